@@ -1,0 +1,29 @@
+// Compiles src/ to dist/, and adds an entry for `require` beside each export.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, cpSync, existsSync, readFileSync, rmSync, statSync, writeFileSync, readdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, posix } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+
+rmSync('dist', { recursive: true, force: true });
+execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+
+// Node loads the same ES modules for `require`, but TypeScript wants declarations that it takes for CommonJS.
+for (const file of readdirSync('dist', { recursive: true })) {
+  if (file.endsWith('.d.ts')) cpSync(join('dist', file), join('dist/require', file));
+}
+writeFileSync('dist/require/package.json', '{ "type": "commonjs" }\n');
+for (const entry of Object.values(manifest.exports)) {
+  if (!entry.require || !existsSync(entry.import)) continue;
+  const target = posix.relative(posix.dirname(entry.require), entry.import);
+  writeFileSync(entry.require, `module.exports = require('${target}');\n`);
+}
+
+// Files that the compiler does not know, as the service page's.
+for (const file of readdirSync('src', { recursive: true })) {
+  if (!file.endsWith('.ts') && statSync(join('src', file)).isFile()) cpSync(join('src', file), join('dist', file));
+}
+for (const command of Object.values(manifest.bin)) if (existsSync(command)) chmodSync(command, 0o755);
