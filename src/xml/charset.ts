@@ -1,0 +1,86 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { createRequire } from 'node:module';
+import type iconvLite from 'iconv-lite';
+import { XmlError } from './errors.js';
+import { quote } from './text.js';
+
+/** Decodes chunk after chunk; no chunk marks the end. Answers `undefined` for bytes that the charset forbids. */
+export type ChunkDecoder = (bytes?: Buffer) => string | undefined;
+
+const NOT_CHARSETS = /^(base64|hex|binary|utf7|utf7imap|unicode11utf7|cesu8|_.*)$/;
+const EMPTY = Buffer.alloc(0);
+
+const simplify = (charset: string): string => charset.toLowerCase().replace(/[^a-z0-9_]/g, '');
+
+export const isUtf8Name = (charset: string): boolean => charset === 'utf-8' || simplify(charset) === 'utf8';
+
+// Node's own decoders read ISO-8859-1 and windows-1252 alike, and encode neither.
+function codePages(charset: string): typeof iconvLite {
+  const iconv = createRequire(import.meta.url)('iconv-lite') as typeof iconvLite;
+  if (NOT_CHARSETS.test(simplify(charset)) || !iconv.encodingExists(charset)) {
+    throw new XmlError(`The character encoding ${quote(charset)} is not supported`);
+  }
+  return iconv;
+}
+
+export function decoderFor(charset: string): ChunkDecoder {
+  if (isUtf8Name(charset)) return utf8Decoder();
+  const name = simplify(charset);
+  if (name === 'iso88591' || name === 'latin1') return (bytes) => bytes?.toString('latin1') ?? '';
+  if (name === 'utf16le' || name === 'utf16be') {
+    const decoder = new TextDecoder(charset, { fatal: true, ignoreBOM: true });
+    return (bytes) => {
+      try {
+        return decoder.decode(bytes, { stream: bytes !== undefined });
+      } catch {
+        return undefined;
+      }
+    };
+  }
+  const decoder = codePages(charset).getDecoder(charset);
+  return (bytes) => {
+    const text = (bytes ? decoder.write(bytes) : decoder.end()) ?? '';
+    return text.includes('\uFFFD') ? undefined : text;
+  };
+}
+
+function utf8Decoder(): ChunkDecoder {
+  let carried: Buffer = EMPTY;
+  return (chunk) => {
+    if (!chunk) return carried.length === 0 ? '' : undefined;
+    let bytes = carried.length === 0 ? chunk : Buffer.concat([carried, chunk]);
+    carried = EMPTY;
+    if (isAscii(bytes)) return bytes.toString('latin1');
+    const whole = wholeCharacters(bytes);
+    if (whole < bytes.length) [bytes, carried] = [bytes.subarray(0, whole), Buffer.from(bytes.subarray(whole))];
+    return isUtf8(bytes) ? bytes.toString() : undefined;
+  };
+}
+
+/** The length of UTF-8 bytes without a last character that is cut short. */
+function wholeCharacters(bytes: Buffer): number {
+  for (let back = 1; back <= 3 && back <= bytes.length; back++) {
+    const byte = bytes[bytes.length - back]!;
+    if (byte < 0x80) break;
+    if (byte >= 0xc0) return back < (byte >= 0xf0 ? 4 : byte >= 0xe0 ? 3 : 2) ? bytes.length - back : bytes.length;
+  }
+  return bytes.length;
+}
+
+/** Encodes a document. What the charset lacks becomes a character reference, which a name cannot hold. */
+export function encodeXml(xml: string, charset: string): Buffer {
+  const iconv = codePages(charset);
+  if (/^utf/i.test(charset)) return iconv.encode(xml, charset);
+  const known = new Map<string, boolean>();
+  const lacks = (char: string): boolean => {
+    if (!known.has(char)) known.set(char, iconv.decode(iconv.encode(char, charset), charset) !== char);
+    return known.get(char) === true;
+  };
+  for (const [name] of xml.matchAll(/<[^\s>]+|[^\s<>"]{1,1024}="/g)) {
+    if (/[^\0-\x7F]/.test(name) && [...name].some(lacks)) {
+      throw new XmlError(`The name in ${quote(name)} cannot be written in ${charset}`);
+    }
+  }
+  const escaped = xml.replace(/[^\0-\x7F]/gu, (char) => (lacks(char) ? `&#${char.codePointAt(0)};` : char));
+  return iconv.encode(escaped, charset);
+}
