@@ -1,0 +1,36 @@
+/** A defect in a WSDL or a schema, or a failure to read one. The message names the file and the line. */
+export class ContractError extends Error {
+  override readonly name = 'ContractError';
+
+  constructor(
+    message: string,
+    options?: ErrorOptions,
+    /** The message without folders or URLs, fit for a remote caller to see. */
+    readonly summary = 'a document could not be read',
+  ) {
+    super(message, options);
+  }
+}
+
+/** A value or a message that its schema does not allow. */
+export class ValidationError extends Error {
+  override readonly name = 'ValidationError';
+
+  constructor(
+    /** As `EchoOrder/order/line[3]/quantity`. Positions count from 1. */
+    readonly path: string,
+    /** What was expected, and what came. */
+    readonly reason: string,
+    /** The line in the XML that was read; none for a value being written. */
+    readonly line?: number,
+    /** The problems after this one, from a `SoapDeserializer` with `allProblems`. */
+    readonly further: readonly ValidationError[] = [],
+  ) {
+    super(path ? `${path}: ${reason}` : reason);
+  }
+}
+
+/** Why a simple value was refused. It is returned, not thrown: a union expects most of its members to refuse. */
+export class Invalid {
+  constructor(readonly reason: string) {}
+}
