@@ -1,0 +1,95 @@
+import type { Attachment } from './attachment.js';
+import { type Chain, textOf } from './chain.js';
+import type { Composer, Plugin } from './container.js';
+import { isPromise } from './content.js';
+import { ConfigurationError } from './errors.js';
+import type { OutgoingMessage } from './message.js';
+import type {
+  CallContext,
+  Deserializer,
+  Packager,
+  Packing,
+  Payload,
+  Serialized,
+  Serializer,
+  Unpacked,
+} from './plugins.js';
+
+/** The plugins that a server and a client share. */
+export interface CodecOptions {
+  deserializer?: Plugin<Deserializer>;
+  serializer?: Plugin<Serializer>;
+  /** The first packs what is sent, unless a server answers in kind. The built-in formats are always understood. */
+  packager?: Plugin<Packager> | readonly Plugin<Packager>[];
+}
+
+export interface CodecDefaults {
+  readonly deserializer: Plugin<Deserializer>;
+  readonly serializer: Plugin<Serializer>;
+  /** The last of them packs attachments when none was chosen. */
+  readonly packagers: readonly Packager[];
+}
+
+type Envelope = Serialized<string | Uint8Array>;
+
+/** The stages between a transport's bytes and a message, in both directions. */
+export class Codec<Context extends CallContext> {
+  readonly deserializer: Deserializer;
+  private readonly serializer: Serializer;
+  private readonly chosen: Packager | undefined;
+  private readonly packagers: readonly Packager[];
+
+  constructor(
+    composer: Composer,
+    options: CodecOptions,
+    defaults: CodecDefaults,
+    private readonly chain: Chain<Context>,
+  ) {
+    this.deserializer = composer.one('deserializer', options.deserializer, defaults.deserializer);
+    this.serializer = composer.one('serializer', options.serializer, defaults.serializer);
+    const given = composer.all('packager', options.packager, []);
+    this.chosen = given[0];
+    this.packagers = [...given, ...defaults.packagers];
+  }
+
+  /** `undefined` for a bare envelope. */
+  unpack(payload: Payload, context: Context): { packager: Packager; unpacked: Promise<Unpacked> } | undefined {
+    for (const packager of this.packagers) {
+      const unpacked = packager.unpack(payload, context);
+      if (unpacked) return { packager, unpacked };
+    }
+    return undefined;
+  }
+
+  /** Serializes, lets middleware rewrite, and packs. `sent` is given the envelope's text. */
+  write(
+    message: OutgoingMessage,
+    context: Context,
+    attachments: readonly Attachment[],
+    inKind?: Packager,
+    sent?: (xml: string) => void,
+  ): Serialized | PromiseLike<Serialized> {
+    const packager = inKind ?? this.chosen ?? (attachments.length > 0 ? this.packagers.at(-1) : undefined);
+    if (!packager && attachments.length > 0) throw new ConfigurationError('Attachments need a "packager".');
+    const packing = packager?.pack(context);
+    const rpc = message.definition ? message.definition.style === 'rpc' : true;
+    if (!message.fault) context.trace?.(rpc ? 'method' : 'freeform', message.operation, message.value);
+    context.trace?.('trace', 'serialize');
+    const envelope = this.serializer.serialize(message, context, packing);
+    if (!packing && !sent && !this.chain.sends) return envelope;
+    return this.finish(envelope, context, packing, attachments, sent);
+  }
+
+  private async finish(
+    written: Envelope | Promise<Envelope>,
+    context: Context,
+    packing: Packing | undefined,
+    attachments: readonly Attachment[],
+    sent: ((xml: string) => void) | undefined,
+  ): Promise<Serialized> {
+    let envelope = isPromise(written) ? await written : written;
+    if (this.chain.sends) envelope = await this.chain.send(envelope, context);
+    sent?.(textOf(envelope));
+    return packing ? { status: envelope.status, ...(await packing.finish(envelope, attachments)) } : envelope;
+  }
+}

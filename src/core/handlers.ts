@@ -1,0 +1,119 @@
+import type { DependencyContainer } from 'tsyringe';
+import type { Contract } from '../wsdl/contract.js';
+import type { Operation } from '../wsdl/model.js';
+import type { OperationTypes, ServiceTypes, UntypedService } from '../wsdl/typing.js';
+import { quote, suggestName } from '../xml/text.js';
+import { instantiate, Tokens } from './container.js';
+import type { SoapValues } from './data.js';
+import { ConfigurationError } from './errors.js';
+import type { Handler, ServerContext } from './plugins.js';
+
+/** The context of a handler, with the headers of its operation typed. */
+export type HandlerContext<Types extends OperationTypes> = ServerContext & {
+  readonly headers: Types['headers']['read'];
+  readonly responseHeaders: Types['responseHeaders']['write'];
+};
+
+/** Handlers by operation name. */
+export type Handlers<Service extends ServiceTypes<Service> = UntypedService> = {
+  [Name in keyof Service]?: Handler<
+    Service[Name]['input']['read'],
+    Service[Name]['output']['write'] | SoapValues,
+    string extends keyof Service ? ServerContext : HandlerContext<Service[Name]>
+  >;
+};
+
+type Methods = Record<string, Handler>;
+
+const isClass = (value: unknown): value is { prototype: object; perRequest?: boolean } =>
+  typeof value === 'function' && (/^class\b/.test(String(value)) || methodNames(value.prototype).length > 0);
+
+/** The methods of an object's classes, without what every object has. */
+function methodNames(prototype: unknown): string[] {
+  if (typeof prototype !== 'object' || prototype === null || prototype === Object.prototype) return [];
+  const own = Object.entries(Object.getOwnPropertyDescriptors(prototype))
+    .filter(([name, { value }]) => name !== 'constructor' && typeof value === 'function')
+    .map(([name]) => name);
+  return [...own, ...methodNames(Object.getPrototypeOf(prototype))];
+}
+
+/** The `handlers` option, resolved and checked against the contract. */
+export class HandlerTable {
+  private readonly byName = new Map<string, Handler>();
+  private readonly fallback: Handler | undefined;
+
+  constructor(
+    given: unknown,
+    private readonly contract: Contract<unknown> | undefined,
+    container: DependencyContainer,
+  ) {
+    if (typeof given === 'function' && !isClass(given)) this.fallback = given as Handler;
+    else if (isClass(given) && given.perRequest) {
+      this.addMethods(methodNames(given.prototype), (name) => async (input, context) => {
+        const scope = container.createChildContainer();
+        scope.registerInstance(Tokens.context, context);
+        try {
+          return await (instantiate(scope, 'handlers', given) as Methods)[name]!(input, context);
+        } finally {
+          await scope.dispose();
+        }
+      });
+    } else this.addObject(instantiate(container, 'handlers', given ?? {}));
+  }
+
+  has(name: string): boolean {
+    return this.fallback !== undefined || this.byName.has(name);
+  }
+
+  find(name: string, definition: Operation | undefined): Handler | undefined {
+    const overload = definition && this.byName.get(definition.input.name);
+    if (overload && this.contract!.find(definition.input.name).includes(definition)) return overload;
+    return this.byName.get(name) ?? this.fallback;
+  }
+
+  private addObject(object: unknown): void {
+    if (typeof object !== 'object' || object === null || Array.isArray(object) || object instanceof Promise) {
+      throw new ConfigurationError(`"handlers" must be an object of functions, or a class; got ${quote(object)}.`);
+    }
+    const methods = object as Methods;
+    const bind = (name: string): Handler => methods[name]!.bind(object);
+    const own = Object.keys(object).filter((name) => methods[name] !== undefined);
+    const functions = own.filter((name) => typeof methods[name] === 'function');
+    const isOperation = (name: string): boolean => Boolean(this.contract?.find(name).length);
+    const misfit = own.find((name) => !functions.includes(name) && isOperation(name));
+    if (misfit) throw new ConfigurationError(`The handler ${quote(misfit)} must be a function.`);
+
+    const prototype: unknown = Object.getPrototypeOf(object);
+    if (prototype !== null && prototype !== Object.prototype) {
+      // An instance's fields may be injected functions, so only a contract can make handlers of them.
+      return this.addMethods([...methodNames(prototype), ...functions.filter(isOperation)], bind);
+    }
+    for (const name of functions) {
+      if (this.contract && !isOperation(name)) throw this.unknown(name);
+      this.byName.set(name, bind(name));
+    }
+  }
+
+  /** A class may have methods of its own; only one that looks like a missing handler is an error. */
+  private addMethods(names: readonly string[], bind: (name: string) => Handler): void {
+    const { contract } = this;
+    const isHandler = (name: string): boolean => (contract ? contract.find(name).length > 0 : !name.startsWith('_'));
+    for (const name of names.filter(isHandler)) this.byName.set(name, bind(name));
+    const unhandled = (contract?.operations ?? []).map(({ name }) => name).filter((name) => !this.byName.has(name));
+    const stray = names.find(
+      (name) =>
+        contract &&
+        !isHandler(name) &&
+        !name.startsWith('_') &&
+        (this.byName.size === 0 || suggestName(name, unhandled, 2)),
+    );
+    if (stray) throw this.unknown(stray);
+  }
+
+  private unknown(name: string): ConfigurationError {
+    const names = [...new Set(this.contract!.operations.map((operation) => operation.name))];
+    const hint =
+      suggestName(name, names) || ` It has: ${names.slice(0, 20).join(', ')}${names.length > 20 ? ', …' : '.'}`;
+    return new ConfigurationError(`The handler ${quote(name)} names no operation of the contract.${hint}`);
+  }
+}
