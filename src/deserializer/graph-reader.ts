@@ -1,0 +1,341 @@
+import type { Parameter } from '../core/message.js';
+import { isEncodingNamespace, RPC_NS } from '../core/soap.js';
+import { APACHE_NS } from '../schema/built-in-schemas.js';
+import { ANY_SIMPLE_TYPE, BUILT_IN_TYPES } from '../schema/built-in-types.js';
+import { ANY_TYPE, derivesFrom } from '../schema/derivation.js';
+import { Invalid, ValidationError } from '../schema/errors.js';
+import type { ComplexType, ElementDeclaration, SchemaType } from '../schema/model.js';
+import { type Field, type Shape, shapeOf } from '../schema/shape.js';
+import type { SimpleCodec } from '../schema/simple-type.js';
+import type { ReaderOptions } from '../schema/value-reader.js';
+import { abstractType, type Struct, type ValueRules, XOP_NS } from '../schema/values.js';
+import type { XmlElement } from '../xml/element.js';
+import { LimitError } from '../xml/errors.js';
+import { formatName, type QName, resolveName, sameName } from '../xml/names.js';
+import { isBlank, quote, setOwn } from '../xml/text.js';
+import { declaresArray, emptyArray, layoutOf, putItem, slotsOf } from './array-layout.js';
+import { idOf, instanceAttribute, isData, isNil } from './encoding-attributes.js';
+import { References } from './references.js';
+
+/** An element with the way to it, for the path of an error. */
+interface Node {
+  readonly element: XmlElement;
+  readonly step: string;
+  readonly parent: Node | undefined;
+}
+
+const STEPS_PER_ELEMENT = 4;
+
+/** Values by name; a name that repeats gets an array. */
+export function gather(entries: readonly Parameter[], into: Struct = {}): Struct {
+  const repeated = new Set<string>();
+  for (const { name, value } of entries) {
+    if (repeated.has(name)) (into[name] as unknown[]).push(value);
+    else if (!Object.hasOwn(into, name)) setOwn(into, name, value);
+    else {
+      setOwn(into, name, [into[name], value]);
+      repeated.add(name);
+    }
+  }
+  return into;
+}
+
+const isApache = (name: QName | undefined, local: string): boolean =>
+  name?.name === local && name.namespace === APACHE_NS;
+
+const isPlainStruct = (name: QName): boolean =>
+  isApache(name, 'SOAPStruct') || (name.name === 'Struct' && isEncodingNamespace(name.namespace));
+
+/**
+ * Reads trees into values: SOAP encoding, with or without a schema, and XML that no schema types. A compound value is
+ * made at once and filled later from a queue, so references may be cyclic and chains of them need no stack.
+ */
+export class GraphReader {
+  private readonly references: References;
+  private readonly known = new Map<XmlElement, Map<SchemaType, unknown>>();
+  private pending: (() => void)[] = [];
+  private repeatedText = 0;
+  private steps = 0;
+
+  constructor(
+    roots: readonly XmlElement[],
+    private readonly rules: ValueRules,
+    private readonly options: ReaderOptions,
+    /** Whether `href` and `id` are references. */
+    readonly encoded: boolean,
+  ) {
+    this.references = new References(roots);
+  }
+
+  target(element: XmlElement): XmlElement {
+    return this.encoded ? this.references.target(element) : element;
+  }
+
+  read(element: XmlElement, type: SchemaType = ANY_TYPE): unknown {
+    return this.whole(() => this.value(element, element.name, undefined, type));
+  }
+
+  /** The children of an rpc element with no schema. SOAP 1.2 names the result, which is put first. */
+  parameters(call: XmlElement): Parameter[] {
+    const node = { element: this.target(call), step: call.name, parent: undefined };
+    return this.whole(() => this.entries(node, accessorsOf(node.element)));
+  }
+
+  /** The value of such an element, whose parameters have been read. */
+  wrapper(call: XmlElement, parameters: readonly Parameter[]): unknown {
+    const element = this.target(call);
+    if (parameters.length === 0 && !isBlank(element.text)) return this.read(call);
+    return gather(parameters, this.attributes(element));
+  }
+
+  /** An rpc element by its declaration. A parameter with a made-up name takes the part at its position. */
+  call(call: XmlElement, declaration: ElementDeclaration): Struct {
+    const shape = shapeOf(declaration.type as ComplexType);
+    const node = { element: this.target(call), step: declaration.name, parent: undefined };
+    const children = accessorsOf(node.element);
+    const fields = children.map(({ name }, position) => {
+      const placed = shape.elements[position];
+      const free = placed && !children.some((child) => child.name === placed.element.name);
+      return fieldNamed(shape, name) ?? (free ? placed : undefined);
+    });
+    return this.whole(() => this.fillFields({}, node, shape, children, fields));
+  }
+
+  /** Whether an encoded fault detail is this declaration's. Axis names the element at will, and types it. */
+  isOf(element: XmlElement, { name, type }: ElementDeclaration): boolean {
+    try {
+      const given = typeNameOf(this.target(element));
+      return given && type.kind === 'complex' && type.name ? sameName(given, type.name) : element.name === name;
+    } catch (error) {
+      if (error instanceof ValidationError) return false;
+      throw error;
+    }
+  }
+
+  private whole<T>(start: () => T): T {
+    try {
+      const value = start();
+      while (this.pending.length > 0) for (const fill of this.pending.splice(0)) fill();
+      return value;
+    } catch (error) {
+      this.pending = [];
+      this.known.clear();
+      throw error;
+    }
+  }
+
+  /** References can make one element be visited many times, so the work has a bound of its own. */
+  private spend(steps: number): void {
+    const { elements } = this.rules.limits;
+    if ((this.steps += steps) > elements * STEPS_PER_ELEMENT) throw new LimitError('elements', elements);
+  }
+
+  private value(accessor: XmlElement, step: string, parent: Node | undefined, declared: SchemaType): unknown {
+    const element = this.target(accessor);
+    const node = { element, step, parent };
+    if (!this.encoded || idOf(element) === undefined) return this.make(node, declared);
+    this.spend(1 + element.attributes.length);
+    let byType = this.known.get(element);
+    if (!byType) this.known.set(element, (byType = new Map<SchemaType, unknown>()));
+    const type = this.actualType(node, declared, typeNameOf(element));
+    if (!byType.has(type)) byType.set(type, this.make(node, declared));
+    const value = byType.get(type);
+    // A simple value has no identity, so whoever writes it again pays for each reference.
+    if (typeof value === 'string' || value instanceof Uint8Array) this.repeatedText += value.length;
+    const { xmlBytes } = this.rules.limits;
+    if (this.repeatedText > xmlBytes) throw new LimitError('xmlBytes', xmlBytes);
+    return value;
+  }
+
+  private make(node: Node, declared: SchemaType): unknown {
+    const { element } = node;
+    this.spend(1 + element.children.length + (element.text.length >> 6));
+    if (isNil(element)) return null;
+    const href = this.attachmentOf(element);
+    if (href !== undefined) return this.options.include!(href);
+    const name = typeNameOf(element);
+    const type = this.actualType(node, declared, name);
+    if (isApache(name, 'Map') || isApache(declared.name, 'Map')) return this.map(node);
+    if (type.kind === 'simple') return this.simple(node, type as SimpleCodec, declared === ANY_TYPE);
+    if (type.array || (type === ANY_TYPE && (declaresArray(element) || isApache(name, 'Vector'))))
+      return this.array(node, type);
+    return type === ANY_TYPE ? this.untyped(node, name) : this.struct(node, shapeOf(type), type !== declared);
+  }
+
+  /** Peers with no schema guess their types, so the declared one wins unless it is open or a base of theirs. */
+  private actualType({ element }: Node, declared: SchemaType, name: QName | undefined): SchemaType {
+    const open = declared === ANY_TYPE || declared === ANY_SIMPLE_TYPE;
+    if (!name || (declared.kind === 'simple' && !open)) return declared;
+    const named = isPlainStruct(name) ? undefined : this.rules.schema.type(name);
+    if (named?.kind === 'simple' && element.children.some((child) => typeof child !== 'string')) return declared;
+    return named && derivesFrom(named, declared) ? named : declared;
+  }
+
+  private attachmentOf(element: XmlElement): string | undefined {
+    if (!this.options.include) return undefined;
+    const [include] = element.elements('Include', XOP_NS);
+    const href = (include ?? element).attribute('href');
+    return include || (element.children.length === 0 && (this.encoded || href?.startsWith('cid:'))) ? href : undefined;
+  }
+
+  private simple(node: Node, type: SimpleCodec, untyped: boolean): unknown {
+    const { element } = node;
+    const [child] = element.elements();
+    if (child) throw problem(node, `expected ${type.label}, got <${child.name}>`);
+    const value = this.parse(node, type, element.text, untyped);
+    return untyped ? this.withAttributes(element, value) : value;
+  }
+
+  private parse(node: Node, type: SimpleCodec, text: string, widen = false): unknown {
+    const { lax, scalarFor, limits } = this.rules;
+    const resolve = (prefix: string): string | undefined => node.element.resolve(prefix);
+    const context = { lax, scalarFor, maxDigits: limits.digits, resolve, prefixFor: () => '' };
+    const value = type.read(text, context);
+    if (!(value instanceof Invalid)) return value;
+    // PHP and Perl call every integer an int and every fraction a float, whatever its size.
+    const wider =
+      widen && BUILT_IN_TYPES.get(type.builtIn === 'int' ? 'integer' : type.builtIn === 'float' ? 'double' : '');
+    const widened = wider ? wider.read(text.replace(/^nan$/i, 'NaN').replace(/inf$/i, 'INF'), context) : value;
+    if (widened instanceof Invalid) throw problem(node, value.reason);
+    return typeof widened === 'bigint' && Number.isSafeInteger(Number(widened)) ? Number(widened) : widened;
+  }
+
+  private attributes(element: XmlElement): Struct {
+    const value: Struct = {};
+    for (const attribute of element.attributes) {
+      if (isData(attribute, this.encoded)) value[`@${formatName(attribute)}`] = attribute.value;
+    }
+    return value;
+  }
+
+  private withAttributes(element: XmlElement, value: unknown): unknown {
+    const plain = !element.attributes.some((attribute) => isData(attribute, this.encoded));
+    return plain ? value : { ...this.attributes(element), $value: value };
+  }
+
+  private untyped(node: Node, name: QName | undefined): unknown {
+    const { element } = node;
+    const children = element.elements();
+    const struct = name !== undefined && isPlainStruct(name);
+    if (children.length === 0 && !struct) return this.withAttributes(element, element.text);
+    const value = this.attributes(element);
+    if (name && !struct && !this.rules.schema.type(name)) value.$type = `{${name.namespace}}${name.name}`;
+    if (!isBlank(element.text)) value.$text = element.children.filter((child) => typeof child === 'string');
+    this.pending.push(() => gather(this.entries(node, children), value));
+    return value;
+  }
+
+  private entries(node: Node, children: readonly XmlElement[]): Parameter[] {
+    return children.map((child) => ({ name: child.name, value: this.value(child, child.name, node, ANY_TYPE) }));
+  }
+
+  private map(node: Node): Map<unknown, unknown> {
+    const map = new Map<unknown, unknown>();
+    this.pending.push(() => {
+      for (const item of node.element.elements()) {
+        const entry = { element: this.target(item), step: item.name, parent: node };
+        this.spend(entry.element.children.length);
+        const [[key], [value]] = [entry.element.elements('key'), entry.element.elements('value')];
+        if (!key) throw problem(entry, 'expected <key>, got none');
+        map.set(this.value(key, 'key', entry, ANY_TYPE), value ? this.value(value, 'value', entry, ANY_TYPE) : null);
+      }
+    });
+    return map;
+  }
+
+  private array(node: Node, type: ComplexType): unknown[] {
+    const items = node.element.elements();
+    const layout = layoutOf(node.element, items);
+    if (layout instanceof Invalid) throw problem(node, layout.reason);
+    const { sizes, places } = layout;
+    // A hole costs the sender nothing, so each is counted as if it had been sent.
+    this.options.trees.count(slotsOf(sizes) - items.length);
+    const declared = type.array?.item.type ?? ANY_TYPE;
+    const named = declared === ANY_TYPE && layout.itemType ? this.rules.schema.type(layout.itemType) : undefined;
+    const array = emptyArray(sizes);
+    this.pending.push(() =>
+      items.forEach((item, i) => {
+        const itemType = named && !isPlainStruct(layout.itemType!) && !typeNameOf(this.target(item)) ? named : declared;
+        putItem(array, sizes, places[i]!, this.value(item, `${item.name}[${i + 1}]`, node, itemType));
+      }),
+    );
+    return array;
+  }
+
+  private struct(node: Node, shape: Shape, labelled: boolean): Struct {
+    const { element } = node;
+    const { schema, lax } = this.rules;
+    if (shape.type.abstract && !lax) throw problem(node, abstractType(schema, shape.type, 'xsi:type'));
+    const value: Struct = labelled ? { $type: schema.typeKey(shape.type) } : {};
+    for (const { key, attribute, type } of shape.attributes) {
+      const text = element.attribute(attribute.name, attribute.namespace);
+      const place = { element, step: `@${attribute.name}`, parent: node };
+      if (text !== undefined) setOwn(value, key, this.parse(place, type, text));
+      else if (attribute.required && !lax) throw problem(place, 'expected this attribute, got none');
+    }
+    if (shape.simpleContent) value.$value = this.simple(node, shape.simpleContent, false);
+    else if (!shape.mixed && !isBlank(element.text))
+      throw problem(node, `expected elements, got ${quote(element.text)}`);
+    else {
+      const children = element.elements();
+      const fields = children.map(({ name }) => fieldNamed(shape, name));
+      this.pending.push(() => this.fillFields(value, node, shape, children, fields));
+    }
+    return value;
+  }
+
+  /** An encoded struct has no order, and may leave out or nil what is nillable. */
+  private fillFields(
+    value: Struct,
+    node: Node,
+    shape: Shape,
+    children: readonly XmlElement[],
+    fields: readonly (Field | undefined)[],
+  ): Struct {
+    const { lax } = this.rules;
+    const unknown: XmlElement[] = [];
+    for (const { key } of shape.repeated) setOwn(value, key, []);
+    children.forEach((child, i) => {
+      const field = fields[i];
+      const list = field && field.max > 1 ? (value[field.key] as unknown[]) : undefined;
+      if (field && (list ? lax || list.length < field.max : !Object.hasOwn(value, field.key))) {
+        const item = this.value(child, field.element.name, node, field.element.type);
+        if (list) list.push(item);
+        else setOwn(value, field.key, item);
+      } else if (lax || shape.hasWildcard) unknown.push(child);
+      else throw problem({ ...node, element: child }, `expected ${field ? 'no more' : 'no'} <${child.name}>`);
+    });
+    if (unknown.length > 0) value.$any = unknown;
+    for (const { key, min, max, element } of lax ? [] : shape.elements) {
+      const count = max > 1 ? (value[key] as unknown[]).length : Number(Object.hasOwn(value, key));
+      if (count < min && !element.nillable) throw problem(node, `expected <${element.name}>, got ${count || 'none'}`);
+    }
+    return value;
+  }
+}
+
+const fieldNamed = (shape: Shape, name: string): Field | undefined =>
+  shape.field({ name, namespace: '' }) ?? shape.elements.find(({ element }) => element.name === name);
+
+function typeNameOf(element: XmlElement): QName | undefined {
+  const text = instanceAttribute(element, 'type');
+  if (text !== undefined) return resolveName(text, element);
+  return isEncodingNamespace(element.namespace) ? element : undefined;
+}
+
+function accessorsOf(call: XmlElement): XmlElement[] {
+  const children = call.elements();
+  const marker = children.find(({ name, namespace }) => name === 'result' && namespace === RPC_NS);
+  if (!marker) return children;
+  const named = marker.text.trim().replace(/^.*:/s, '');
+  const result = children.find((child) => child !== marker && child.name === named);
+  // Before SOAP 1.2 was final, rpc:result held the value itself.
+  return [result ?? marker, ...children.filter((child) => child !== marker && child !== result)];
+}
+
+function problem(node: Node, reason: string): ValidationError {
+  const steps: string[] = [];
+  for (let at: Node | undefined = node; at; at = at.parent) steps.push(at.step);
+  if (steps.length > 20) steps.splice(10, steps.length - 20, '…');
+  return new ValidationError(steps.reverse().join('/'), reason, node.element.line);
+}

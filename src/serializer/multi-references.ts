@@ -1,0 +1,64 @@
+import { ENVELOPE_NS } from '../core/soap.js';
+import type { SoapVersion } from '../wsdl/model.js';
+import { XmlElement } from '../xml/element.js';
+import type { TypeNames } from './type-names.js';
+
+/** Keeps the identity of values in SOAP encoding: each is written once, and referred to from then on. */
+export class MultiReferences {
+  private readonly written = new Map<object, Map<unknown, XmlElement>>();
+  private readonly ids = new Map<XmlElement, string>();
+
+  constructor(
+    private readonly version: SoapVersion,
+    /** Whether shared values move to elements of their own, after the call. */
+    readonly separate: boolean,
+    private readonly names: TypeNames,
+  ) {}
+
+  /** Makes the element a reference if its value was written before, as the same type. */
+  refers(element: XmlElement, value: object, type: unknown): boolean {
+    let byType = this.written.get(value);
+    if (!byType) this.written.set(value, (byType = new Map<unknown, XmlElement>()));
+    const first = byType.get(type);
+    if (first) this.point(element, this.share(first));
+    else byType.set(type, element);
+    return first !== undefined;
+  }
+
+  share(element: XmlElement): string {
+    if (!this.ids.has(element)) this.ids.set(element, `id${this.ids.size}`);
+    return this.ids.get(element)!;
+  }
+
+  /** Gives the shared values their ids, and returns the elements that now stand apart. */
+  finish(envelopePrefix: string): XmlElement[] {
+    const { names, version } = this;
+    return [...this.ids].flatMap(([element, id]) => {
+      if (!this.separate) {
+        names.set(element, 'id', version === '1.1' ? '' : names.encoding, id);
+        return [];
+      }
+      const stays = ({ name, namespace }: { name: string; namespace: string }): boolean =>
+        namespace === ENVELOPE_NS[version] || (name === 'position' && namespace === names.encoding);
+      const { children, namespaces, attributes } = element;
+      const apart = new XmlElement({
+        name: 'multiRef',
+        children,
+        namespaces,
+        attributes: attributes.filter((item) => !stays(item)),
+      });
+      names.set(apart, 'id', '', id);
+      names.set(apart, 'root', names.encoding, '0');
+      names.set(apart, 'encodingStyle', ENVELOPE_NS[version], names.encoding, envelopePrefix);
+      element.children = [];
+      element.attributes = attributes.filter(stays);
+      this.point(element, id);
+      return [apart];
+    });
+  }
+
+  private point(element: XmlElement, id: string): void {
+    if (this.version === '1.1') this.names.set(element, 'href', '', `#${id}`);
+    else this.names.set(element, 'ref', this.names.encoding, id);
+  }
+}

@@ -1,0 +1,68 @@
+import { ConfigurationError } from '../core/errors.js';
+import { checkOptionNames } from '../core/options.js';
+import { encodeXml } from '../xml/charset.js';
+import { isNcName } from '../xml/names.js';
+import { quote } from '../xml/text.js';
+
+/** The options of `SoapSerializer`. */
+export interface SoapSerializerOptions {
+  /** Indents the output. */
+  readable?: boolean;
+  /** By default `soap`. */
+  envelopePrefix?: string;
+  /** By default `soapenc`. */
+  encodingPrefix?: string;
+  /** With no contract, the prefix of the body's element. The empty string gives it and its children a default namespace. */
+  prefix?: string;
+  /** By default `utf-8`. A character that it lacks is written as a reference. */
+  charset?: string;
+  /** `false` leaves the charset out of the Content-Type, for peers that choke on it. */
+  charsetParameter?: boolean;
+  /** With no contract, the name of the response's element. By default the operation's, with `Response` after it. */
+  responseName?: string | ((operation: string) => string);
+  /** With no contract, the attributes of the response's element, by `name` or `{namespace}name`. */
+  responseAttributes?: Readonly<Record<string, string>>;
+  /** Where SOAP 1.1 encoding puts a value that occurs twice: after the call (the default), or where it first occurs. */
+  references?: 'separate' | 'inline';
+  /** The `xsi:type` of a value that has no schema, given the usual one. `false` writes none. */
+  typeOf?: false | ((value: unknown, usual: string | undefined) => string | undefined);
+  /** Gives something to write in place of a function, a symbol or the like, which else is an error. */
+  onUnserializable?: (value: unknown, path: string) => unknown;
+}
+
+const NAMES = Object.keys({
+  readable: 1,
+  envelopePrefix: 1,
+  encodingPrefix: 1,
+  prefix: 1,
+  charset: 1,
+  charsetParameter: 1,
+  responseName: 1,
+  responseAttributes: 1,
+  references: 1,
+  typeOf: 1,
+  onUnserializable: 1,
+} satisfies Record<keyof SoapSerializerOptions, 1>);
+
+/** The prefixes that values are written with, which must not hide the envelope's. */
+const RESERVED = /^(?:xml.*|xsi|xsd|xop|(?:ns|q)\d+)$/i;
+
+export function checkOptions(options: SoapSerializerOptions): void {
+  checkOptionNames('SoapSerializer', options, NAMES);
+  const { envelopePrefix = 'soap', encodingPrefix = 'soapenc', prefix, charset, references = 'separate' } = options;
+  const refuse = (name: string, expected: string, got: unknown): never => {
+    throw new ConfigurationError(`SoapSerializer: "${name}" must be ${expected}, not ${quote(got)}.`);
+  };
+  for (const [name, given] of Object.entries({ envelopePrefix, encodingPrefix })) {
+    if (!isNcName(given) || RESERVED.test(given) || envelopePrefix === encodingPrefix)
+      refuse(name, 'a free XML prefix', given);
+  }
+  if (prefix && !isNcName(prefix)) refuse('prefix', 'an XML prefix or empty', prefix);
+  if (references !== 'separate' && references !== 'inline') refuse('references', '"separate" or "inline"', references);
+  if (charset === undefined) return;
+  try {
+    encodeXml('', /^[a-z][\w.-]*$/i.test(charset) ? charset : '?');
+  } catch {
+    refuse('charset', 'a known character encoding', charset);
+  }
+}

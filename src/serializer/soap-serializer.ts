@@ -1,0 +1,62 @@
+import { setImmediate } from 'node:timers/promises';
+import { quoteHeader } from '../core/media-type.js';
+import type { OutgoingMessage } from '../core/message.js';
+import type { CallContext, Packing, Serialized, Serializer } from '../core/plugins.js';
+import { ENVELOPE_NS, MEDIA_TYPES } from '../core/soap.js';
+import type { SoapVersion } from '../wsdl/model.js';
+import { encodeXml, isUtf8Name } from '../xml/charset.js';
+import { EnvelopeWriter, type Markup } from './envelope-writer.js';
+import { checkOptions, type SoapSerializerOptions } from './options.js';
+
+/** Writes SOAP 1.1 and 1.2 envelopes: by the contract where there is one, and else by the JavaScript values. */
+export class SoapSerializer implements Serializer {
+  readonly #options: SoapSerializerOptions;
+  readonly #markup: Readonly<Record<SoapVersion, Markup>>;
+  readonly #parameter: string;
+  /** None for UTF-8, which is what the writer makes. */
+  readonly #recodeTo: string | undefined;
+
+  constructor(options: SoapSerializerOptions = {}) {
+    checkOptions(options);
+    const { charset = 'utf-8', envelopePrefix: prefix = 'soap', readable } = options;
+    const line = (depth: number): string => (readable ? `\n${'  '.repeat(depth)}` : '');
+    const markup = (version: SoapVersion): Markup => ({
+      prefix,
+      start: Buffer.from(
+        `<?xml version="1.0" encoding="${charset.toUpperCase()}"?>${line(0)}` +
+          `<${prefix}:Envelope xmlns:${prefix}="${ENVELOPE_NS[version]}"`,
+      ),
+      body: Buffer.from(`${line(1)}<${prefix}:Body>`),
+      end: Buffer.from(`${line(1)}</${prefix}:Body>${line(0)}</${prefix}:Envelope>${line(0)}`),
+    });
+    this.#options = options;
+    this.#markup = { '1.1': markup('1.1'), '1.2': markup('1.2') };
+    this.#parameter = options.charsetParameter === false ? '' : `; charset=${charset}`;
+    this.#recodeTo = isUtf8Name(charset) ? undefined : charset;
+  }
+
+  serialize(
+    message: OutgoingMessage,
+    context: CallContext,
+    packing?: Packing,
+  ): Serialized<Uint8Array> | Promise<Serialized<Uint8Array>> {
+    const writer = new EnvelopeWriter(message, context, this.#options, this.#markup[message.version], packing);
+    if (writer.write()) return this.#finish(writer, context);
+    return (async () => {
+      // A large message gives other calls their turn.
+      do await setImmediate();
+      while (!writer.write());
+      return this.#finish(writer, context);
+    })();
+  }
+
+  #finish(writer: EnvelopeWriter, { side, action }: CallContext): Serialized<Uint8Array> {
+    const { version } = writer.message;
+    const bytes = writer.out.finish();
+    const type = MEDIA_TYPES[version] + this.#parameter;
+    return {
+      contentType: version === '1.2' && side === 'client' && action ? `${type}; action=${quoteHeader(action)}` : type,
+      content: this.#recodeTo ? encodeXml(bytes.toString(), this.#recodeTo) : bytes,
+    };
+  }
+}

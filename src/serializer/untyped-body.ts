@@ -1,0 +1,44 @@
+import { SoapData, SoapValues } from '../core/data.js';
+import { RPC_NS } from '../core/soap.js';
+import { isStruct } from '../schema/values.js';
+import { XmlElement } from '../xml/element.js';
+import { parseName } from '../xml/names.js';
+import type { EnvelopeWriter } from './envelope-writer.js';
+
+const isRecord = (value: unknown): value is Record<string, unknown> =>
+  isStruct(value) && !(value instanceof SoapData || value instanceof SoapValues || value instanceof Map);
+
+/** The body's element for a call or a response that has no contract. */
+export function untypedBody({ message, context, options, graph }: EnvelopeWriter): XmlElement {
+  const { operation, value, use, version } = message;
+  const response = context.side === 'server';
+  const { responseName = `${operation}Response` } = options;
+  const { name, namespace } = parseName(
+    !response ? operation : typeof responseName === 'string' ? responseName : responseName(operation),
+  );
+
+  // A literal response is qualified as its request was.
+  const request = response ? context.message?.body[0]?.element : undefined;
+  const unqualified =
+    request && (request.elements()[0]?.namespace === '' || (request.prefix && !request.elements()[0]));
+  const prefix = options.prefix ?? (use === 'encoded' || unqualified ? 'm' : '');
+  const attributes = response ? options.responseAttributes : undefined;
+  const wrapper = new SoapData({ name, namespace: namespace || message.namespace, prefix, attributes });
+
+  if (isRecord(value) && (!response || use === 'literal')) return graph.call(wrapper, Object.entries(value));
+  const values = value instanceof SoapValues ? value.values : value === undefined ? [] : [value];
+  const nameAt = (position: number): string =>
+    !response ? `arg${position}` : position === 0 ? 'return' : `out${position}`;
+  const element = graph.call(
+    wrapper,
+    values.map((item, position) => [nameAt(position), item ?? null]),
+  );
+  const [result] = element.elements();
+  if (response && result && use === 'encoded' && version === '1.2') {
+    // Last, as peers that know no rpc:result take the first child for the result.
+    const marker = { name: 'result', namespace: RPC_NS, prefix: 'rpc' };
+    const qualified = result.namespace ? { namespaces: { r: result.namespace }, children: [`r:${result.name}`] } : {};
+    element.children.push(new XmlElement({ ...marker, children: [result.name], ...qualified }));
+  }
+  return element;
+}
