@@ -1,0 +1,55 @@
+import { ConfigurationError } from '../core/errors.js';
+import type { Message } from '../core/message.js';
+import { checkOptionNames } from '../core/options.js';
+import type { Dispatcher, Route, ServerContext, Settings } from '../core/plugins.js';
+import { actionConflict, namedByAction, takingBody } from './action.js';
+import { checkTargets, findAmbiguities, soleRoute } from './ambiguity.js';
+
+/** The options of `SoapActionDispatcher`. */
+export interface SoapActionDispatcherOptions {
+  /** Operation names by action. They come before the contract's own actions. */
+  actions?: Readonly<Record<string, string>>;
+}
+
+/** Dispatches by the SOAPAction header, or SOAP 1.2's `action` parameter. */
+export class SoapActionDispatcher implements Dispatcher {
+  readonly #actions: ReadonlyMap<string, string>;
+
+  constructor(options: SoapActionDispatcherOptions = {}) {
+    checkOptionNames('SoapActionDispatcher', options, ['actions']);
+    this.#actions = new Map(Object.entries(options.actions ?? {}));
+  }
+
+  prepare(settings: Settings, handled: (operation: string) => boolean): string[] {
+    if (!settings.contract && this.#actions.size === 0) {
+      throw new ConfigurationError('SoapActionDispatcher needs a "contract", or its own { actions }.');
+    }
+    checkTargets('SoapActionDispatcher', this.#actions.values(), settings);
+    const mapped = new Set(this.#actions.values());
+    return findAmbiguities(
+      settings,
+      handled,
+      ({ name, action }) => (mapped.has(name) || this.#actions.has(action) ? undefined : action),
+      'action',
+    );
+  }
+
+  dispatch(message: Message, context: ServerContext): Route | undefined {
+    const { action, settings } = context;
+    const mapped = this.#actions.get(action);
+    const byBody = takingBody(message, context);
+    const byContract = namedByAction(context);
+    if (mapped === undefined && !byContract) return undefined;
+
+    if (!settings.contract) {
+      const name = message.body[0]?.name ?? mapped!;
+      if (name !== mapped && [...this.#actions.values()].includes(name)) throw actionConflict(action, mapped!, name);
+      return { operation: mapped! };
+    }
+    const named = mapped === undefined ? byContract! : settings.contract.find(mapped);
+    const agreed = byBody.filter((operation) => named.includes(operation));
+    if (byBody.length > 0 && agreed.length === 0) throw actionConflict(action, named[0]!.name, byBody[0]!.name);
+    if (mapped !== undefined) return { operation: agreed.length === 1 ? agreed[0]! : mapped };
+    return soleRoute(named);
+  }
+}
