@@ -1,0 +1,143 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { AddressInfo, Socket } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { TlsOptions } from 'node:tls';
+import type { Content } from '../core/content.js';
+import { ConfigurationError } from '../core/errors.js';
+import { checkOptionNames } from '../core/options.js';
+import type { Transport, TransportHost } from '../core/plugins.js';
+import { plainAnswer } from '../core/response.js';
+import { quote } from '../xml/text.js';
+import { bodyOf, NodeRequest, sendAnswer, urlHost } from './node-adapter.js';
+
+/** The options of `HttpTransport`. */
+export interface HttpTransportOptions {
+  /** By default `127.0.0.1`. `0.0.0.0` or `::` listens on every interface. */
+  host?: string;
+  /** By default 8080. 0 takes any free port. */
+  port?: number;
+  /** The one path to answer on. By default, every path. */
+  path?: string;
+  /** Makes it HTTPS: `key` and `cert`, and for client certificates `ca` and `requestCert`. */
+  tls?: TlsOptions;
+  /** Milliseconds after which a connection is closed whose caller neither sends nor reads. By default 75,000. */
+  idleTimeout?: number;
+}
+
+/** A body up to this size nearly always comes with its headers, and is read without a stream. */
+const SMALL_BODY = 64 * 1024;
+/** How long `stop` leaves idle connections open, for the requests that are on their way. */
+const GRACE_TIME = 50;
+
+/** Serves over HTTP or HTTPS, with kept-alive connections. */
+export class HttpTransport implements Transport {
+  readonly #options: HttpTransportOptions;
+  readonly #sockets = new Set<Socket>();
+  #server: Server | undefined;
+  #url: string | undefined;
+  #stopping = false;
+
+  constructor(options: HttpTransportOptions = {}) {
+    checkOptionNames('HttpTransport', options, ['host', 'port', 'path', 'tls', 'idleTimeout']);
+    const { port = 0, path = '/' } = options;
+    if (!Number.isInteger(port) || port < 0 || port > 65_535) {
+      throw new ConfigurationError(`HttpTransport: "port" must be a number from 0 to 65535, not ${quote(port)}.`);
+    }
+    if (!/^\/[^?#]*$/.test(path)) {
+      throw new ConfigurationError(`HttpTransport: "path" must start with "/" and have no query; got ${quote(path)}.`);
+    }
+    this.#options = options;
+  }
+
+  /** Where it listens. It is known once the server has started. */
+  get url(): string {
+    if (!this.#url) throw new ConfigurationError('The transport has no URL yet: await server.start() first.');
+    return this.#url;
+  }
+
+  async start(host: TransportHost): Promise<void> {
+    if (this.#server) throw new ConfigurationError('This HttpTransport is already started. Give each server its own.');
+    const { host: address = '127.0.0.1', port = 8080, path, tls, idleTimeout = 75_000 } = this.#options;
+    const route = path && normalise(new URL(`http://localhost${path}`).pathname);
+    const listener = (request: IncomingMessage, response: ServerResponse): void => {
+      if (route === undefined || request.url === path || normalise(request.url!) === route)
+        this.#receive(host, request, response);
+      else sendAnswer(plainAnswer(404, 'There is no service at this path.'), request, response, host.report);
+    };
+    // The time to receive a body is `limits.receiveTime`, which answers with a fault.
+    const settings = {
+      requestTimeout: 0,
+      headersTimeout: Math.min(Math.ceil(host.limits.receiveTime), 60_000),
+      connectionsCheckingInterval: 1000,
+    };
+    const server = tls
+      ? (await import('node:https')).createServer({ ...tls, ...settings }, listener)
+      : createServer(settings, listener);
+    server.timeout = server.keepAliveTimeout = idleTimeout > 2 ** 31 - 2000 ? 0 : idleTimeout;
+    server.on(tls ? 'secureConnection' : 'connection', (socket: Socket) => {
+      this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)));
+    });
+    server.on('timeout', closeUnlessHandling);
+    try {
+      await once(server.listen({ port, host: address }), 'listening');
+    } catch (cause) {
+      const { code, message } = cause as NodeJS.ErrnoException;
+      const reason = code === 'EADDRINUSE' ? 'it is in use. Choose another "port", or 0 for a free one' : message;
+      throw Object.assign(new ConfigurationError(`Cannot listen on ${address}:${port}: ${reason}.`, { cause }), {
+        code,
+      });
+    }
+    server.on('error', host.report);
+    const shown = address === '0.0.0.0' ? '127.0.0.1' : address === '::' ? 'localhost' : address;
+    this.#url = `${tls ? 'https' : 'http'}://${urlHost(shown)}:${(server.address() as AddressInfo).port}${path ?? '/'}`;
+    this.#server = server;
+    this.#stopping = false;
+  }
+
+  async stop(): Promise<void> {
+    const server = this.#server;
+    if (!server) return;
+    this.#stopping = true;
+    if (this.#sockets.size > 0) await delay(GRACE_TIME);
+    // Node's own close would also cut an answer that is written but not yet sent.
+    server.closeIdleConnections = () => {
+      for (const socket of this.#sockets) if (!responseOn(socket)) socket.destroySoon();
+    };
+    const sweep = setInterval(() => server.closeIdleConnections(), GRACE_TIME);
+    await new Promise((resolve) => server.close(resolve));
+    clearInterval(sweep);
+    this.#server = undefined;
+  }
+
+  #receive(host: TransportHost, request: IncomingMessage, response: ServerResponse): void {
+    const answer = (content: Content): void => {
+      host
+        .handle(new NodeRequest(request, response, content))
+        .then((result) => {
+          if (this.#stopping) response.shouldKeepAlive = false;
+          sendAnswer(result, request, response, host.report);
+        })
+        .catch((error) => {
+          response.destroy();
+          host.report(error);
+        });
+    };
+    const length = Number(request.headers['content-length']);
+    if (!(length > 0 && length <= SMALL_BODY)) return answer(bodyOf(request));
+    // By the next tick the parser has pushed all that came with the headers.
+    process.nextTick(() => answer(request.readableLength === length ? (request.read() as Buffer) : bodyOf(request)));
+  }
+}
+
+const normalise = (target: string): string =>
+  target.replace(/^https?:\/\/[^/?]*/i, '').replace(/\/?(\?.*)?$/s, '') || '/';
+
+const responseOn = (socket: Socket): ServerResponse | undefined =>
+  (socket as { _httpMessage?: ServerResponse | null })._httpMessage ?? undefined;
+
+/** While a handler works it is the server that is silent, and `limits.handlerTime` rules. */
+function closeUnlessHandling(socket: Socket): void {
+  const response = responseOn(socket);
+  if (!response?.req.complete || response.headersSent) socket.destroy();
+}
