@@ -1,0 +1,116 @@
+import type { DependencyContainer } from 'tsyringe';
+import type { Attachment } from '../core/attachment.js';
+import type { CodecOptions } from '../core/codec.js';
+import type { Plugin } from '../core/container.js';
+import type { SoapHeader } from '../core/data.js';
+import type { SoapFault } from '../core/fault.js';
+import type { SoapHeaders } from '../core/headers.js';
+import type { ValueOptions } from '../core/options.js';
+import type { ClientContext, ClientTransport, ConnectionOptions, Middleware } from '../core/plugins.js';
+import type { TraceOptions } from '../core/trace.js';
+import type { SoapVersion } from '../wsdl/model.js';
+import type { OperationTypes, ServiceTypes, UntypedService, ValueTypes } from '../wsdl/typing.js';
+import type { XmlElement } from '../xml/element.js';
+
+/** What one call can set. Given to `createClient`, each is the default for all its calls. */
+export interface CallOptions<Headers = SoapHeaders> extends ConnectionOptions {
+  /** By default the port's address. With a list, the next is tried when one fails, and the one that works is kept. */
+  endpoint?: string | URL | readonly (string | URL)[];
+  /** By default that of the first port that has the operation, or 1.1. */
+  version?: SoapVersion;
+  /** With no contract: the namespace of the operations. */
+  namespace?: string;
+  /** With no contract: by default `'encoded'`. */
+  use?: 'literal' | 'encoded';
+  /** SOAP headers. A call's are added to the client's. */
+  headers?: Headers | readonly (SoapHeader | XmlElement)[];
+  attachments?: readonly Attachment[];
+  /** The action, or a function of the usual one: the contract's, or `namespace#operation`. */
+  action?: string | ((call: { namespace: string; operation: string; action: string }) => string);
+  /** Lets a call that may have arrived be sent again, to the next endpoint. A list names the operations. */
+  idempotent?: boolean | readonly string[];
+  /** Keeps both envelopes' text in the reply. */
+  keepXml?: boolean;
+  /** Sees each fault. It may throw another error, or return a value for the call to give instead. */
+  onFault?: (fault: SoapFault, context: ClientContext) => unknown;
+}
+
+/** The options of `createClient`. */
+export interface ClientOptions<Service = UntypedService> extends ValueOptions<Service>, CodecOptions, CallOptions {
+  /** Takes every call, whatever the endpoint's scheme. */
+  transport?: Plugin<ClientTransport>;
+  /** Transports by the endpoint's scheme, as `{ amqp: MyTransport }`, beside the built-in ones. */
+  schemes?: Readonly<Record<string, Plugin<ClientTransport>>>;
+  /** The first is the outermost. It runs again for each endpoint that is tried. */
+  middleware?: readonly Middleware<ClientContext>[];
+  /** The application's container, from which plugins get their dependencies. */
+  container?: DependencyContainer;
+  /** By default, the signals in `SOAPWRIGHT_TRACE`. */
+  trace?: TraceOptions;
+}
+
+/** All that came back from a call. */
+export interface Reply<Value = unknown, Headers = SoapHeaders> {
+  /** With no contract, the first parameter of the response. */
+  readonly value: Value;
+  /** The SOAP headers. */
+  readonly headers: Headers;
+  readonly attachments: readonly Attachment[];
+  /** The parameters after the first, by position. */
+  readonly out: readonly unknown[];
+  /** The same, by name. */
+  readonly outByName: Readonly<Record<string, unknown>>;
+  readonly status: number;
+  /** The response's envelope, with `keepXml`. */
+  readonly xml: string | undefined;
+  /** The request's envelope, with `keepXml`. */
+  readonly requestXml: string | undefined;
+  /** A header of the transport. */
+  httpHeader(name: string): string | undefined;
+  /** The untyped values at a path in the envelope, as `/Envelope/Body/[1]/total` or `//item`. */
+  select(path: string): unknown[];
+  /** Frees the attachments' temporary files. */
+  dispose(): Promise<void>;
+}
+
+/** The types of a client that has no contract. */
+export type Contractless = Record<
+  string,
+  Omit<UntypedService[string], 'input' | 'output'> & Record<'input' | 'output', ValueTypes>
+>;
+
+/** The input may be left out where nothing in it is required. */
+export type CallArguments<Types extends OperationTypes> =
+  Record<never, never> extends Types['input']['write']
+    ? [input?: Types['input']['write'], options?: CallOptions<Types['headers']['write']>]
+    : [input: Types['input']['write'], options?: CallOptions<Types['headers']['write']>];
+
+/** A function for each operation. With no contract, any name is one, and takes its parameters by position. */
+export type Operations<Service extends ServiceTypes<Service>> = {
+  readonly [Name in keyof Service]: (
+    ...parameters: unknown extends Service[Name]['input']['read']
+      ? string extends Name
+        ? unknown[]
+        : CallArguments<Service[Name]>
+      : CallArguments<Service[Name]>
+  ) => Promise<Service[Name]['output']['read']>;
+};
+
+/** A SOAP client. A call rejects with `SoapFault`, `TransportError`, `ValidationError` or `LimitError`. */
+export interface Client<Service extends ServiceTypes<Service> = UntypedService> {
+  readonly operations: Operations<Service>;
+  /** With no contract, `input` is an array of parameters, or an object of them by name. */
+  call<Name extends keyof Service & string>(
+    operation: Name,
+    ...parameters: CallArguments<Service[Name]>
+  ): Promise<Reply<Service[Name]['output']['read'], Service[Name]['responseHeaders']['read']>>;
+  /** A client with these options changed. */
+  with(options: Omit<ClientOptions<Service>, 'contract'>): Client<Service>;
+  /** Whether an error is a `SoapFault`, whose detail then has the type that this operation declares. */
+  isFault<Name extends keyof Service & string>(
+    error: unknown,
+    operation: Name,
+  ): error is SoapFault<Service[Name]['detail']['read']>;
+  /** Closes kept-alive connections. They do not keep the process running. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,69 @@
+import { ConfigurationError } from '../core/errors.js';
+import { addHeaders, type SoapHeaders } from '../core/headers.js';
+import { checkConnection, checkOptionNames, CONNECTION_OPTIONS } from '../core/options.js';
+import type { ConnectionOptions } from '../core/plugins.js';
+import { quote } from '../xml/text.js';
+import type { CallOptions, ClientOptions } from './api.js';
+
+export const CALL_OPTIONS = [
+  ...CONNECTION_OPTIONS,
+  ...Object.keys({
+    endpoint: 1,
+    version: 1,
+    namespace: 1,
+    use: 1,
+    headers: 1,
+    attachments: 1,
+    action: 1,
+    idempotent: 1,
+    keepXml: 1,
+    onFault: 1,
+  } satisfies Record<Exclude<keyof CallOptions, keyof ConnectionOptions>, 1>),
+];
+
+export const CLIENT_OPTIONS = [
+  ...CALL_OPTIONS,
+  ...Object.keys({
+    contract: 1,
+    validation: 1,
+    scalars: 1,
+    limits: 1,
+    deserializer: 1,
+    serializer: 1,
+    packager: 1,
+    transport: 1,
+    schemes: 1,
+    middleware: 1,
+    container: 1,
+    trace: 1,
+  } satisfies Record<Exclude<keyof ClientOptions, keyof CallOptions>, 1>),
+];
+
+export function checkCallOptions(owner: string, options: CallOptions, known: readonly string[]): void {
+  checkOptionNames(owner, options, known);
+  checkConnection(options);
+  const { version = '1.1', use = 'literal', endpoint } = options;
+  if (version !== '1.1' && version !== '1.2')
+    throw new ConfigurationError(`"version" must be "1.1" or "1.2", as a string, not ${quote(version)}.`);
+  if (use !== 'literal' && use !== 'encoded')
+    throw new ConfigurationError(`"use" must be "literal" or "encoded", not ${quote(use)}.`);
+  const endpoints = [endpoint ?? []].flat().map(String);
+  if (endpoint !== undefined && (endpoints.length === 0 || !endpoints.every((url) => URL.canParse(url)))) {
+    // It is not quoted, as it may hold a password.
+    throw new ConfigurationError('"endpoint" must be a whole URL, as "https://example.org/orders", or a list of them.');
+  }
+}
+
+export const headersOf = (headers: CallOptions['headers']): SoapHeaders =>
+  Array.isArray(headers) ? addHeaders({}, headers) : { ...(headers as SoapHeaders | undefined) };
+
+/** The overrides on top of the defaults. Headers of both kinds are added, not replaced. */
+export function mergeOptions<T extends CallOptions>(defaults: T, overrides: T): T {
+  const merged = { ...defaults };
+  for (const name in overrides) if (overrides[name] !== undefined) merged[name] = overrides[name];
+  if (defaults.headers && overrides.headers)
+    merged.headers = { ...headersOf(defaults.headers), ...headersOf(overrides.headers) };
+  if (defaults.httpHeaders && overrides.httpHeaders)
+    merged.httpHeaders = { ...defaults.httpHeaders, ...overrides.httpHeaders };
+  return merged;
+}

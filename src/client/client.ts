@@ -1,0 +1,217 @@
+import { Chain } from '../core/chain.js';
+import { Codec, type CodecDefaults } from '../core/codec.js';
+import { Composer } from '../core/container.js';
+import { SoapHeader, SoapValues } from '../core/data.js';
+import { withinTime } from './deadline.js';
+import { ConfigurationError, TransportError } from '../core/errors.js';
+import { SoapFault } from '../core/fault.js';
+import { liftHeaders } from '../core/headers.js';
+import { maskUrls } from '../core/mask.js';
+import { resolveSettings } from '../core/options.js';
+import type { ClientContext, Middleware, Settings } from '../core/plugins.js';
+import { createTracer, type Tracer } from '../core/trace.js';
+import { ValidationError } from '../schema/errors.js';
+import { isStruct } from '../schema/values.js';
+import type { Operation } from '../wsdl/model.js';
+import { XmlElement } from '../xml/element.js';
+import { quote } from '../xml/text.js';
+import type { CallOptions, Client, ClientOptions, Contractless, Operations, Reply } from './api.js';
+import { CALL_OPTIONS, checkCallOptions, CLIENT_OPTIONS, headersOf, mergeOptions } from './call-options.js';
+import { type CallPlan, ClientCall } from './client-call.js';
+import { Exchange } from './exchange.js';
+import { CallReply } from './reply.js';
+import { type Target, Targets } from './targets.js';
+import { type BuiltInSchemes, Transports } from './transports.js';
+
+export interface ClientDefaults extends CodecDefaults {
+  readonly schemes: BuiltInSchemes;
+  /** Middleware that the contract asks for, to come before the user's. */
+  middleware(settings: Settings): Middleware<ClientContext>[];
+}
+
+type Options = ClientOptions<unknown>;
+
+/** A derived client with other credentials must not share its parent's session. */
+const OWN_TRANSPORTS = ['transport', 'schemes', 'container', 'auth', 'cookies'] as const;
+/** What `await`, `JSON.stringify` and test runners look for on any object. */
+const PROBED = /^(?:then|toJSON|asymmetricMatch|\$\$typeof|constructor)$/;
+
+const isRecord = (value: unknown): boolean =>
+  isStruct(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value) as null);
+
+export class ComposedClient implements Client<Contractless> {
+  readonly operations: Operations<Contractless>;
+  readonly #options: Options;
+  readonly #defaults: ClientDefaults;
+  readonly #settings: Settings;
+  readonly #chain: Chain<ClientContext>;
+  readonly #transports: Transports;
+  readonly #exchange: Exchange;
+  readonly #targets: Targets;
+  readonly #trace: Tracer | undefined;
+  #working: string | undefined;
+
+  constructor(options: Options, defaults: ClientDefaults, transports?: Transports) {
+    checkCallOptions('createClient', options, CLIENT_OPTIONS);
+    const settings = (this.#settings = resolveSettings(options, 'lax'));
+    const composer = new Composer(options.container, settings);
+    this.#options = options;
+    this.#defaults = defaults;
+    this.#chain = new Chain([...defaults.middleware(settings), ...[options.middleware ?? []].flat()]);
+    this.#transports = transports ?? new Transports(composer, options, defaults.schemes);
+    this.#exchange = new Exchange(new Codec(composer, options, defaults, this.#chain), this.#chain, this.#transports);
+    this.#targets = new Targets(settings.contract);
+    this.#trace = createTracer('client', options.trace, (error) =>
+      console.error('soapwright: a trace callback failed:', error),
+    );
+    if (!settings.contract && options.endpoint === undefined && !this.#transports.only) {
+      throw new ConfigurationError('createClient needs a "contract", or an "endpoint" and a "namespace".');
+    }
+    this.operations = this.#makeOperations();
+    this.#trace?.('objects', 'client created');
+  }
+
+  async call(operation: string, input?: unknown, own?: CallOptions): Promise<Reply> {
+    if (own) checkCallOptions('A call', own, CALL_OPTIONS);
+    const options = own ? mergeOptions(this.#options, own) : this.#options;
+    let misfit: unknown;
+    // Overloads are tried in turn. Writing is strict, so one that does not fit sends nothing.
+    for (const target of this.#targets.find(operation, options.version)) {
+      const plan = this.#plan(operation, target.definition, input, options, own);
+      const attempts: ClientCall[] = [];
+      try {
+        return await this.#failOver(plan, this.#endpoints(target, options), attempts);
+      } catch (error) {
+        if (!(error instanceof ValidationError) || attempts.some((call) => call.response)) throw error;
+        misfit ??= error;
+      }
+    }
+    throw misfit;
+  }
+
+  with(options: Options): Client<Contractless> {
+    const shared = OWN_TRANSPORTS.every((name) => options[name] === undefined) ? this.#transports : undefined;
+    const derived = new ComposedClient(mergeOptions(this.#options, options), this.#defaults, shared);
+    derived.#working = this.#working;
+    return derived;
+  }
+
+  isFault(error: unknown): error is SoapFault<never> {
+    return error instanceof SoapFault;
+  }
+
+  async close(): Promise<void> {
+    await this.#transports.close();
+    this.#trace?.('objects', 'client closed');
+  }
+
+  #makeOperations(): Operations<Contractless> {
+    const { contract } = this.#settings;
+    const method =
+      (name: string) =>
+      async (...parameters: unknown[]): Promise<unknown> => {
+        if (contract) return (await this.call(name, parameters[0], parameters[1] as CallOptions | undefined)).value;
+        const [only] = parameters;
+        const whole =
+          parameters.length === 1 && this.#options.use === 'literal' && (isRecord(only) || only instanceof XmlElement);
+        return (await this.call(name, whole ? only : parameters)).value;
+      };
+    const known = Object.create(null) as Record<string, unknown>;
+    for (const { name } of contract?.operations ?? []) known[name] ??= method(name);
+    return new Proxy(known as Operations<Contractless>, {
+      get: (_, name) =>
+        typeof name === 'symbol' ? undefined : (known[name] ?? (PROBED.test(name) ? undefined : method(name))),
+    });
+  }
+
+  #plan(
+    name: string,
+    definition: Operation | undefined,
+    given: unknown,
+    options: CallOptions,
+    own: CallOptions | undefined,
+  ): CallPlan {
+    if (definition?.defect) throw definition.defect;
+    const operation = definition?.name ?? name;
+    const namespace = options.namespace ?? definition?.input.body[0]?.element.namespace ?? '';
+    const usual = definition?.action ?? `${namespace}#${operation}`;
+    const action =
+      typeof options.action === 'function'
+        ? options.action({ namespace, operation, action: usual })
+        : (options.action ?? usual);
+    const headers = headersOf(options.headers);
+    if (definition && options.headers) this.#targets.dropForeignHeaders(headers, definition, headersOf(own?.headers));
+    let input = !definition && Array.isArray(given) ? new SoapValues(...(given as unknown[])) : given;
+    if (input instanceof SoapValues || input instanceof SoapHeader) input = liftHeaders(input, headers);
+    const keepXml = options.keepXml === true || this.#chain.keepXml || this.#trace !== undefined;
+    const version = definition?.version ?? options.version ?? '1.1';
+    return {
+      settings: this.#settings,
+      trace: this.#trace,
+      keepXml,
+      options,
+      operation,
+      definition,
+      namespace,
+      version,
+      action,
+      input,
+      headers,
+    };
+  }
+
+  #endpoints({ address }: Target, { endpoint }: CallOptions): string[] {
+    const given =
+      endpoint ??
+      (address && URL.canParse(address) ? address : undefined) ??
+      (this.#transports.only && 'http://localhost/');
+    if (given === undefined)
+      throw new ConfigurationError(
+        `The contract gives ${address ? `the address ${quote(address)}` : 'no address'}: pass "endpoint".`,
+      );
+    if (!Array.isArray(given)) return [String(given)];
+    const all = given.map(String);
+    const first = Math.max(all.indexOf(this.#working ?? ''), 0);
+    return [...all.slice(first), ...all.slice(0, first)];
+  }
+
+  async #failOver(plan: CallPlan, endpoints: readonly string[], attempts: ClientCall[]): Promise<Reply> {
+    const { idempotent, onFault } = plan.options;
+    const repeatable = Array.isArray(idempotent) ? idempotent.includes(plan.operation) : idempotent === true;
+    const failures: TransportError[] = [];
+    for (const [position, endpoint] of endpoints.entries()) {
+      plan.trace?.('debug', `calling ${plan.operation} at ${endpoint}`);
+      try {
+        const value = await withinTime(endpoint, plan.options, (signal) => {
+          const call = new ClientCall(plan, endpoint, signal);
+          attempts.push(call);
+          return this.#chain.run(call, this.#exchange.run as (context: ClientContext) => unknown);
+        });
+        if (endpoints.length > 1) this.#working = endpoint;
+        return new CallReply(value, attempts.at(-1)!);
+      } catch (error) {
+        const call = attempts.at(-1);
+        await call?.unpacked?.dispose?.();
+        if (error instanceof SoapFault) {
+          if (endpoints.length > 1) this.#working = endpoint;
+          const instead = await onFault?.(error, call!);
+          if (instead !== undefined) return new CallReply(instead, call!);
+        }
+        if (!(error instanceof TransportError)) throw error;
+        failures.push(error);
+        // Even when this call cannot be repeated, the next need not start at an endpoint that is failing.
+        if (endpoints.length > 1) this.#working = endpoints[(position + 1) % endpoints.length];
+        if (error.mayHaveArrived && !repeatable) break;
+      }
+    }
+    if (failures.length === 1) throw failures[0]!;
+    const { code, status, body } = failures.at(-1)!;
+    const mayHaveArrived = failures.some((failure) => failure.mayHaveArrived);
+    throw new TransportError(maskUrls(failures.map(({ message }) => message).join('; then ')), {
+      code,
+      status,
+      body,
+      mayHaveArrived,
+    });
+  }
+}

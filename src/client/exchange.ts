@@ -1,0 +1,149 @@
+import type { Chain } from '../core/chain.js';
+import type { Codec } from '../core/codec.js';
+import { decompress } from '../core/compression.js';
+import { BrokenStreamError, type Content, isPromise, isWhole } from '../core/content.js';
+import { SoapData, SoapValues } from '../core/data.js';
+import { TransportError } from '../core/errors.js';
+import { SoapFault } from '../core/fault.js';
+import { addressedTo, requireUnderstood } from '../core/headers.js';
+import { excerptOf, maskUrls } from '../core/mask.js';
+import { quoteHeader } from '../core/media-type.js';
+import type { Message, OutgoingMessage } from '../core/message.js';
+import type { ClientContext, ClientResponse, Unpacked } from '../core/plugins.js';
+import { LimitError, XmlError } from '../xml/errors.js';
+import { formatName, sameName } from '../xml/names.js';
+import type { ClientCall } from './client-call.js';
+import type { Transports } from './transports.js';
+
+const EXCERPT_BYTES = 2048;
+
+/** Writes a request, sends it, and reads the response as far as its value. */
+export class Exchange {
+  constructor(
+    private readonly codec: Codec<ClientContext>,
+    private readonly chain: Chain<ClientContext>,
+    private readonly transports: Transports,
+  ) {}
+
+  readonly run = async (call: ClientCall): Promise<unknown> => {
+    const { trace, plan, endpoint, signal, definition } = call;
+    trace?.('headers', call.headers);
+    trace?.('parameters', call.operation, call.input);
+    const keep = call.keepXml ? (xml: string) => void (call.requestXml = xml) : undefined;
+    const writing = this.codec.write(outgoing(call), call, call.attachments, undefined, keep);
+    const { contentType, content } = isPromise(writing) ? await writing : writing;
+    const headers: Record<string, string> = { 'content-type': contentType };
+    if (call.version === '1.1') headers.soapaction = quoteHeader(call.action);
+    const added = Object.keys(call.httpHeaders).length > 0;
+    const options = added
+      ? { ...plan.options, httpHeaders: { ...plan.options.httpHeaders, ...call.httpHeaders } }
+      : plan.options;
+    const confidential = Object.keys(call.headers).length > 0 || this.chain.sends;
+    trace?.('transport', 'request', { url: endpoint, ...headers, ...options.httpHeaders }, call.requestXml);
+
+    const transport = this.transports.for(endpoint);
+    const request = { url: endpoint, headers, content, signal, confidential, options };
+    const response = (call.response = await (isPromise(transport) ? await transport : transport).send(request));
+    const message = await this.receive(response, call);
+    if (!message) return undefined;
+
+    const blocks = addressedTo(message.headers ?? [], []);
+    const output = definition?.output;
+    if (this.chain.receives) await this.chain.receive(message, call);
+    if (blocks.length > 0) call.responseHeaders = message.readHeaders?.(blocks, output) ?? {};
+    const fault = message.readFault?.(definition, call.responseHeaders);
+    if (fault) {
+      trace?.('fault', fault.code, fault.message, fault.detail ?? '');
+      throw Object.assign(fault, { status: response.status });
+    }
+    if (response.status >= 300) throw unusable(call, 'its envelope holds no fault', call.xml);
+    if (call.settings.validation === 'strict') {
+      const declared = output?.headers ?? [];
+      requireUnderstood(
+        blocks,
+        (name) =>
+          this.chain.understands.includes(formatName(name)) || declared.some(({ element }) => sameName(element, name)),
+        '1.1',
+      );
+    }
+    const value = definition ? output && message.read(output) : resultOf(message, call.input);
+    trace?.('result', call.operation, value);
+    return value;
+  };
+
+  /** The response's message; none if it is rightly empty. */
+  private async receive(response: ClientResponse, call: ClientCall): Promise<Message | undefined> {
+    const { status } = response;
+    const start: Uint8Array[] = [];
+    try {
+      const content = tap(decompress(response.content, response.header('content-encoding')), start);
+      let payload: Unpacked = { header: (name) => response.header(name), content };
+      const packed = this.codec.unpack(payload, call);
+      if (packed) {
+        payload = call.unpacked = await packed.unpacked;
+        call.responseAttachments.push(...(payload.attachments ?? []));
+      }
+      call.trace?.('trace', 'deserialize');
+      const reading = this.codec.deserializer.deserialize(payload, call);
+      return (call.message = isPromise(reading) ? await reading : reading);
+    } catch (error) {
+      if (error instanceof LimitError || error instanceof TransportError) throw error;
+      const text = Buffer.concat(start).toString();
+      const unreadable = error instanceof XmlError || error instanceof SoapFault || error instanceof BrokenStreamError;
+      if (!unreadable && text !== '' && status < 300) throw error;
+      if (text.trim() !== '' || error instanceof BrokenStreamError) {
+        throw unusable(call, `it is not a SOAP message (${(error as Error).message})`, text);
+      }
+      if (status === 202 || (status < 300 && !call.definition?.output)) return undefined;
+      throw unusable(call, 'it is empty', '');
+    } finally {
+      call.trace?.('transport', 'response', status, call.xml ?? '');
+    }
+  }
+}
+
+function outgoing({ plan, version, operation, definition, headers, input }: ClientCall): OutgoingMessage {
+  const use = definition?.input.use ?? plan.options.use ?? 'encoded';
+  return { version, operation, definition, namespace: plan.namespace, use, headers, value: input, fault: undefined };
+}
+
+/** The first parameter of a response that has no contract. An in/out `SoapData` takes what came back for it. */
+function resultOf(message: Message, input: unknown): unknown {
+  if (!message.parameters) return message.read();
+  const parameters = message.body.length > 0 ? message.parameters() : [];
+  for (const sent of input instanceof SoapValues ? input.values : [input]) {
+    const returned = sent instanceof SoapData ? parameters.find(({ name }) => name === sent.name) : undefined;
+    if (returned) (sent as SoapData).value = returned.value;
+  }
+  if (parameters.length > 0) return parameters[0]!.value;
+  return message.body[0]?.element?.text.trim() ? message.read() : undefined;
+}
+
+/** The content, with its first bytes put in `start` as they pass. */
+function tap(content: Content, start: Uint8Array[]): Content {
+  if (isWhole(content)) {
+    start.push(
+      typeof content === 'string' ? Buffer.from(content.slice(0, EXCERPT_BYTES)) : content.subarray(0, EXCERPT_BYTES),
+    );
+    return content;
+  }
+  return (async function* () {
+    let size = 0;
+    for await (const chunk of content) {
+      if (size < EXCERPT_BYTES) start.push(Buffer.from(chunk.slice(0, EXCERPT_BYTES - size)));
+      size += chunk.length;
+      yield chunk;
+    }
+  })();
+}
+
+function unusable({ endpoint, response, plan }: ClientCall, reason: string, text: string | undefined): TransportError {
+  const { status } = response!;
+  const body = excerptOf(text ?? '', plan.options);
+  const shown = body.replace(/\s+/g, ' ').trim().slice(0, 200);
+  const cause = status < 300 || !text ? `, but ${excerptOf(reason, plan.options)}` : '';
+  return new TransportError(`${maskUrls(endpoint)} answered HTTP ${status}${cause}${shown && `: ${shown}`}`, {
+    status,
+    body,
+  });
+}
