@@ -1,0 +1,100 @@
+import type MimeNode from 'nodemailer/lib/mime-node';
+import type SmtpConnection from 'nodemailer/lib/smtp-connection';
+import { ConfigurationError, TransportError } from '../../core/errors.js';
+import { checkOptionNames } from '../../core/options.js';
+import type { ClientRequest, ClientResponse, ClientTransport } from '../../core/plugins.js';
+import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
+import { loadPeer, requirePeers } from './peers.js';
+import { writeMail } from './write-mail.js';
+
+/** The options of `SmtpClientTransport`. What is left out comes from the endpoint's query. */
+export interface SmtpClientTransportOptions extends MailServerOptions {
+  /** The sender, as `shop@example.org` or `Shop <shop@example.org>`. */
+  from?: string;
+}
+
+/** Sends the calls to a `mailto:` endpoint. A call resolves, with no value, once the SMTP server has taken the mail. */
+export class SmtpClientTransport implements ClientTransport {
+  readonly #options: SmtpClientTransportOptions;
+  readonly #server: MailServer | undefined;
+
+  constructor(options: SmtpClientTransportOptions = {}) {
+    checkOptionNames('SmtpClientTransport', options, ['server', 'auth', 'tls', 'from']);
+    requirePeers('Sending mail', ['nodemailer']);
+    this.#options = options;
+    // An account is never sent to a server that an endpoint names.
+    this.#server = (options.server ?? options.auth) === undefined ? undefined : mailServerOf('smtp', options);
+  }
+
+  async send(request: ClientRequest): Promise<ClientResponse> {
+    const { to, query } = parseMailto(request.url);
+    const from = this.#options.from ?? query.get('from');
+    if (!from) throw missing('a sender', 'from=shop@example.org', 'from');
+    const server = this.#server ?? this.#serverOf(query.get('smtp'), request);
+    const subject = query.get('subject') ?? 'SOAP request';
+    const mail = await writeMail(request, { from, to, subject, 'reply-to': query.get('reply-to') });
+    await deliver(server, mail, request.signal);
+    return { status: 202, content: '', header: () => undefined };
+  }
+
+  #serverOf(named: string | undefined, { options: { auth, tls } }: ClientRequest): MailServer {
+    if (!named) throw missing('an SMTP server', 'smtp=mail.example.org:587', 'server');
+    const server = named.includes('://') ? named : `smtp://${named}`;
+    return mailServerOf('smtp', { server, auth: auth as MailServer['auth'], tls: this.#options.tls ?? tls });
+  }
+}
+
+const missing = (what: string, parameter: string, option: string): ConfigurationError =>
+  new ConfigurationError(
+    `A mailto: endpoint needs ${what}. Add "${parameter}" to its query, or give "${option}" to the ` +
+      'SmtpClientTransport of soapwright/mail, in "schemes".',
+  );
+
+/** RFC 6068, where "+" is no space. SOAP::Lite also parts the query with ";". */
+function parseMailto(url: string): { to: string; query: Map<string, string> } {
+  const { pathname, search } = new URL(url);
+  const decode = (text: string): string =>
+    new URLSearchParams(`_=${text.replace(/[+&]/g, encodeURIComponent)}`).get('_')!;
+  const pairs = [...search.matchAll(/[?&;]([^=&;]+)=([^&;]*)/g)];
+  const query = new Map(pairs.map(([, name, value]) => [name!.toLowerCase(), decode(value!)]));
+  const to = decode(pathname) || query.get('to');
+  if (!to?.includes('@'))
+    throw new ConfigurationError('The endpoint needs an address, as "mailto:orders@example.org".');
+  return { to, query };
+}
+
+async function deliver(server: MailServer, mail: MimeNode, signal: AbortSignal): Promise<void> {
+  const { url, host, port, secure, auth, tls } = server;
+  const Connection = loadPeer<typeof SmtpConnection>('nodemailer/lib/smtp-connection');
+  const message = await mail.build();
+  // Someone on the way can hide the offer of STARTTLS, so a password never depends on it.
+  const connection = new Connection({ host, port, secure, tls, requireTLS: Boolean(auth ?? tls) });
+  let sending = false;
+  try {
+    await new Promise<void>((resolve, reject) => {
+      const send = (): void => {
+        sending = true;
+        connection.send({ ...mail.getEnvelope(), size: message.length }, message, (error, info) => {
+          if (error) reject(error);
+          else if (info?.rejected.length)
+            reject(new Error(`It took the mail, but not for ${info.rejected.join(', ')}`));
+          else resolve();
+        });
+      };
+      const logIn = ({ username: user, password: pass }: NonNullable<typeof auth>): void =>
+        connection.login({ user, pass }, (error) => (error ? reject(error) : send()));
+      signal.throwIfAborted();
+      signal.addEventListener('abort', () => reject(new Error('The call was given up')), { once: true });
+      connection.on('error', reject).once('end', () => setImmediate(reject, new Error('It closed the connection')));
+      connection.connect((error) => (error ? reject(error) : auth ? logIn(auth) : send()));
+    });
+    connection.quit();
+  } catch (cause) {
+    connection.close();
+    const { message: reason, code, responseCode } = cause as Error & { code?: string; responseCode?: number };
+    throw new TransportError(`The mail server ${url} failed: ${reason}`, {
+      code: /\bE(CONN|HOST|NET)[A-Z]+\b/.exec(reason)?.[0] ?? code,
+      mayHaveArrived: sending && responseCode === undefined,
+    });
+  }
+}

@@ -1,0 +1,38 @@
+import type MimeNode from 'nodemailer/lib/mime-node';
+import { readAll } from '../../core/content.js';
+import { parseMediaType } from '../../core/media-type.js';
+import type { ClientRequest } from '../../core/plugins.js';
+import { loadPeer } from './peers.js';
+
+/** A request as a mail. Every body goes in base64, since mail servers change line ends and fold long lines. */
+export async function writeMail(
+  { headers, content = '' }: ClientRequest,
+  fields: Readonly<Record<string, string | undefined>>,
+): Promise<MimeNode> {
+  const Node = loadPeer<typeof MimeNode>('nodemailer/lib/mime-node');
+  const mail = new Node(undefined, { normalizeHeaderKey: (key) => (key === 'Soapaction' ? 'SOAPAction' : key) });
+  for (const [name, value] of Object.entries({ ...fields, ...headers })) if (value) mail.setHeader(name, value);
+  const bytes = await readAll(content);
+  const boundary = parseMediaType(headers['content-type']).parameters.get('boundary');
+  if (boundary === undefined) return mail.setHeader('content-transfer-encoding', 'base64').setContent(bytes);
+  // MIME allows no transfer encoding on a multipart as a whole.
+  for (const part of partsOf(bytes, boundary)) mail.createChild().setRaw(inBase64(part));
+  return mail;
+}
+
+function* partsOf(body: Buffer, boundary: string): Generator<Buffer> {
+  const delimiter = `\r\n--${boundary}`;
+  let start = body.indexOf('\r\n', body.indexOf(`--${boundary}`)) + 2;
+  for (let end; (end = body.indexOf(delimiter, start)) >= 0; start = end + delimiter.length + 2) {
+    yield body.subarray(start, end);
+  }
+}
+
+function inBase64(part: Buffer): Buffer {
+  const end = part.indexOf('\r\n\r\n');
+  const lines = part.toString('latin1', 0, end).split('\r\n');
+  if (lines.some((line) => /^content-transfer-encoding:\s*(base64|quoted-printable)/i.test(line))) return part;
+  const kept = lines.filter((line) => !/^content-(transfer-encoding|length):/i.test(line));
+  const body = part.toString('base64', end + 4).replace(/.{76}(?!$)/g, '$&\r\n');
+  return Buffer.from([...kept, 'Content-Transfer-Encoding: base64', '', body].join('\r\n'), 'latin1');
+}
