@@ -2,6 +2,10 @@ import type { XmlElement } from '../xml/element.js';
 import { parseName } from '../xml/names.js';
 import { parseXml } from '../xml/tree-builder.js';
 
+/** Where SOAP::Lite puts the types of objects, and the header that brings an object's new state back. */
+export const PERL_TYPES_NS = 'http://namespaces.soaplite.com/perl';
+export const OBJECT_HEADER_NS = 'http://namespaces.soaplite.com/header';
+
 /** What a `SoapData` is made from. */
 export interface SoapDataOptions {
   /** The element's name. By default the key that it stands under. */

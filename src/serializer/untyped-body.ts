@@ -10,8 +10,10 @@ const isRecord = (value: unknown): value is Record<string, unknown> =>
 
 /** The body's element for a call or a response that has no contract. */
 export function untypedBody({ message, context, options, graph }: EnvelopeWriter): XmlElement {
-  const { operation, value, use, version } = message;
+  const { value, use, version } = message;
   const response = context.side === 'server';
+  // An operation of a module is named as `My/Examples#method`.
+  const operation = response ? message.operation.replace(/^.*#(?=[^}]*$)/s, '') : message.operation;
   const { responseName = `${operation}Response` } = options;
   const { name, namespace } = parseName(
     !response ? operation : typeof responseName === 'string' ? responseName : responseName(operation),

@@ -1,0 +1,162 @@
+import { OBJECT_HEADER_NS, SoapHeader } from '../../core/data.js';
+import { ConfigurationError } from '../../core/errors.js';
+import { clientFault } from '../../core/fault.js';
+import { addHeaders } from '../../core/headers.js';
+import type { Message, Parameter } from '../../core/message.js';
+import { checkOptionNames } from '../../core/options.js';
+import type { Dispatcher, Route, ServerContext } from '../../core/plugins.js';
+import { quote, shorten } from '../../xml/text.js';
+import { type Class, inheritedMethod, isClass, isPublic, methodOf } from './methods.js';
+import { isExposable, ModuleFolder, pathOf } from './module-folder.js';
+import { ObjectStore } from './object-store.js';
+import { RemoteObjects } from './remote-objects.js';
+
+/** The options of `ModuleDispatcher`. What is exposed is an object of functions, an instance or a class. */
+export interface ModuleDispatcherOptions {
+  /** Exposes every module in it: the namespace `urn:My/Examples` means `My/Examples.js`. */
+  folder?: string | URL;
+  /** What to expose, by such a path as `My/Examples`. They come before the folder. */
+  modules?: Readonly<Record<string, object>>;
+  /** What to expose, by the whole namespace. They come first. */
+  namespaces?: Readonly<Record<string, object>>;
+  /** What to expose, by SOAPAction. They come second. */
+  actions?: Readonly<Record<string, object>>;
+  /** Whether the action may go with the method, in place of the rule: none, `namespace#method` or `namespace/method`. */
+  allowAction?: (
+    call: { namespace: string; operation: string; action: string },
+    context: ServerContext,
+  ) => boolean | Promise<boolean>;
+  /** Milliseconds for which an unused object is kept by reference. By default 600,000. */
+  objectLifetime?: number;
+  /** How many objects may be kept by reference. By default 10,000. */
+  maxObjects?: number;
+}
+
+const OPTION_NAMES = Object.keys({
+  folder: 1,
+  modules: 1,
+  namespaces: 1,
+  actions: 1,
+  allowAction: 1,
+  objectLifetime: 1,
+  maxObjects: 1,
+} satisfies Record<keyof ModuleDispatcherOptions, 1>);
+
+function offers(target: object, name: string): boolean {
+  if (!isPublic(name)) return false;
+  if (!isClass(target)) return methodOf(target, name) !== undefined;
+  const constructs = name === 'new' && target.remote !== undefined;
+  return constructs || (inheritedMethod(target, name) ?? inheritedMethod(target.prototype, name)) !== undefined;
+}
+
+/**
+ * Calls functions and methods, with no contract: the body's element names the method, its namespace the module, and
+ * its children are the parameters, by position. The operation is named as `My/Examples#method`.
+ */
+export class ModuleDispatcher implements Dispatcher {
+  readonly #folder: ModuleFolder | undefined;
+  readonly #modules: ReadonlyMap<string, object>;
+  readonly #namespaces: ReadonlyMap<string, object>;
+  readonly #actions: ReadonlyMap<string, object>;
+  readonly #allowAction: ModuleDispatcherOptions['allowAction'];
+  readonly #remote: RemoteObjects;
+  readonly #instances = new Map<Class, object>();
+
+  constructor(options: ModuleDispatcherOptions = {}) {
+    checkOptionNames('ModuleDispatcher', options, OPTION_NAMES);
+    const { folder, modules, namespaces, actions, objectLifetime = 600_000, maxObjects = 10_000 } = options;
+    if (!(folder ?? modules ?? namespaces ?? actions)) {
+      throw new ConfigurationError('ModuleDispatcher needs a "folder", "modules", "namespaces" or "actions".');
+    }
+    for (const [name, value] of Object.entries({ objectLifetime, maxObjects })) {
+      if (typeof value === 'number' && value >= 0) continue;
+      throw new ConfigurationError(`ModuleDispatcher: "${name}" must be a number from 0 up, not ${quote(value)}.`);
+    }
+    this.#remote = new RemoteObjects(new ObjectStore(objectLifetime, maxObjects), (path) => this.#load(path));
+    this.#folder = folder === undefined ? undefined : new ModuleFolder(folder);
+    this.#modules = new Map(this.#exposed(modules).map(([path, target]) => [pathOf(path), target]));
+    this.#namespaces = new Map(this.#exposed(namespaces));
+    this.#actions = new Map(this.#exposed(actions));
+    this.#allowAction = options.allowAction;
+  }
+
+  async dispatch({ body: [first] }: Message, context: ServerContext): Promise<Route | undefined> {
+    if (!first) return undefined;
+    const { name, namespace } = first;
+    const { action } = context;
+    const byNamespace = this.#namespaces.get(namespace);
+    const byAction = byNamespace ? undefined : this.#actions.get(action);
+    const bound = byNamespace ?? byAction;
+    const module = byNamespace ? namespace : byAction ? action : pathOf(namespace);
+    const target = (bound ? [bound] : await this.#load(module)).find((candidate) => offers(candidate, name));
+    if (!target) return undefined;
+
+    const usual = ['', `${namespace}#${name}`, `${namespace}/${name}`, `${namespace.replace(/\/$/, '')}/${name}`];
+    // A bound action opens its whole module, unless it names one method of it.
+    const named = action.replace(/^.*[#/:]/s, '');
+    const allowed = this.#allowAction
+      ? await this.#allowAction({ namespace, operation: name, action }, context)
+      : usual.includes(action) || (byAction && (named === name || !offers(target, named)));
+    if (!allowed) {
+      const [got, expected] = [action, usual[1]!].map((text) => JSON.stringify(shorten(text, 200)));
+      throw clientFault(`The action ${got} does not go with the body, which is for ${expected}`);
+    }
+    return { operation: `${module}#${name}`, handler: (_, call) => this.#run(target, name, pathOf(module), call) };
+  }
+
+  #exposed(given: Readonly<Record<string, object>> = {}): [string, object][] {
+    const entries = Object.entries(given);
+    for (const [key, target] of entries) {
+      if (!isExposable(target) || target instanceof Promise) {
+        const expected = 'an object of functions, an instance or a class';
+        throw new ConfigurationError(`ModuleDispatcher: ${quote(key)} must be ${expected}, not ${quote(target)}.`);
+      }
+      this.#remote.register(target, pathOf(key));
+    }
+    return entries;
+  }
+
+  async #load(path: string): Promise<readonly object[]> {
+    const given = this.#modules.get(path);
+    const targets = given ? [given] : ((await this.#folder?.load(path)) ?? []);
+    for (const target of targets) this.#remote.register(target, path);
+    return targets;
+  }
+
+  async #run(target: object, name: string, path: string, context: ServerContext): Promise<unknown> {
+    const { trace } = context;
+    const sent = parametersOf(context);
+    const values = await this.#remote.revive(
+      sent.map(({ value }) => value),
+      trace,
+    );
+    const own = isClass(target) && values[0] instanceof target && inheritedMethod(target.prototype, name);
+    const self = own ? (values.shift() as object) : undefined;
+    // First, as the caller chooses how many parameters there are, and could else forge it.
+    if (Reflect.get(target, 'withContext') === true) values.unshift(context);
+    const result = await (self ? methodOf(self, name)!.apply(self, values) : this.#call(target, name, values));
+    if (self) {
+      const value = await this.#remote.flatten(self, path, trace);
+      addHeaders(context.responseHeaders, [
+        new SoapHeader({ name: sent[0]!.name, namespace: OBJECT_HEADER_NS, value }),
+      ]);
+    }
+    return this.#remote.flatten(result, path, trace);
+  }
+
+  #call(target: object, name: string, values: unknown[]): unknown {
+    if (!isClass(target)) return methodOf(target, name)!.apply(target, values);
+    const fixed = inheritedMethod(target, name);
+    if (fixed) return fixed.apply(target, values);
+    if (target.remote !== undefined) {
+      if (name === 'new') return new target(...values);
+      throw clientFault(`${name} takes a ${target.name} as its first parameter`);
+    }
+    if (!this.#instances.has(target)) this.#instances.set(target, new target());
+    return inheritedMethod(target.prototype, name)!.apply(this.#instances.get(target), values);
+  }
+}
+
+function parametersOf({ message, input }: ServerContext): Parameter[] {
+  return message!.parameters?.() ?? Object.entries(input as object).map(([name, value]) => ({ name, value }));
+}

@@ -1,0 +1,53 @@
+import { realpathSync, statSync } from 'node:fs';
+import { realpath, stat } from 'node:fs/promises';
+import { basename, join, sep } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { ConfigurationError } from '../../core/errors.js';
+import { isClass } from './methods.js';
+
+const EXTENSIONS = ['.js', '.mjs', '.cjs'];
+/** No dot, so neither `..` nor a hidden file; no first underscore, which marks what is private. */
+const SEGMENT = /^(?!node_modules$)[\p{L}\p{N}][\p{L}\p{N}_-]*$/iu;
+
+/** The module that a namespace stands for: `My/Examples` for `urn:My/Examples` and `http://host/My/Examples`. */
+export const pathOf = (namespace: string): string =>
+  namespace
+    .replaceAll('::', '/')
+    .replace(/^[a-z][a-z\d+.-]*:(?:\/\/[^/]*)?/i, '')
+    .replace(/^\/|\/$/g, '');
+
+/** Loads the modules of one folder on demand, and nothing outside it. */
+export class ModuleFolder {
+  private readonly root: string;
+  private readonly loaded = new Map<string, readonly object[]>();
+
+  constructor(folder: string | URL) {
+    try {
+      this.root = join(realpathSync.native(folder), sep);
+      if (!statSync(this.root).isDirectory()) throw new Error('not a folder');
+    } catch (cause) {
+      throw new ConfigurationError(`There is no folder of modules at ${String(folder)}.`, { cause });
+    }
+  }
+
+  /** What a module exposes: its exports, then its default export or the class of its own name. */
+  async load(path: string): Promise<readonly object[]> {
+    const known = this.loaded.get(path);
+    if (known || !path.split('/').every((segment) => SEGMENT.test(segment))) return known ?? [];
+    for (const extension of EXTENSIONS) {
+      const named = join(this.root, path + extension);
+      const file = await realpath(named).catch(() => undefined);
+      if (!file?.startsWith(this.root) || !(await stat(file)).isFile()) continue;
+      const { default: main, ...exported } = (await import(pathToFileURL(file).href)) as Record<string, unknown>;
+      const namesake = exported[basename(path)];
+      const targets = [exported, isClass(namesake) ? namesake : undefined, main].filter(isExposable);
+      // Links can give one file endless names.
+      if (file === named) this.loaded.set(path, targets);
+      return targets;
+    }
+    return [];
+  }
+}
+
+export const isExposable = (value: unknown): value is object =>
+  isClass(value) || (typeof value === 'object' && value !== null && !Array.isArray(value));
