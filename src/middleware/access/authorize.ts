@@ -1,0 +1,72 @@
+import { ConfigurationError } from '../../core/errors.js';
+import { SoapFault } from '../../core/fault.js';
+import { checkOptionNames } from '../../core/options.js';
+import type { Middleware, Principal, ServerContext } from '../../core/plugins.js';
+import { quote, shorten } from '../../xml/text.js';
+import { type Awaitable, credentialsNeeded, gateOf, isNames } from './gate.js';
+
+/** What an operation asks of its caller: a level or role, any of several, or a principal for whom this gives `true`. */
+export type AccessRule =
+  string | readonly string[] | ((principal: Principal, context: ServerContext) => Awaitable<boolean>);
+
+/** The options of `authorize`. */
+export interface AuthorizeOptions {
+  /** Rules by operation name. An operation with none is denied to all. */
+  operations: Readonly<Record<string, AccessRule>>;
+  /** Roles from the lowest to the highest. Whoever has one has those before it too. */
+  levels?: readonly string[];
+  /** A role that every caller has, even one with no credentials. */
+  everyone?: string;
+}
+
+function checkOptions(options: AuthorizeOptions): void {
+  checkOptionNames('authorize', options, ['operations', 'levels', 'everyone']);
+  const { operations, levels = [], everyone = '' } = options;
+  if (typeof operations !== 'object' || operations === null || Array.isArray(operations)) {
+    throw new ConfigurationError('authorize needs "operations": a level or role by operation name.');
+  }
+  if (!isNames(levels) || new Set(levels).size < levels.length) {
+    throw new ConfigurationError('authorize: "levels" must be a list of different names, the lowest first.');
+  }
+  if (typeof everyone !== 'string') throw new ConfigurationError('authorize: "everyone" must be one role.');
+  for (const [name, rule] of Object.entries(operations)) {
+    if (typeof rule === 'string' || typeof rule === 'function' || isNames(rule)) continue;
+    const kinds = 'a level or role, a list of them, or a function';
+    throw new ConfigurationError(`authorize: the rule for ${quote(name)} must be ${kinds}; got ${quote(rule)}.`);
+  }
+}
+
+/** An overload that has a rule under its input's name is judged by that, as its handler is found by it. */
+function nameInRules(rules: ReadonlyMap<string, AccessRule>, { operation, definition, settings }: ServerContext) {
+  const overload = definition?.input.name ?? '';
+  return rules.has(overload) && settings.contract?.find(overload).includes(definition!) ? overload : operation;
+}
+
+/** Server middleware that lets a call through only if its operation has a rule, and the caller meets it. */
+export function authorize(options: AuthorizeOptions): Middleware<ServerContext> {
+  checkOptions(options ?? {});
+  const { levels = [], everyone } = options;
+  const rules = new Map(Object.entries(options.operations));
+  const grants = (held: string, needed: string): boolean =>
+    held === needed || (levels.includes(needed) && levels.indexOf(held) > levels.indexOf(needed));
+
+  async function allows(rule: AccessRule, context: ServerContext): Promise<boolean> {
+    const { principal } = context;
+    if (typeof rule === 'function') return principal !== undefined && (await rule(principal, context)) === true;
+    const roles = [everyone ?? [], principal?.roles ?? []].flat();
+    return [rule].flat().some((needed) => roles.some((held) => grants(held, needed)));
+  }
+
+  return {
+    receive(_message, context) {
+      gateOf(context).judged = true;
+    },
+    async around(context, next) {
+      const rule = rules.get(nameInRules(rules, context));
+      if (rule !== undefined && (await allows(rule, context))) return next();
+      if (!context.principal) throw credentialsNeeded(context);
+      const message = `${quote(context.principal.name)} may not call ${shorten(context.operation)}`;
+      throw new SoapFault({ code: 'Client.Forbidden', message, status: 403 });
+    },
+  };
+}

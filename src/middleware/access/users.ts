@@ -1,0 +1,57 @@
+import { ConfigurationError } from '../../core/errors.js';
+import type { Principal, ServerContext } from '../../core/plugins.js';
+import { getOwn, quote } from '../../xml/text.js';
+import { type Awaitable, checkPrincipal, isNames, requireOneOf } from './gate.js';
+import { sameSecret } from './secrets.js';
+
+/** Someone who signs in with a password. */
+export interface User {
+  readonly password: string;
+  readonly roles?: readonly string[];
+}
+
+/** Who may sign in with a password: give `users` or `verify`. */
+export interface PasswordOptions {
+  /** Users by name, or a function that looks one up. */
+  users?: Readonly<Record<string, User>> | ((username: string, context: ServerContext) => Awaitable<User | undefined>);
+  /** Checks the password itself, as against a hash, and gives the principal or `undefined`. */
+  verify?: (username: string, password: string, context: ServerContext) => Awaitable<Principal | undefined>;
+}
+
+const isUser = (user: User | undefined): boolean =>
+  typeof user?.password === 'string' && user.password !== '' && isNames(user.roles ?? []);
+
+/** The users that HTTP Basic or a UsernameToken is checked against. */
+export class Users {
+  constructor(
+    private readonly owner: string,
+    private readonly options: PasswordOptions,
+  ) {
+    requireOneOf(owner, options, 'users');
+    for (const [name, user] of Object.entries(typeof options.users === 'function' ? {} : (options.users ?? {}))) {
+      if (!isUser(user)) throw new ConfigurationError(this.misfit(name));
+    }
+  }
+
+  async withPassword(name: string, password: string, context: ServerContext): Promise<Principal | undefined> {
+    const { verify } = this.options;
+    if (verify) return checkPrincipal(`${this.owner}: "verify"`, await verify(name, password, context));
+    return this.withProof(name, (known) => sameSecret(known, password), context);
+  }
+
+  /** `proves` runs for an unknown name too, so that the time taken does not tell which names exist. */
+  async withProof(
+    name: string,
+    proves: (password: string) => boolean,
+    context: ServerContext,
+  ): Promise<Principal | undefined> {
+    const { users = {} } = this.options;
+    const user = typeof users === 'function' ? await users(name, context) : getOwn(users, name);
+    if (user && !isUser(user)) throw new TypeError(this.misfit(name));
+    return proves(user ? user.password : '') && user ? { name, roles: user.roles ?? [] } : undefined;
+  }
+
+  private misfit(name: string): string {
+    return `${this.owner}: the user ${quote(name)} must be { password, roles? }, with a password that is not empty.`;
+  }
+}
