@@ -57,7 +57,11 @@ export class ComposedClient implements Client<Contractless> {
     const composer = new Composer(options.container, settings);
     this.#options = options;
     this.#defaults = defaults;
-    this.#chain = new Chain([...defaults.middleware(settings), ...[options.middleware ?? []].flat()]);
+    this.#chain = new Chain(
+      [...defaults.middleware(settings), ...[options.middleware ?? []].flat()],
+      settings,
+      'client',
+    );
     this.#transports = transports ?? new Transports(composer, options, defaults.schemes);
     this.#exchange = new Exchange(new Codec(composer, options, defaults, this.#chain), this.#chain, this.#transports);
     this.#targets = new Targets(settings.contract);

@@ -2,9 +2,10 @@ import { encodeXml, isUtf8Name } from '../xml/charset.js';
 import { decodeXml } from '../xml/decoder.js';
 import { quote } from '../xml/text.js';
 import { ConfigurationError } from './errors.js';
+import type { SoapFault } from './fault.js';
 import { parseMediaType } from './media-type.js';
 import type { Message } from './message.js';
-import type { Middleware, MiddlewareHooks, Serialized } from './plugins.js';
+import type { CallContext, Middleware, MiddlewareHooks, Serialized, Settings, SoapResponse } from './plugins.js';
 
 type Envelope = Serialized<string | Uint8Array>;
 
@@ -14,19 +15,33 @@ export const charsetOf = (contentType: string | null | undefined): string | unde
 export const textOf = ({ content, contentType }: Envelope): string =>
   typeof content === 'string' ? content : decodeXml(content, charsetOf(contentType)).replace(/^\uFEFF/, '');
 
+type Report<Context> = (error: unknown, context: Context) => unknown;
+
+/** A hook that only watches must not change the answer by failing. */
+function reporting<T, Context>(hook: () => T, context: Context, report: Report<Context>): T | undefined {
+  try {
+    return hook();
+  } catch (error) {
+    report(error, context);
+    return undefined;
+  }
+}
+
 /** A list of middleware, sorted once by the hooks that each has. */
 export class Chain<Context> {
   readonly understands: readonly string[];
   readonly keepXml: boolean;
+  readonly inlineBinary: boolean;
+  readonly observes: boolean;
   readonly receives: boolean;
   readonly sends: boolean;
   private readonly all: readonly MiddlewareHooks<Context>[];
   private readonly wrapping: readonly MiddlewareHooks<Context>[];
 
-  constructor(middleware: readonly Middleware<Context>[]) {
+  constructor(middleware: readonly Middleware<Context>[], settings: Settings, side: CallContext['side']) {
     this.all = middleware.map((step) => {
       if (typeof step === 'function') return { around: step };
-      if (step?.around || step?.receive || step?.send || step?.understands) return step;
+      if (step?.around || step?.receive || step?.send || step?.understands || step?.observe || step?.fault) return step;
       throw new ConfigurationError(`Middleware must be a function (context, next), or have hooks; got ${quote(step)}.`);
     });
     this.wrapping = this.all.filter((step) => step.around);
@@ -34,6 +49,19 @@ export class Chain<Context> {
     this.keepXml = this.all.some((step) => step.keepXml);
     this.receives = this.all.some((step) => step.receive);
     this.sends = this.all.some((step) => step.send);
+    this.inlineBinary = this.all.some((step) => step.inlineBinary);
+    this.observes = this.all.some((step) => step.observe);
+    for (const step of this.all) step.prepare?.(settings, side);
+  }
+
+  /** Tells the observers of a request, and gives what tells them of its response. */
+  observe(context: Context, report: Report<Context>): (response: SoapResponse) => void {
+    const ends = this.all.map((step) => reporting(() => step.observe?.(context), context, report));
+    return (response) => ends.forEach((end) => reporting(() => end?.(response), context, report));
+  }
+
+  fault(fault: SoapFault, context: Context, report: Report<Context>): void {
+    for (const step of this.all) reporting(() => step.fault?.(fault, context), context, report);
   }
 
   async receive(message: Message, context: Context): Promise<void> {

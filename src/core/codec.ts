@@ -75,7 +75,7 @@ export class Codec<Context extends CallContext> {
     const rpc = message.definition ? message.definition.style === 'rpc' : true;
     if (!message.fault) context.trace?.(rpc ? 'method' : 'freeform', message.operation, message.value);
     context.trace?.('trace', 'serialize');
-    const envelope = this.serializer.serialize(message, context, packing);
+    const envelope = this.serializer.serialize(message, context, this.chain.inlineBinary ? undefined : packing);
     if (!packing && !sent && !this.chain.sends) return envelope;
     return this.finish(envelope, context, packing, attachments, sent);
   }

@@ -5,6 +5,7 @@ import type { Operation, SoapVersion } from '../wsdl/model.js';
 import type { Attachment } from './attachment.js';
 import type { Compression } from './compression.js';
 import type { Content } from './content.js';
+import type { SoapFault } from './fault.js';
 import type { SoapHeaders } from './headers.js';
 import type { Limits } from './limits.js';
 import type { Message, OutgoingMessage } from './message.js';
@@ -248,9 +249,17 @@ export interface MiddlewareHooks<Context = CallContext> {
   readonly understands?: readonly string[];
   /** Whether it needs `context.xml`. */
   readonly keepXml?: boolean;
+  /** Whether base64Binary values must stay in the envelope that `send` gets, even under MTOM. */
+  readonly inlineBinary?: boolean;
+  /** Called once, when the server or client is made. It may throw a `ConfigurationError`. */
+  prepare?(settings: Settings, side: CallContext['side']): void;
+  /** On a server, is told of each request before it is read. What it returns is told of the response. */
+  observe?(context: Context): ((response: SoapResponse) => void) | undefined;
   /** Sees each incoming message first: on a server, before dispatch. */
   receive?(message: Message, context: Context): Awaitable<void>;
   around?(context: Context, next: () => Promise<unknown>): unknown;
+  /** On a server, sees each fault before it is written, whichever stage it came from. It may add response headers. */
+  fault?(fault: SoapFault, context: Context): void;
   /** Rewrites each outgoing envelope, faults too. */
   send?(xml: string, context: Context): Awaitable<string>;
 }

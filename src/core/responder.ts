@@ -1,4 +1,5 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
+import type { Chain } from './chain.js';
 import type { Codec } from './codec.js';
 import { compress, negotiate } from './compression.js';
 import { isPromise } from './content.js';
@@ -23,6 +24,7 @@ export type Report = (error: unknown, context?: ServerContext) => string;
 export class Responder {
   constructor(
     private readonly codec: Codec<ServerContext>,
+    private readonly chain: Chain<ServerContext>,
     private readonly report: Report,
     private readonly exposeErrors: boolean,
   ) {}
@@ -37,6 +39,7 @@ export class Responder {
     let error = thrown;
     try {
       const fault = intendedFault(thrown);
+      if (fault) this.chain.fault(fault, call, this.report);
       if (fault) return await this.write(call, undefined, fault, { ...call.responseHeaders, ...fault.headers });
     } catch (failure) {
       error = failure;
@@ -44,6 +47,7 @@ export class Responder {
     const id = this.report(error, call);
     const told = this.exposeErrors && error instanceof Error ? error.message : 'Internal server error';
     const fault = new SoapFault({ message: `${told} (reference ${id})` });
+    this.chain.fault(fault, call, this.report);
     // The headers that were added may be what failed.
     for (const headers of [call.responseHeaders, {}]) {
       try {

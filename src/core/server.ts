@@ -124,6 +124,7 @@ function reporter(onError: NonNullable<ServerOptions['onError']> = toStderr): Re
 
 export class ComposedServer implements Server {
   readonly #state: ServerState;
+  readonly #chain: Chain<ServerContext>;
   readonly #pipeline: Pipeline;
   readonly #responder: Responder;
   readonly #transports: readonly Transport[];
@@ -140,7 +141,11 @@ export class ComposedServer implements Server {
     checkPublicUrl(options);
     const settings = resolveSettings(options, 'strict');
     const composer = new Composer(options.container, settings);
-    const chain = new Chain([...defaults.middleware(settings), ...[options.middleware ?? []].flat()]);
+    const chain = new Chain(
+      [...defaults.middleware(settings), ...[options.middleware ?? []].flat()],
+      settings,
+      'server',
+    );
     const codec = new Codec(composer, options, defaults, chain);
     const dispatchers = composer.all('dispatcher', options.dispatcher, [defaults.dispatcher(settings)]);
     if (dispatchers.length === 0)
@@ -150,8 +155,9 @@ export class ComposedServer implements Server {
 
     this.#report = reporter(options.onError);
     this.#transports = composer.all('transport', options.transport, []);
+    this.#chain = chain;
     this.#pipeline = new Pipeline({ settings, codec, chain, dispatchers, handlers, understands });
-    this.#responder = new Responder(codec, this.#report, options.exposeErrors === true);
+    this.#responder = new Responder(codec, chain, this.#report, options.exposeErrors === true);
     this.#describing = options;
     this.#threshold = thresholdOf(options.compression ?? true);
     const trace = createTracer('server', options.trace, this.#report);
@@ -193,6 +199,7 @@ export class ComposedServer implements Server {
   readonly handle = async (request: SoapRequest): Promise<SoapResponse> => {
     const call = new ServerCall(request, this.#state);
     this.#calls++;
+    const observed = this.#chain.observes ? this.#chain.observe(call, this.#report) : undefined;
     let response: SoapResponse | PromiseLike<SoapResponse>;
     try {
       try {
@@ -209,6 +216,7 @@ export class ComposedServer implements Server {
     } catch (error) {
       response = plainAnswer(500, `Internal server error (reference ${this.#report(error, call)})`);
     }
+    observed?.(response);
     call.release();
     if (call.unpacked?.dispose) response = await this.#disposing(call, response);
     if (--this.#calls === 0) this.#whenIdle?.();
