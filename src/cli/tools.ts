@@ -1,0 +1,1 @@
+export { type Sample, sample, type SampleOptions } from './sample/sample.js';
