@@ -1,0 +1,50 @@
+import { existsSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { createServer, type ServerOptions } from '../../index.js';
+import { EXIT, Failure, messageOf, printable } from './failure.js';
+import { loadContract, type WsdlFlags } from './options.js';
+import { type ListenFlags, runUntilStopped } from './running.js';
+
+interface ServeFlags extends ListenFlags, WsdlFlags {
+  modules?: string;
+  page: boolean;
+}
+
+type Exports = Record<string, unknown>;
+
+/** A module's handlers are its default export, or else its named ones. It may also export `options` for the server. */
+async function importHandlers(file: string): Promise<ServerOptions> {
+  if (!existsSync(file)) throw new Failure(`Cannot read ${file}: there is no such file.`);
+  let exported: Exports;
+  try {
+    exported = (await import(pathToFileURL(file).href)) as Exports;
+  } catch (error) {
+    const typed = (error as NodeJS.ErrnoException).code === 'ERR_UNKNOWN_FILE_EXTENSION' && /\.[cm]?ts$/.test(file);
+    const advice = typed ? '. Compile it, or run with NODE_OPTIONS="--import tsx".' : '';
+    throw new Failure(`Cannot load ${file}: ${messageOf(error)}${advice}`);
+  }
+  // CommonJS gives all its exports as the default one.
+  const commonJs = exported.default as Exports | undefined;
+  if (commonJs?.__esModule || typeof commonJs?.options === 'object') exported = commonJs;
+  const options = typeof exported.options === 'object' ? (exported.options as ServerOptions) : undefined;
+  const named = Object.entries(exported).filter(([, value]) => typeof value === 'function');
+  const handlers = exported.default ?? Object.fromEntries(named);
+  if (exported.default === undefined && named.length === 0 && !options) {
+    throw new Failure(`${file} exports no handlers: export an object of functions as default, or each by its name.`);
+  }
+  return { ...options, handlers };
+}
+
+const announcing = (what: string) => (url: string) => `${printable(what)} is at ${url}\nIts contract is at ${url}?wsdl`;
+
+/** `soapwright serve`. */
+export function serve(wsdl: string | undefined, module: string | undefined, flags: ServeFlags): Promise<never> {
+  if (wsdl === undefined || module === undefined) {
+    throw new Failure('serve needs a WSDL and a handlers module, or --modules <folder> alone.', EXIT.usage);
+  }
+  return runUntilStopped(flags, async (transport) => {
+    const contract = await loadContract(wsdl, flags);
+    const server = createServer({ ...(await importHandlers(module)), contract, transport });
+    return { server, announce: announcing(contract.name) };
+  });
+}
