@@ -33,7 +33,7 @@ export function isNil(element: XmlElement): boolean {
 /** Whether an attribute is the sender's data, and not the machinery of XML Schema or SOAP. */
 export const isData = (attribute: XmlAttribute, encoded: boolean): boolean =>
   attribute.namespace === ''
-    ? !encoded || (attribute.name !== 'id' && attribute.name !== 'href')
+    ? !encoded || (attribute.name !== 'id' && !(attribute.name === 'href' && attribute.value.startsWith('#')))
     : !INSTANCE_NAMESPACES.includes(attribute.namespace) &&
       !isEncodingNamespace(attribute.namespace) &&
       !isEnvelopeAttribute(attribute);

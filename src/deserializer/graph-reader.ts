@@ -1,6 +1,5 @@
+import { PERL_TYPES_NS } from '../core/data.js';
 import type { Parameter } from '../core/message.js';
-import { isEncodingNamespace, RPC_NS } from '../core/soap.js';
-import { APACHE_NS } from '../schema/built-in-schemas.js';
 import { ANY_SIMPLE_TYPE, BUILT_IN_TYPES } from '../schema/built-in-types.js';
 import { ANY_TYPE, derivesFrom } from '../schema/derivation.js';
 import { Invalid, ValidationError } from '../schema/errors.js';
@@ -8,23 +7,29 @@ import type { ComplexType, ElementDeclaration, SchemaType } from '../schema/mode
 import { type Field, type Shape, shapeOf } from '../schema/shape.js';
 import type { SimpleCodec } from '../schema/simple-type.js';
 import type { ReaderOptions } from '../schema/value-reader.js';
-import { abstractType, type Struct, type ValueRules, XOP_NS } from '../schema/values.js';
-import type { XmlElement } from '../xml/element.js';
+import { abstractType, isStruct, type Struct, type ValueRules, XOP_NS } from '../schema/values.js';
+import { XmlElement } from '../xml/element.js';
 import { LimitError } from '../xml/errors.js';
-import { formatName, type QName, resolveName, sameName } from '../xml/names.js';
+import { formatName, type QName, sameName } from '../xml/names.js';
 import { isBlank, quote, setOwn } from '../xml/text.js';
 import { declaresArray, emptyArray, layoutOf, putItem, slotsOf } from './array-layout.js';
-import { idOf, instanceAttribute, isData, isNil } from './encoding-attributes.js';
+import { encodingAttribute, idOf, isData, isNil } from './encoding-attributes.js';
+import {
+  accessorsOf,
+  elementsOf,
+  fieldNamed,
+  isApache,
+  isEncoding,
+  isOpen,
+  isPlainStruct,
+  type Node,
+  problem,
+  typeNameOf,
+} from './graph-nodes.js';
 import { References } from './references.js';
 
-/** An element with the way to it, for the path of an error. */
-interface Node {
-  readonly element: XmlElement;
-  readonly step: string;
-  readonly parent: Node | undefined;
-}
-
 const STEPS_PER_ELEMENT = 4;
+const SLOT_BYTES = 16;
 
 /** Values by name; a name that repeats gets an array. */
 export function gather(entries: readonly Parameter[], into: Struct = {}): Struct {
@@ -39,12 +44,6 @@ export function gather(entries: readonly Parameter[], into: Struct = {}): Struct
   }
   return into;
 }
-
-const isApache = (name: QName | undefined, local: string): boolean =>
-  name?.name === local && name.namespace === APACHE_NS;
-
-const isPlainStruct = (name: QName): boolean =>
-  isApache(name, 'SOAPStruct') || (name.name === 'Struct' && isEncodingNamespace(name.namespace));
 
 /**
  * Reads trees into values: SOAP encoding, with or without a schema, and XML that no schema types. A compound value is
@@ -63,6 +62,8 @@ export class GraphReader {
     private readonly options: ReaderOptions,
     /** Whether `href` and `id` are references. */
     readonly encoded: boolean,
+    /** Told of memory that the size of the message does not show. */
+    private readonly hold?: (bytes: number) => void,
   ) {
     this.references = new References(roots);
   }
@@ -130,45 +131,69 @@ export class GraphReader {
     if ((this.steps += steps) > elements * STEPS_PER_ELEMENT) throw new LimitError('elements', elements);
   }
 
-  private value(accessor: XmlElement, step: string, parent: Node | undefined, declared: SchemaType): unknown {
+  /** Text that is repeated in values, though it was sent once. */
+  private repeat(length: number): void {
+    const { xmlBytes } = this.rules.limits;
+    if ((this.repeatedText += length) > xmlBytes) throw new LimitError('xmlBytes', xmlBytes);
+  }
+
+  /** `implied` is the type that an array gives its items. */
+  private value(
+    accessor: XmlElement,
+    step: string,
+    parent: Node | undefined,
+    declared: SchemaType,
+    implied?: QName,
+  ): unknown {
     const element = this.target(accessor);
     const node = { element, step, parent };
-    if (!this.encoded || idOf(element) === undefined) return this.make(node, declared);
+    const name = typeNameOf(element) ?? implied;
+    if (!this.encoded || idOf(element) === undefined) return this.make(node, declared, name);
     this.spend(1 + element.attributes.length);
     let byType = this.known.get(element);
     if (!byType) this.known.set(element, (byType = new Map<SchemaType, unknown>()));
-    const type = this.actualType(node, declared, typeNameOf(element));
-    if (!byType.has(type)) byType.set(type, this.make(node, declared));
+    const type = this.actualType(node, declared, name);
+    if (!byType.has(type)) {
+      byType.set(type, this.make(node, declared, name));
+      return byType.get(type);
+    }
     const value = byType.get(type);
     // A simple value has no identity, so whoever writes it again pays for each reference.
-    if (typeof value === 'string' || value instanceof Uint8Array) this.repeatedText += value.length;
-    const { xmlBytes } = this.rules.limits;
-    if (this.repeatedText > xmlBytes) throw new LimitError('xmlBytes', xmlBytes);
+    if (type.kind === 'simple' || typeof value === 'string') this.repeat(element.text.length);
+    else if (type !== declared && isStruct(value) && !(value instanceof Map) && !isOpen(type))
+      value.$type = this.rules.schema.typeKey(type);
     return value;
   }
 
-  private make(node: Node, declared: SchemaType): unknown {
+  private make(node: Node, declared: SchemaType, name: QName | undefined): unknown {
     const { element } = node;
     this.spend(1 + element.children.length + (element.text.length >> 6));
     if (isNil(element)) return null;
     const href = this.attachmentOf(element);
     if (href !== undefined) return this.options.include!(href);
-    const name = typeNameOf(element);
     const type = this.actualType(node, declared, name);
-    if (isApache(name, 'Map') || isApache(declared.name, 'Map')) return this.map(node);
+    const open = isOpen(type);
+    const outside = this.encoded && !open && element.children.length === 0 ? element.attribute('href') : undefined;
+    if (outside !== undefined && (type.kind === 'simple' || type.attributes.length === 0))
+      throw problem(node, `expected a reference within the message, got ${quote(outside)}`);
     if (type.kind === 'simple') return this.simple(node, type as SimpleCodec, declared === ANY_TYPE);
-    if (type.array || (type === ANY_TYPE && (declaresArray(element) || isApache(name, 'Vector'))))
-      return this.array(node, type);
-    return type === ANY_TYPE ? this.untyped(node, name) : this.struct(node, shapeOf(type), type !== declared);
+    if (isApache(open ? name : type.name, 'Map')) return this.map(node);
+    const listed = declaresArray(element) || isApache(name, 'Vector') || isEncoding(name ?? type.name, 'Array');
+    if (open ? listed : type.array) return this.array(node, type);
+    if (open) return this.untyped(node, name ?? type.name);
+    // Perl and PHP make a map of a hash at will.
+    if (isApache(name, 'Map') && element.children.length > 0) return this.structFromMap(node, shapeOf(type));
+    return this.struct(node, shapeOf(type), type !== declared);
   }
 
   /** Peers with no schema guess their types, so the declared one wins unless it is open or a base of theirs. */
   private actualType({ element }: Node, declared: SchemaType, name: QName | undefined): SchemaType {
     const open = declared === ANY_TYPE || declared === ANY_SIMPLE_TYPE;
     if (!name || (declared.kind === 'simple' && !open)) return declared;
-    const named = isPlainStruct(name) ? undefined : this.rules.schema.type(name);
+    const named = this.rules.schema.type(name);
+    this.spend(named?.kind === 'simple' ? element.children.length : 0);
     if (named?.kind === 'simple' && element.children.some((child) => typeof child !== 'string')) return declared;
-    return named && derivesFrom(named, declared) ? named : declared;
+    return named && !isOpen(named) && derivesFrom(named, declared) ? named : declared;
   }
 
   private attachmentOf(element: XmlElement): string | undefined {
@@ -203,7 +228,9 @@ export class GraphReader {
   private attributes(element: XmlElement): Struct {
     const value: Struct = {};
     for (const attribute of element.attributes) {
-      if (isData(attribute, this.encoded)) value[`@${formatName(attribute)}`] = attribute.value;
+      if (!isData(attribute, this.encoded)) continue;
+      this.repeat(attribute.namespace.length);
+      value[`@${formatName(attribute)}`] = attribute.value;
     }
     return value;
   }
@@ -216,10 +243,14 @@ export class GraphReader {
   private untyped(node: Node, name: QName | undefined): unknown {
     const { element } = node;
     const children = element.elements();
-    const struct = name !== undefined && isPlainStruct(name);
+    const plain = isPlainStruct(name);
+    const struct = plain || name?.namespace === PERL_TYPES_NS || encodingAttribute(element, 'nodeType') === 'struct';
     if (children.length === 0 && !struct) return this.withAttributes(element, element.text);
     const value = this.attributes(element);
-    if (name && !struct && !this.rules.schema.type(name)) value.$type = `{${name.namespace}}${name.name}`;
+    if (name && !plain && !this.rules.schema.type(name)) {
+      this.repeat(name.namespace.length);
+      value.$type = `{${name.namespace}}${name.name}`;
+    }
     if (!isBlank(element.text)) value.$text = element.children.filter((child) => typeof child === 'string');
     this.pending.push(() => gather(this.entries(node, children), value));
     return value;
@@ -229,35 +260,53 @@ export class GraphReader {
     return children.map((child) => ({ name: child.name, value: this.value(child, child.name, node, ANY_TYPE) }));
   }
 
+  /** The key and the value of each item of an Apache map. */
+  private pairs(node: Node): { entry: Node; key: XmlElement; value: XmlElement | undefined }[] {
+    return elementsOf(node).map((item) => {
+      const entry = { element: this.target(item), step: item.name, parent: node };
+      this.spend(entry.element.children.length);
+      const [[key], [value]] = [entry.element.elements('key'), entry.element.elements('value')];
+      if (!key) throw problem(entry, 'expected <key>, got none');
+      return { entry, key, value };
+    });
+  }
+
   private map(node: Node): Map<unknown, unknown> {
     const map = new Map<unknown, unknown>();
     this.pending.push(() => {
-      for (const item of node.element.elements()) {
-        const entry = { element: this.target(item), step: item.name, parent: node };
-        this.spend(entry.element.children.length);
-        const [[key], [value]] = [entry.element.elements('key'), entry.element.elements('value')];
-        if (!key) throw problem(entry, 'expected <key>, got none');
+      for (const { entry, key, value } of this.pairs(node)) {
         map.set(this.value(key, 'key', entry, ANY_TYPE), value ? this.value(value, 'value', entry, ANY_TYPE) : null);
       }
     });
     return map;
   }
 
+  private structFromMap(node: Node, shape: Shape): Struct {
+    const children = this.pairs(node).flatMap(({ key, value }) => {
+      const name = this.target(key).text;
+      this.repeat(name.length);
+      return value ? [new XmlElement({ ...value, name, line: value.line })] : [];
+    });
+    return this.struct({ ...node, element: new XmlElement({ ...node.element, children }) }, shape, false);
+  }
+
   private array(node: Node, type: ComplexType): unknown[] {
-    const items = node.element.elements();
+    const items = elementsOf(node);
     const layout = layoutOf(node.element, items);
     if (layout instanceof Invalid) throw problem(node, layout.reason);
-    const { sizes, places } = layout;
+    const { sizes, places, itemType } = layout;
+    const { item: { type: declared } = { type: ANY_TYPE }, rank = 1 } = type.array ?? {};
+    if (declared !== ANY_TYPE && sizes.length !== rank && items.length > 0)
+      throw problem(node, `expected an array of ${rank} dimension${rank > 1 ? 's' : ''}, got ${sizes.length}`);
     // A hole costs the sender nothing, so each is counted as if it had been sent.
-    this.options.trees.count(slotsOf(sizes) - items.length);
-    const declared = type.array?.item.type ?? ANY_TYPE;
-    const named = declared === ANY_TYPE && layout.itemType ? this.rules.schema.type(layout.itemType) : undefined;
+    const unsent = slotsOf(sizes) - items.length;
+    this.options.trees.count(unsent);
+    this.hold?.(unsent * SLOT_BYTES);
     const array = emptyArray(sizes);
     this.pending.push(() =>
-      items.forEach((item, i) => {
-        const itemType = named && !isPlainStruct(layout.itemType!) && !typeNameOf(this.target(item)) ? named : declared;
-        putItem(array, sizes, places[i]!, this.value(item, `${item.name}[${i + 1}]`, node, itemType));
-      }),
+      items.forEach((item, i) =>
+        putItem(array, sizes, places[i]!, this.value(item, `${item.name}[${i + 1}]`, node, declared, itemType)),
+      ),
     );
     return array;
   }
@@ -274,10 +323,8 @@ export class GraphReader {
       else if (attribute.required && !lax) throw problem(place, 'expected this attribute, got none');
     }
     if (shape.simpleContent) value.$value = this.simple(node, shape.simpleContent, false);
-    else if (!shape.mixed && !isBlank(element.text))
-      throw problem(node, `expected elements, got ${quote(element.text)}`);
     else {
-      const children = element.elements();
+      const children = shape.mixed ? element.elements() : elementsOf(node);
       const fields = children.map(({ name }) => fieldNamed(shape, name));
       this.pending.push(() => this.fillFields(value, node, shape, children, fields));
     }
@@ -308,34 +355,10 @@ export class GraphReader {
     if (unknown.length > 0) value.$any = unknown;
     for (const { key, min, max, element } of lax ? [] : shape.elements) {
       const count = max > 1 ? (value[key] as unknown[]).length : Number(Object.hasOwn(value, key));
-      if (count < min && !element.nillable) throw problem(node, `expected <${element.name}>, got ${count || 'none'}`);
+      if (element.nillable || min === 0) continue;
+      if (count < min) throw problem(node, `expected <${element.name}>, got ${count || 'none'}`);
+      if (value[key] === null) throw problem(node, `expected a value in <${element.name}>, got nil`);
     }
     return value;
   }
-}
-
-const fieldNamed = (shape: Shape, name: string): Field | undefined =>
-  shape.field({ name, namespace: '' }) ?? shape.elements.find(({ element }) => element.name === name);
-
-function typeNameOf(element: XmlElement): QName | undefined {
-  const text = instanceAttribute(element, 'type');
-  if (text !== undefined) return resolveName(text, element);
-  return isEncodingNamespace(element.namespace) ? element : undefined;
-}
-
-function accessorsOf(call: XmlElement): XmlElement[] {
-  const children = call.elements();
-  const marker = children.find(({ name, namespace }) => name === 'result' && namespace === RPC_NS);
-  if (!marker) return children;
-  const named = marker.text.trim().replace(/^.*:/s, '');
-  const result = children.find((child) => child !== marker && child.name === named);
-  // Before SOAP 1.2 was final, rpc:result held the value itself.
-  return [result ?? marker, ...children.filter((child) => child !== marker && child !== result)];
-}
-
-function problem(node: Node, reason: string): ValidationError {
-  const steps: string[] = [];
-  for (let at: Node | undefined = node; at; at = at.parent) steps.push(at.step);
-  if (steps.length > 20) steps.splice(10, steps.length - 20, '…');
-  return new ValidationError(steps.reverse().join('/'), reason, node.element.line);
 }

@@ -2,270 +2,205 @@ import { Attachment } from '../core/attachment.js';
 import { SoapData } from '../core/data.js';
 import type { OutgoingMessage } from '../core/message.js';
 import type { Packing } from '../core/plugins.js';
-import { ENVELOPE_NS } from '../core/soap.js';
+import { ENVELOPE_NS, RPC_NS } from '../core/soap.js';
 import { APACHE_NS } from '../schema/built-in-schemas.js';
 import { typeOfValue } from '../schema/built-in-types.js';
 import { childrenOf, strayKey, valueAt } from '../schema/children.js';
 import { ANY_TYPE, derivesFrom } from '../schema/derivation.js';
-import { Invalid, ValidationError } from '../schema/errors.js';
+import { Invalid } from '../schema/errors.js';
 import type { ComplexType, ElementDeclaration, SchemaType } from '../schema/model.js';
 import { shapeOf } from '../schema/shape.js';
-import type { SimpleCodec, SimpleContext } from '../schema/simple-type.js';
+import { plainContext, type SimpleCodec } from '../schema/simple-type.js';
 import { abstractType, isStruct, type Struct, type ValueRules, XOP_NS } from '../schema/values.js';
 import { XmlElement } from '../xml/element.js';
-import { LimitError } from '../xml/errors.js';
 import type { XmlAttribute } from '../xml/events.js';
-import { parseName, type QName, sameName, XSD_NS, XSI_NS } from '../xml/names.js';
+import { parseName, type QName, sameName, XSD_NS } from '../xml/names.js';
 import { quote } from '../xml/text.js';
+import { describeArray, flattenRows, hasHoles, positionOf } from './encoded-arrays.js';
+import { GraphNodes, type Node, OUTER_DEPTH, pathOf, problem } from './graph-nodes.js';
 import { MultiReferences } from './multi-references.js';
 import type { SoapSerializerOptions } from './options.js';
-import { TypeNames } from './type-names.js';
+import { schemaNamespaceOf, TypeNames } from './type-names.js';
+import { describeOpaque, hasXmlKeys, isOpaque } from './value-kinds.js';
 
-type Nodes = (XmlElement | string)[];
-
-/** An element being filled, with the way to it. */
-interface Node {
-  readonly element: XmlElement;
-  readonly parent: Node | undefined;
-  readonly depth: number;
-  /** The default namespace, which children with no namespace of their own take. */
-  readonly inherited: string;
-}
+type Children = (XmlElement | string)[];
+type Entries = readonly (readonly [string, unknown])[];
+/** The `xsi:type` that was asked for: `null` for none, `undefined` for the usual one. */
+type Label = QName | null | undefined;
 
 const MAP: QName = { name: 'Map', namespace: APACHE_NS };
-/** Envelope, Body, and Fault and detail at the most. */
-const OUTER_DEPTH = 4;
-
-const isOpaque = (value: unknown): boolean =>
-  typeof value === 'function' ||
-  typeof value === 'symbol' ||
-  [Promise, RegExp, WeakMap, WeakSet, ArrayBuffer].some((kind) => value instanceof kind);
+const ITEM: QName = { name: 'item', namespace: '' };
 
 /** Turns values into trees: SOAP encoding, with or without a schema, and literal XML that no schema types. */
 export class GraphWriter {
   readonly names: TypeNames;
   private readonly encoded: boolean;
+  private readonly nodes: GraphNodes;
   private readonly references: MultiReferences;
+  /** Encoded values are filled level by level, so that a shared one is written where it stands least deep. */
   private readonly postponed: (() => void)[] = [];
-  private elements = 0;
 
   constructor(
     private readonly message: OutgoingMessage,
     private readonly rules: ValueRules,
     private readonly options: SoapSerializerOptions,
     private readonly packing: Packing | undefined,
+    /** The call that is being answered. */
+    request?: XmlElement,
   ) {
     const { version, use } = message;
     this.encoded = use === 'encoded';
-    this.names = new TypeNames(version, options.encodingPrefix ?? 'soapenc', rules.schema);
+    const xsd = this.encoded ? (options.schemaNamespace ?? schemaNamespaceOf(request)) : undefined;
+    this.names = new TypeNames(version, options, rules.schema, xsd ?? XSD_NS);
+    this.nodes = new GraphNodes(rules, this.names, this.encoded);
     // A Fault, and any body in SOAP 1.2, must stand alone.
     const separate = version === '1.1' && options.references !== 'inline' && !message.fault;
-    this.references = new MultiReferences(version, separate, this.names);
+    this.references = new MultiReferences(separate, this.names);
   }
 
   /** An element of the contract, in SOAP encoding. */
-  declared(
-    { name, namespace, type }: ElementDeclaration,
-    value: unknown,
-    attributes?: readonly XmlAttribute[],
-  ): XmlElement {
-    const node = this.node(undefined, { name, namespace }, this.names.prefixFor(namespace));
-    this.fill(node, value, type);
+  declared(declaration: ElementDeclaration, value: unknown, attributes?: readonly XmlAttribute[]): XmlElement {
+    const node = this.nodes.create(undefined, declaration, this.names.prefixFor(declaration.namespace));
+    this.fill(node, value, declaration.type);
+    const { style, input, output } = this.message.definition ?? {};
+    if (style === 'rpc' && output?.body[0]?.element === declaration) {
+      const sent = shapeOf(input!.body[0]!.element.type as ComplexType);
+      const [first] = node.element.elements();
+      if (first && !sent.field(first)) this.markResult(node.element);
+    }
     return this.top(node.element, attributes, true);
   }
 
   /** A header or a fault's detail that has no declaration. */
-  standalone(name: QName, value: unknown, attributes?: readonly XmlAttribute[]): Nodes {
-    const nodes: Nodes = [];
+  standalone(name: QName, value: unknown, attributes?: readonly XmlAttribute[]): Children {
+    const nodes: Children = [];
     this.add(nodes, undefined, name, value, ANY_TYPE);
     return nodes.map((node) => (typeof node === 'string' ? node : this.top(node, attributes, this.encoded)));
   }
 
   /** An rpc element with these children. */
-  call(wrapper: SoapData, children: readonly (readonly [string, unknown])[]): XmlElement {
-    const node = this.dataNode(undefined, { name: wrapper.name!, namespace: '' }, wrapper);
+  call(wrapper: SoapData, children: Entries): XmlElement {
+    const node = this.nodes.fromData(undefined, { name: wrapper.name!, namespace: '' }, wrapper);
     this.entries(node, children);
     return this.top(node.element, undefined, this.encoded);
   }
 
-  /** The elements that must follow the call. */
+  /** SOAP 1.2 names a response's result. That comes last, as peers that do not know of it take the first child. */
+  markResult(response: XmlElement): void {
+    const [result] = response.elements();
+    if (!result || !this.encoded || this.message.version === '1.1') return;
+    const marker = new XmlElement({ name: 'result', namespace: RPC_NS, prefix: 'rpc' });
+    marker.children = [this.names.qualify(marker, result)];
+    response.children.push(marker);
+  }
+
+  /** Completes the elements given out, and returns those that must follow them. */
   finish(): XmlElement[] {
-    for (let step = this.postponed.pop(); step; step = this.postponed.pop()) step();
-    return this.references.finish(this.options.envelopePrefix ?? 'soap');
+    while (this.postponed.length > 0) for (const step of this.postponed.splice(0)) step();
+    return this.references.finish();
   }
 
   private top(element: XmlElement, attributes: readonly XmlAttribute[] = [], encoded: boolean): XmlElement {
     element.attributes = [...element.attributes, ...attributes];
     const styled = element.attribute('encodingStyle', ENVELOPE_NS[this.message.version]) !== undefined;
-    if (encoded && !styled) this.style(element, this.names.encoding);
+    if (encoded && !styled) this.names.setStyle(element, this.names.encoding);
     return element;
   }
 
-  private style(element: XmlElement, style: string): void {
-    this.names.set(
-      element,
-      'encodingStyle',
-      ENVELOPE_NS[this.message.version],
-      style,
-      this.options.envelopePrefix ?? 'soap',
-    );
-  }
-
-  private node(parent: Node | undefined, { name, namespace }: QName, prefix: string): Node {
-    const { elements, depth } = this.rules.limits;
-    if (++this.elements > elements) throw new LimitError('elements', elements);
-    const element = new XmlElement({ name, namespace, prefix });
-    const node = {
-      element,
-      parent,
-      depth: (parent?.depth ?? OUTER_DEPTH - 1) + 1,
-      inherited: prefix ? (parent?.inherited ?? '') : namespace,
-    };
-    if (node.depth > depth)
-      throw problem(node, `the value is nested deeper than limits.depth (${depth}); is it circular?`);
-    return node;
-  }
-
-  private plainNode(parent: Node | undefined, { name, namespace }: QName): Node {
-    const inherited = parent?.inherited ?? '';
-    // Literal content is qualified throughout; encoded accessors never are.
-    const prefixed = namespace !== '' && namespace !== inherited && this.encoded;
-    return this.node(
-      parent,
-      { name, namespace: namespace || inherited },
-      prefixed ? this.names.prefixFor(namespace) : '',
-    );
-  }
-
-  private dataNode(parent: Node | undefined, fallback: QName, data: SoapData): Node {
-    const name = { name: data.name ?? fallback.name, namespace: data.namespace ?? fallback.namespace };
-    const given = name.namespace === '' ? (data.namespace === '' ? '' : undefined) : data.prefix;
-    const node = given === undefined ? this.plainNode(parent, name) : this.node(parent, name, given);
-    for (const [key, value] of Object.entries(data.attributes ?? {})) this.attribute(node, key, value);
-    if (data.encodingStyle !== undefined) this.style(node.element, data.encodingStyle);
-    return node;
-  }
-
-  private attribute(node: Node, key: string, value: unknown): void {
-    const { name, namespace } = parseName(
-      key.replace(/^xsi:/, `{${XSI_NS}}`).replace(/^xml:/, '{http://www.w3.org/XML/1998/namespace}'),
-    );
-    const type = typeOfValue(value);
-    if (!type) throw problem(node, `expected a simple value in the attribute ${quote(key)}, got ${quote(value)}`);
-    if (key.startsWith('xmlns:'))
-      node.element.namespaces = { ...node.element.namespaces, [key.slice(6)]: String(value) };
-    else this.names.set(node.element, name, namespace, this.lexical(node, type, value, false));
-  }
-
   /** Adds the elements for one value: none, one, or in literal XML one for each item of an array. */
-  private add(into: Nodes, parent: Node | undefined, name: QName, value: unknown, type: SchemaType): void {
-    if (value instanceof XmlElement) return void into.push(parent ? value : new XmlElement(value));
+  private add(into: Children, parent: Node | undefined, name: QName, value: unknown, type: SchemaType): void {
+    if (value === undefined) return;
+    if (value instanceof XmlElement) return void into.push(new XmlElement(value));
     const data = value instanceof SoapData ? value : undefined;
     if (data?.nodes && data.name === undefined) {
       for (const node of data.nodes) into.push(typeof node === 'string' ? node : new XmlElement(node));
       return;
     }
-    if (value === undefined) return;
     const inner = data ? data.value : value;
-    const repeats = !this.encoded && Array.isArray(inner) && !data?.nodes && !data?.children;
+    const ready = data !== undefined && (data.nodes ?? data.children) !== undefined;
+    const repeats = !this.encoded && Array.isArray(inner) && !ready;
     for (const item of repeats ? (inner as unknown[]) : [inner]) {
-      const node = data ? this.dataNode(parent, name, data) : this.plainNode(parent, name);
+      if (repeats && !data && (item instanceof SoapData || item instanceof XmlElement)) {
+        this.add(into, parent, name, item, type);
+        continue;
+      }
+      const node = data ? this.nodes.fromData(parent, name, data) : this.nodes.plain(parent, name);
       const { element } = node;
       into.push(element);
-      const typeName = data?.type ? this.typeName(node, data.type) : undefined;
-      if (data?.nodes) element.children = [...data.nodes];
-      else if (data?.children)
-        for (const child of data.children)
-          this.add(element.children, node, { name: 'item', namespace: '' }, child, ANY_TYPE);
-      else if (!data || item !== undefined)
-        this.fill(node, item ?? null, type, typeName ?? (data?.type === '' ? null : undefined));
-      if (typeName && (data?.nodes || data?.children || item === undefined)) this.names.setType(element, typeName);
+      const label = data && this.labelOf(node, data.type);
+      if (!data || (!ready && (repeats || item !== undefined))) this.fill(node, item ?? null, type, label);
+      else {
+        element.children = [...(data.nodes ?? [])];
+        for (const child of data.children ?? []) this.add(element.children, node, ITEM, child, ANY_TYPE);
+        if (label) this.names.setType(element, label);
+      }
     }
   }
 
-  private typeName(node: Node, text: unknown): QName {
-    const name = typeof text === 'string' ? this.names.parse(text) : undefined;
-    if (!name) throw problem(node, `expected a built-in type or "{namespace}Name", got ${quote(text)}`);
-    return name;
+  private labelOf(node: Node, text: unknown): Label {
+    return text === undefined ? undefined : text === '' ? null : this.nodes.typeName(node, text);
   }
 
-  /** `label` is the `xsi:type` that was asked for; `null` for none. */
-  private fill(node: Node, value: unknown, declared: SchemaType, label?: QName | null): void {
+  private fill(node: Node, value: unknown, declared: SchemaType, label?: Label): void {
     const { element } = node;
-    if (isOpaque(value)) {
-      const replacement = this.options.onUnserializable?.(value, pathOf(node));
-      if (!this.options.onUnserializable || isOpaque(replacement))
-        throw problem(node, `cannot write ${describe(value)}`);
-      return this.fill(
-        node,
-        replacement instanceof SoapData ? replacement.value : (replacement ?? null),
-        declared,
-        label,
-      );
-    }
-    if (value === null) return this.names.set(element, 'nil', XSI_NS, 'true');
+    const { schema, limits } = this.rules;
+    if (value === null) return this.names.setNil(element);
     if (value instanceof Attachment && declared === ANY_TYPE) return this.names.set(element, 'href', '', value.href);
-    if (label === undefined && isStruct(value) && value.$type !== undefined) label = this.typeName(node, value.$type);
-    const named = label ? this.rules.schema.type(label) : undefined;
+    if (value instanceof SoapData || value instanceof XmlElement)
+      return this.add(element.children, node, ITEM, value, ANY_TYPE);
+    if (label === undefined && isStruct(value)) label = this.labelOf(node, value.$type);
+    const named = label ? schema.type(label) : undefined;
     if (label && declared !== ANY_TYPE && !(named && derivesFrom(named, declared))) {
-      throw problem(node, `expected a type derived from ${this.rules.schema.typeKey(declared)}, got ${label.name}`);
+      throw problem(node, `expected a type derived from ${schema.typeKey(declared)}, got ${label.name}`);
     }
-    const type = named && named.name?.namespace !== this.names.encoding ? named : declared;
+    const type = named ?? declared;
+    // A simple type may have a mapping of its own, for objects of any kind.
+    if ((type.kind !== 'simple' || typeof value !== 'object') && isOpaque(value))
+      return this.replace(node, value, declared, label);
     if (type.kind === 'simple' || (type === ANY_TYPE && typeOfValue(value)))
       return this.simple(node, value, type, label);
     if (typeof value !== 'object')
       throw problem(node, `expected ${type.array ? 'an array' : 'an object'}, got ${quote(value)}`);
 
-    const anonymousTop = !node.parent && !type.name;
-    if (this.encoded && !anonymousTop && this.references.refers(element, value, type)) return;
-    if (!this.encoded || !this.references.separate || node.depth < this.rules.limits.depth / 2) {
-      return this.compound(node, value, type, label);
-    }
+    if (!this.encoded || (!node.parent && !type.name)) return this.compound(node, value, type, label);
+    if (this.references.refers(element, value, type)) return;
     // A long chain, as a linked list, goes on in an element of its own.
-    this.references.share(element);
-    this.postponed.push(() => this.compound({ ...node, depth: OUTER_DEPTH }, value, type, label));
+    const apart = this.references.separate && node.depth >= limits.depth / 2;
+    if (apart) this.references.share(element);
+    this.postponed.push(() => this.compound(apart ? { ...node, depth: OUTER_DEPTH } : node, value, type, label));
   }
 
-  private simple(node: Node, given: unknown, declared: SchemaType, label: QName | null | undefined): void {
+  private replace(node: Node, value: unknown, declared: SchemaType, label: Label): void {
+    const { onUnserializable } = this.options;
+    const given = onUnserializable ? onUnserializable(value, pathOf(node)) : value;
+    const data = given instanceof SoapData ? given : undefined;
+    const replacement = data ? data.value : given;
+    if (isOpaque(replacement)) {
+      throw problem(node, `cannot write ${describeOpaque(value)}; "onUnserializable" can give a value for it`);
+    }
+    this.fill(node, replacement ?? null, declared, data ? this.labelOf(node, data.type) : label);
+  }
+
+  private simple(node: Node, given: unknown, declared: SchemaType, label: Label): void {
     const { element } = node;
     const wrapped = isStruct(given) && '$value' in given;
     const value = wrapped ? given.$value : given;
-    if (wrapped)
-      this.entries(
-        node,
-        Object.entries(given).filter(([key]) => key.startsWith('@')),
-      );
+    for (const [key, item] of wrapped ? Object.entries(given) : []) {
+      if (key.startsWith('@') && item !== undefined) this.nodes.attribute(node, key.slice(1), item);
+    }
     const usual = declared.kind === 'simple' ? undefined : typeOfValue(value)!;
     if (usual && label === undefined) label = this.lookUp(node, value, usual.name);
-    const chosen = usual && label ? this.rules.schema.type(label) : declared;
+    const chosen = usual && label && label !== usual.name ? this.rules.schema.type(label) : declared;
     const type = (chosen?.kind === 'simple' ? chosen : usual) as SimpleCodec;
     const href = type.builtIn === 'base64Binary' ? this.packing?.externalise?.(value) : undefined;
-    const include = (target: string): XmlElement =>
-      new XmlElement({
-        name: 'Include',
-        namespace: XOP_NS,
-        prefix: 'xop',
-        attributes: [{ name: 'href', namespace: '', prefix: '', value: target }],
-      });
-    element.children = [href === undefined ? this.lexical(node, type, value, label !== undefined) : include(href)];
+    if (href === undefined) element.children = [this.nodes.lexical(node, type, value, label !== undefined)];
+    else {
+      const include = new XmlElement({ name: 'Include', namespace: XOP_NS, prefix: 'xop' });
+      this.names.set(include, 'href', '', href);
+      element.children = [include];
+    }
     const name = label === undefined ? (type.name ?? { name: type.builtIn, namespace: XSD_NS }) : label;
     if (name) this.names.setType(element, name);
-  }
-
-  /** A value whose type was chosen by hand may be given in any form that has the right text. */
-  private lexical(node: Node, type: SimpleCodec, value: unknown, chosen: boolean): string {
-    const context: SimpleContext = {
-      lax: false,
-      maxDigits: this.rules.limits.digits,
-      scalarFor: this.rules.scalarFor,
-      resolve: (prefix) => node.element.resolve(prefix),
-      prefixFor: (namespace) => this.names.bind(node.element, namespace),
-    };
-    const binary = chosen && typeof value === 'string' && type.builtIn.endsWith('Binary');
-    const text = type.write(binary ? Buffer.from(value) : value, context);
-    if (typeof text === 'string') return text;
-    if (chosen && typeof value !== 'object' && type.accepts(String(value))) return String(value);
-    throw problem(node, text.reason);
   }
 
   /** The type of a value that has no schema. Literal XML has none, unless `typeOf` asks for them. */
@@ -273,31 +208,28 @@ export class GraphWriter {
     const { typeOf } = this.options;
     if (!typeOf) return typeOf === false || !this.encoded ? null : (usual ?? null);
     const key = usual && (usual.namespace === XSD_NS ? `xs:${usual.name}` : `{${usual.namespace}}${usual.name}`);
-    const chosen = typeOf(value, key);
-    return chosen === undefined ? (usual ?? null) : chosen === '' ? null : this.typeName(node, chosen);
+    const chosen = this.labelOf(node, typeOf(value, key));
+    return chosen === undefined ? (usual ?? null) : chosen;
   }
 
-  private compound(node: Node, value: object, type: ComplexType, label: QName | null | undefined): void {
-    const open = type === ANY_TYPE;
+  private compound(node: Node, value: object, type: ComplexType, label: Label): void {
     const { encoding } = this.names;
+    // The types of SOAP encoding itself, Array and Struct, say nothing of their content.
+    const open = type === ANY_TYPE || type.name?.namespace === encoding;
+    const iterable = Symbol.iterator in value;
     let usual = open ? undefined : type.name;
-    if (open ? value instanceof Map : type.name && sameName(type.name, MAP)) {
+    const isMap = open
+      ? value instanceof Map || (label && sameName(label, MAP)) || (this.encoded && !iterable && !hasXmlKeys(value))
+      : type.name && sameName(type.name, MAP);
+    if (isMap) {
       usual = MAP;
-      const entries = value instanceof Map ? [...(value as Map<unknown, unknown>)] : Object.entries(value);
-      for (const [key, item] of entries) {
-        const entry = this.node(node, { name: 'item', namespace: '' }, '');
-        node.element.children.push(entry.element);
-        this.entries(entry, [
-          ['key', key ?? null],
-          ['value', item ?? null],
-        ]);
-      }
-    } else if (type.array || (open && Symbol.iterator in value)) {
+      this.map(node, value instanceof Map ? value : Object.entries(value).filter(([key]) => key !== '$type'));
+    } else if (open ? iterable : type.array) {
       if (!open && !Array.isArray(value)) throw problem(node, `expected an array, got ${quote(value)}`);
       usual ??= { name: 'Array', namespace: encoding };
       this.array(node, Array.isArray(value) ? value : [...(value as Iterable<unknown>)], type);
     } else if (!open) this.struct(node, value, type);
-    else if ('$value' in value && typeOfValue(value.$value)) return this.simple(node, value, type, label);
+    else if ('$value' in value && typeOfValue(value.$value)) return this.simple(node, value, ANY_TYPE, label);
     else {
       this.entries(node, Object.entries(value));
       // With no children and no type it would read as an empty string.
@@ -307,113 +239,66 @@ export class GraphWriter {
     if (name) this.names.setType(node.element, name);
   }
 
-  private entries(node: Node, entries: readonly (readonly [string, unknown])[]): void {
+  private entries(node: Node, entries: Entries): void {
     const { children } = node.element;
     for (const [key, value] of entries) {
       if (value === undefined || key === '$type') continue;
-      if (key.startsWith('@')) this.attribute(node, key.slice(1), value);
+      if (key.startsWith('@')) this.nodes.attribute(node, key.slice(1), value);
       else if (key === '$text' || key === '$value') children.push([value].flat().join(''));
-      else if (key === '$any')
-        for (const item of [value].flat()) this.add(children, node, parseName('item'), item, ANY_TYPE);
+      else if (key === '$any') for (const item of [value].flat()) this.add(children, node, ITEM, item, ANY_TYPE);
       else this.add(children, node, parseName(key), value, ANY_TYPE);
     }
   }
 
-  private array(node: Node, array: readonly unknown[], type: ComplexType): void {
-    const { element } = node;
-    const { names } = this;
-    const sizes = [array.length];
-    let items = array;
-    while (sizes.length < (type.array?.rank ?? 1)) {
-      const size = (items[0] as unknown[] | undefined)?.length ?? 0;
-      if (!Array.from(items).every((row) => Array.isArray(row) && row.length === size))
-        throw problem(node, 'expected rows of one length');
-      sizes.push(size);
-      items = (items as unknown[][]).flatMap((row) => Array.from(row));
+  private map(node: Node, entries: Iterable<readonly [unknown, unknown]>): void {
+    for (const [key, value] of entries) {
+      const entry = this.nodes.create(node, ITEM, '');
+      node.element.children.push(entry.element);
+      this.entries(entry, Object.entries({ key: key ?? null, value: value ?? null }));
     }
-    const itemType = type.array?.item.type ?? ANY_TYPE;
-    const sparse = this.encoded && this.message.version === '1.1' && Object.keys(items).length < items.length;
-    for (const [position, given] of sparse ? Object.entries(items) : items.entries()) {
-      // In literal XML an array inside an array would else be flattened.
-      const item = !this.encoded && Array.isArray(given) ? { item: given } : (given ?? null);
-      const at = element.children.length;
-      this.add(element.children, node, { name: 'item', namespace: '' }, item, itemType);
-      if (sparse) names.set(element.children[at] as XmlElement, 'position', names.encoding, `[${position}]`);
-    }
-    if (!this.encoded) return;
+  }
 
-    let [base, ranks] = [itemType, ''];
-    for (; base.kind === 'complex' && base.array && !base.name; base = base.array.item.type) {
-      ranks = `[${','.repeat(base.array.rank - 1)}]${ranks}`;
-    }
-    const given = new Set(
-      element.elements().map((item) => (item.attribute('nil', XSI_NS) ? null : item.attribute('type', XSI_NS))),
-    );
-    given.delete(null);
-    const [common] = base === ANY_TYPE && ranks === '' && given.size === 1 ? given : [];
-    // Only built-in names are sure to be bound on the array as they are on its items.
-    const name = common?.startsWith('xsd:')
-      ? { name: common.slice(4), namespace: XSD_NS }
-      : (base.name ?? ANY_TYPE.name!);
-    if (this.message.version === '1.1') {
-      names.set(element, 'arrayType', names.encoding, `${names.qualify(element, name)}${ranks}[${sizes.join()}]`);
-    } else {
-      names.set(
-        element,
-        'itemType',
-        names.encoding,
-        names.qualify(element, ranks ? { name: 'Array', namespace: names.encoding } : name),
-      );
-      names.set(element, 'arraySize', names.encoding, sizes.join(' '));
-    }
+  private array(node: Node, array: readonly unknown[], type: ComplexType): void {
+    const { children } = node.element;
+    const { names, encoded } = this;
+    const { sizes, items } = flattenRows(node, array, type.array?.rank ?? 1);
+    const itemType = type.array?.item.type ?? ANY_TYPE;
+    const sparse = encoded && names.version === '1.1' && hasHoles(items);
+    (sparse ? items : Array.from(items)).forEach((given, place) => {
+      // In literal XML an array inside an array would else be flattened.
+      const item = !encoded && Array.isArray(given) ? { item: given } : (given ?? null);
+      this.add(children, node, ITEM, item, itemType);
+      const last = children.at(-1);
+      if (sparse && last instanceof XmlElement) names.set(last, 'position', names.encoding, positionOf(place, sizes));
+    });
+    if (encoded) describeArray(names, node.element, itemType, sizes);
   }
 
   private struct(node: Node, given: object, type: ComplexType): void {
     const { element } = node;
     const shape = shapeOf(type);
-    if (!isStruct(given)) throw problem(node, `expected an object, got ${quote(given)}`);
+    if (!isStruct(given) || given instanceof Map) throw problem(node, `expected an object, got ${quote(given)}`);
     if (type.abstract) throw problem(node, abstractType(this.rules.schema, type, '$type'));
     for (const field of shape.attributes) {
       const { name, namespace, required } = field.attribute;
       const value = valueAt(given, field);
-      if (value !== undefined) this.names.set(element, name, namespace, this.lexical(node, field.type, value, false));
+      if (value !== undefined) this.names.set(element, name, namespace, this.nodes.lexical(node, field.type, value));
       else if (required) throw problem(node, `expected the attribute "${name}", got none`);
     }
     const value: Struct = { ...given };
-    // Encoded contracts mark nearly everything nillable, and mean optional.
-    for (const {
-      key,
-      min,
-      max,
-      element: { nillable },
-    } of shape.flat ? shape.elements : []) {
-      if (min === 1 && max === 1 && nillable && !Object.hasOwn(value, key)) value[key] = null;
+    for (const field of shape.flat ? shape.elements : []) {
+      if (field.min !== 1 || field.max !== 1) continue;
+      const item = valueAt(value, field);
+      // Encoded contracts mark nearly everything nillable, and mean optional.
+      if (field.element.nillable) value[field.key] = item ?? null;
+      else if (item === null) throw problem(node, `expected a value for "${field.key}", got null: it is not nillable`);
     }
-    const context = {
-      lax: false,
-      maxDigits: Infinity,
-      scalarFor: undefined,
-      resolve: () => undefined,
-      prefixFor: () => '',
-    };
-    const children = strayKey(shape, value) ?? childrenOf(shape, value, this.rules, context);
+    const children = strayKey(shape, value) ?? childrenOf(shape, value, this.rules, plainContext());
     if (children instanceof Invalid) throw problem(node, children.reason);
-    if (shape.simpleContent) element.children.push(this.lexical(node, shape.simpleContent, value.$value, false));
+    if (shape.simpleContent) element.children.push(this.nodes.lexical(node, shape.simpleContent, value.$value));
     for (const child of children) {
       if (typeof child === 'string' || child instanceof XmlElement) element.children.push(child);
       else this.add(element.children, node, child.field.element, child.value, child.field.element.type);
     }
   }
 }
-
-const describe = (value: unknown): string =>
-  `${typeof value === 'object' ? `a ${value!.constructor.name}` : `a ${typeof value}`}; "onUnserializable" can give a value for it`;
-
-function pathOf(node: Node): string {
-  const steps: string[] = [];
-  for (let at: Node | undefined = node; at; at = at.parent) steps.push(at.element.name);
-  if (steps.length > 20) steps.splice(10, steps.length - 20, '…');
-  return steps.reverse().join('/');
-}
-
-const problem = (node: Node, reason: string): ValidationError => new ValidationError(pathOf(node), reason);

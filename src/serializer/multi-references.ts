@@ -1,5 +1,4 @@
 import { ENVELOPE_NS } from '../core/soap.js';
-import type { SoapVersion } from '../wsdl/model.js';
 import { XmlElement } from '../xml/element.js';
 import type { TypeNames } from './type-names.js';
 
@@ -9,7 +8,6 @@ export class MultiReferences {
   private readonly ids = new Map<XmlElement, string>();
 
   constructor(
-    private readonly version: SoapVersion,
     /** Whether shared values move to elements of their own, after the call. */
     readonly separate: boolean,
     private readonly names: TypeNames,
@@ -31,8 +29,9 @@ export class MultiReferences {
   }
 
   /** Gives the shared values their ids, and returns the elements that now stand apart. */
-  finish(envelopePrefix: string): XmlElement[] {
-    const { names, version } = this;
+  finish(): XmlElement[] {
+    const { names } = this;
+    const { version } = names;
     return [...this.ids].flatMap(([element, id]) => {
       if (!this.separate) {
         names.set(element, 'id', version === '1.1' ? '' : names.encoding, id);
@@ -49,7 +48,7 @@ export class MultiReferences {
       });
       names.set(apart, 'id', '', id);
       names.set(apart, 'root', names.encoding, '0');
-      names.set(apart, 'encodingStyle', ENVELOPE_NS[version], names.encoding, envelopePrefix);
+      names.setStyle(apart, names.encoding);
       element.children = [];
       element.attributes = attributes.filter(stays);
       this.point(element, id);
@@ -58,7 +57,7 @@ export class MultiReferences {
   }
 
   private point(element: XmlElement, id: string): void {
-    if (this.version === '1.1') this.names.set(element, 'href', '', `#${id}`);
+    if (this.names.version === '1.1') this.names.set(element, 'href', '', `#${id}`);
     else this.names.set(element, 'ref', this.names.encoding, id);
   }
 }

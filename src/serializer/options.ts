@@ -1,7 +1,8 @@
 import { ConfigurationError } from '../core/errors.js';
 import { checkOptionNames } from '../core/options.js';
+import { SCHEMA_NAMESPACES } from '../schema/built-in-types.js';
 import { encodeXml } from '../xml/charset.js';
-import { isNcName } from '../xml/names.js';
+import { isNcName, parseName, XSD_NS } from '../xml/names.js';
 import { quote } from '../xml/text.js';
 
 /** The options of `SoapSerializer`. */
@@ -24,6 +25,8 @@ export interface SoapSerializerOptions {
   responseAttributes?: Readonly<Record<string, string>>;
   /** Where SOAP 1.1 encoding puts a value that occurs twice: after the call (the default), or where it first occurs. */
   references?: 'separate' | 'inline';
+  /** The namespace of XML Schema in SOAP encoding, for a peer that knows only a draft. A server answers in kind. */
+  schemaNamespace?: string;
   /** The `xsi:type` of a value that has no schema, given the usual one. `false` writes none. */
   typeOf?: false | ((value: unknown, usual: string | undefined) => string | undefined);
   /** Gives something to write in place of a function, a symbol or the like, which else is an error. */
@@ -40,6 +43,7 @@ const NAMES = Object.keys({
   responseName: 1,
   responseAttributes: 1,
   references: 1,
+  schemaNamespace: 1,
   typeOf: 1,
   onUnserializable: 1,
 } satisfies Record<keyof SoapSerializerOptions, 1>);
@@ -59,6 +63,12 @@ export function checkOptions(options: SoapSerializerOptions): void {
   }
   if (prefix && !isNcName(prefix)) refuse('prefix', 'an XML prefix or empty', prefix);
   if (references !== 'separate' && references !== 'inline') refuse('references', '"separate" or "inline"', references);
+  const { schemaNamespace = XSD_NS, typeOf, responseName } = options;
+  if (!SCHEMA_NAMESPACES.includes(schemaNamespace))
+    refuse('schemaNamespace', `one of ${SCHEMA_NAMESPACES.join(', ')}`, schemaNamespace);
+  if (typeOf && typeof typeOf !== 'function') refuse('typeOf', 'a function or false', typeOf);
+  if (typeof responseName === 'string' && !isNcName(parseName(responseName).name))
+    refuse('responseName', 'an XML name', responseName);
   if (charset === undefined) return;
   try {
     encodeXml('', /^[a-z][\w.-]*$/i.test(charset) ? charset : '?');

@@ -1,37 +1,63 @@
-import { ENCODING_NS } from '../core/soap.js';
+import { ENCODING_NS, ENVELOPE_NS } from '../core/soap.js';
 import { APACHE_NS } from '../schema/built-in-schemas.js';
+import { SCHEMA_NAMESPACES } from '../schema/built-in-types.js';
 import type { SchemaSet } from '../schema/schema-set.js';
 import type { SoapVersion } from '../wsdl/model.js';
-import type { XmlElement } from '../xml/element.js';
-import { parseName, type QName, XML_NS, XSD_NS, XSI_NS } from '../xml/names.js';
+import { NO_NAMESPACES, type XmlElement } from '../xml/element.js';
+import { parseName, type QName, XML_NS, XSD_NS } from '../xml/names.js';
+import { getOwn } from '../xml/text.js';
+import type { SoapSerializerOptions } from './options.js';
 
-/** The prefixes of one message's trees. The envelope declares them all, once. */
+/** What the drafts of XML Schema call the types that were renamed later. */
+const DRAFT_NAMES: Readonly<Record<string, string>> = {
+  dateTime: 'timeInstant',
+  duration: 'timeDuration',
+  anyURI: 'uriReference',
+};
+
+/** The namespace of XML Schema in which a request types its parameters. */
+export function schemaNamespaceOf(request: XmlElement | undefined): string | undefined {
+  const used = request?.elements().flatMap(({ attributes }) => attributes) ?? [];
+  return SCHEMA_NAMESPACES.find((schema) => used.some(({ namespace }) => namespace === `${schema}-instance`));
+}
+
+type Label = Pick<XmlElement, 'attributes' | 'namespaces'>;
+
+/** The prefixes of one message's trees, and the attributes that use them. The envelope declares them all, once. */
 export class TypeNames {
   readonly used = new Map<string, string>();
   readonly encoding: string;
+  readonly instance: string;
   private readonly usual: ReadonlyMap<string, string>;
+  /** Most elements have a type and no other attribute, so those of one type share it. */
+  private readonly labels = new Map<QName, Label>();
+  private nil: XmlElement['attributes'] | undefined;
 
   constructor(
-    version: SoapVersion,
-    private readonly encodingPrefix: string,
+    readonly version: SoapVersion,
+    private readonly options: SoapSerializerOptions,
     private readonly schema: SchemaSet,
+    private readonly xsd: string,
   ) {
     this.encoding = ENCODING_NS[version];
+    this.instance = `${xsd}-instance`;
     this.usual = new Map([
-      [XSD_NS, 'xsd'],
-      [XSI_NS, 'xsi'],
-      [this.encoding, encodingPrefix],
+      [xsd, 'xsd'],
+      [this.instance, 'xsi'],
+      [this.encoding, options.encodingPrefix ?? 'soapenc'],
     ]);
   }
 
   prefixFor(namespace: string): string {
     if (namespace === '' || namespace === XML_NS) return namespace && 'xml';
+    if (namespace === ENVELOPE_NS[this.version]) return this.options.envelopePrefix ?? 'soap';
     if (!this.used.has(namespace)) this.used.set(namespace, this.usual.get(namespace) ?? `q${this.used.size}`);
     return this.used.get(namespace)!;
   }
 
-  /** A name as text in this element, which is made to keep its prefix bound. */
-  qualify(element: XmlElement, { name, namespace }: QName): string {
+  /** A type's name as text in this element, which is made to keep its prefix bound. */
+  qualify(element: XmlElement, type: QName): string {
+    const { name, namespace } = type.namespace === XSD_NS && this.xsd !== XSD_NS ? this.inDraft(type.name) : type;
     const prefix = this.bind(element, namespace);
     return prefix ? `${prefix}:${name}` : name;
   }
@@ -43,23 +69,52 @@ export class TypeNames {
     return prefix;
   }
 
-  set(element: XmlElement, name: string, namespace: string, value: string, prefix = this.prefixFor(namespace)): void {
+  set(element: XmlElement, name: string, namespace: string, value: string): void {
     const others = element.attributes.filter((other) => other.name !== name || other.namespace !== namespace);
-    element.attributes = [...others, { name, namespace, prefix, value }];
+    element.attributes = [...others, { name, namespace, prefix: this.prefixFor(namespace), value }];
   }
 
   setType(element: XmlElement, type: QName): void {
-    this.set(element, 'type', XSI_NS, this.qualify(element, type));
+    const bare = element.attributes.length === 0 && element.namespaces === NO_NAMESPACES;
+    const label = bare ? this.labels.get(type) : undefined;
+    if (label) return void ([element.attributes, element.namespaces] = [label.attributes, label.namespaces]);
+    this.set(element, 'type', this.instance, this.qualify(element, type));
+    if (bare) this.labels.set(type, { attributes: element.attributes, namespaces: element.namespaces });
+  }
+
+  setNil(element: XmlElement): void {
+    const bare = element.attributes.length === 0;
+    if (bare && this.nil) return void (element.attributes = this.nil);
+    if (this.xsd === XSD_NS) this.set(element, 'nil', this.instance, 'true');
+    else this.set(element, 'null', this.instance, '1');
+    if (bare) this.nil = element.attributes;
+  }
+
+  setStyle(element: XmlElement, style: string): void {
+    this.set(element, 'encodingStyle', ENVELOPE_NS[this.version], style);
+  }
+
+  /** The built-in type of all these items but the nil ones, if they have the same. */
+  commonType(items: readonly XmlElement[]): QName | undefined {
+    const given = new Set<string | undefined>();
+    for (const item of items) if (item.attributes !== this.nil) given.add(item.attribute('type', this.instance));
+    const [only] = given;
+    return given.size === 1 && only?.startsWith('xsd:') ? { name: only.slice(4), namespace: this.xsd } : undefined;
   }
 
   /** Reads `int`, `xs:int`, `soapenc:Array`, a type of the contract, or `{namespace}Name`. */
   parse(text: string): QName | undefined {
     if (text.startsWith('{')) return parseName(text);
-    const [, prefix, name = text] = /^([^:]+):(.*)$/s.exec(text) ?? [];
-    if (prefix === this.encodingPrefix || /^(?:soapenc|soap-enc|enc)$/i.test(prefix ?? ''))
+    const [, prefix = '', name = text] = /^([^:]+):(.*)$/s.exec(text) ?? [];
+    if (prefix === this.options.encodingPrefix || /^(?:soapenc|soap-enc|enc)$/i.test(prefix))
       return { name, namespace: this.encoding };
-    if (/^apache(?:soap)?$/.test(prefix ?? '')) return { name, namespace: APACHE_NS };
-    // Kept as it is written: `base64` is what SOAP::Lite calls base64Binary.
+    if (/^apache(?:soap)?$/.test(prefix)) return { name, namespace: APACHE_NS };
     return this.schema.typeByKey(text)?.name;
+  }
+
+  private inDraft(name: string): QName {
+    if (name === 'base64Binary') return { name: 'base64', namespace: this.encoding };
+    const renamed = name === 'anyType' && this.xsd.includes('1999') ? 'ur-type' : getOwn(DRAFT_NAMES, name);
+    return { name: renamed ?? name, namespace: this.xsd };
   }
 }

@@ -1,7 +1,6 @@
 import { SoapData, SoapValues } from '../core/data.js';
-import { RPC_NS } from '../core/soap.js';
 import { isStruct } from '../schema/values.js';
-import { XmlElement } from '../xml/element.js';
+import type { XmlElement } from '../xml/element.js';
 import { parseName } from '../xml/names.js';
 import type { EnvelopeWriter } from './envelope-writer.js';
 
@@ -10,7 +9,7 @@ const isRecord = (value: unknown): value is Record<string, unknown> =>
 
 /** The body's element for a call or a response that has no contract. */
 export function untypedBody({ message, context, options, graph }: EnvelopeWriter): XmlElement {
-  const { value, use, version } = message;
+  const { value, use } = message;
   const response = context.side === 'server';
   // An operation of a module is named as `My/Examples#method`.
   const operation = response ? message.operation.replace(/^.*#(?=[^}]*$)/s, '') : message.operation;
@@ -35,12 +34,6 @@ export function untypedBody({ message, context, options, graph }: EnvelopeWriter
     wrapper,
     values.map((item, position) => [nameAt(position), item ?? null]),
   );
-  const [result] = element.elements();
-  if (response && result && use === 'encoded' && version === '1.2') {
-    // Last, as peers that know no rpc:result take the first child for the result.
-    const marker = { name: 'result', namespace: RPC_NS, prefix: 'rpc' };
-    const qualified = result.namespace ? { namespaces: { r: result.namespace }, children: [`r:${result.name}`] } : {};
-    element.children.push(new XmlElement({ ...marker, children: [result.name], ...qualified }));
-  }
+  if (response) graph.markResult(element);
   return element;
 }
