@@ -1,1 +1,1 @@
-export {};
+export { DimePackager, MimePackager, MtomPackager, type MtomPackagerOptions } from './packagers.js';

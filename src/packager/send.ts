@@ -1,0 +1,66 @@
+import { addAbortSignal } from 'node:stream';
+import { type Attachment, showId } from '../core/attachment.js';
+import { readAll } from '../core/content.js';
+import { ConfigurationError } from '../core/errors.js';
+import type { CallContext, Serialized } from '../core/plugins.js';
+
+/** A message up to this size is sent whole, so it can be compressed, redirected, and fail as a fault. */
+const WHOLE_BYTES = 1024 * 1024;
+
+export type Envelope = Serialized<string | Uint8Array>;
+
+/** A stretch of an outgoing message: bytes, or an attachment, whose chunks `frame` may wrap. */
+export type Segment =
+  | Uint8Array
+  | {
+      readonly attachment: Attachment;
+      /** Its length as sent, if that is known. */
+      readonly size: number | undefined;
+      frame?(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array>;
+    };
+
+export const bytesOf = ({ content }: Envelope): Uint8Array =>
+  typeof content === 'string' ? Buffer.from(content) : content;
+
+/** Each attachment once, however often the message refers to it. */
+export function distinct(attachments: readonly Attachment[]): Attachment[] {
+  const byId = new Map<string, Attachment>();
+  for (const attachment of attachments) {
+    if ((byId.get(attachment.contentId) ?? attachment) !== attachment) {
+      throw new ConfigurationError(`Two attachments have the content id ${showId(attachment.contentId)}.`);
+    }
+    byId.set(attachment.contentId, attachment);
+  }
+  return [...byId.values()];
+}
+
+/** Joins a message. A large one opens each attachment only when its turn comes. */
+export async function join(
+  contentType: string,
+  segments: readonly Segment[],
+  context: CallContext,
+): Promise<Serialized> {
+  const size = segments.reduce((sum, one) => sum + (one instanceof Uint8Array ? one.length : (one.size ?? NaN)), 0);
+  const chunks = (async function* () {
+    for (const segment of segments) {
+      if (segment instanceof Uint8Array) yield segment;
+      else {
+        const content = contentOf(segment.attachment, context.signal);
+        yield* segment.frame?.(content) ?? content;
+      }
+    }
+  })();
+  return { contentType, content: size <= WHOLE_BYTES ? await readAll(chunks) : chunks };
+}
+
+async function* contentOf(attachment: Attachment, signal: AbortSignal): AsyncGenerator<Uint8Array, void> {
+  const { size, contentId } = attachment;
+  let sent = 0;
+  for await (const chunk of addAbortSignal(signal, attachment.stream()) as AsyncIterable<Buffer>) {
+    if ((sent += chunk.length) > (size ?? Infinity)) break;
+    yield chunk;
+  }
+  if (size === undefined || sent === size) return;
+  const got = sent > size ? 'more' : sent;
+  throw new ConfigurationError(`The attachment ${showId(contentId)} has the size ${size}, but gave ${got} bytes.`);
+}
