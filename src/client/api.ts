@@ -4,6 +4,7 @@ import type { CodecOptions } from '../core/codec.js';
 import type { Plugin } from '../core/container.js';
 import type { SoapHeader } from '../core/data.js';
 import type { SoapFault } from '../core/fault.js';
+import type { ReceivedHeaders, SentHeaders } from '../core/handlers.js';
 import type { SoapHeaders } from '../core/headers.js';
 import type { ValueOptions } from '../core/options.js';
 import type { ClientContext, ClientTransport, ConnectionOptions, Middleware } from '../core/plugins.js';
@@ -35,8 +36,19 @@ export interface CallOptions<Headers = SoapHeaders> extends ConnectionOptions {
   onFault?: (fault: SoapFault, context: ClientContext) => unknown;
 }
 
+type HeadersOf<Types> = Types extends OperationTypes ? Types['headers']['write'] : never;
+type KeyOfAny<Union> = Union extends unknown ? keyof Union : never;
+type ValueInAny<Union, Key> = Union extends unknown ? Union[Key & keyof Union] : never;
+type Merged<Union> = { [Key in KeyOfAny<Union>]?: ValueInAny<Union, Key> };
+
+/** The headers of all operations, as each call takes from a client's those that it declares. */
+type DefaultHeaders<Service> = unknown extends Service
+  ? SoapHeaders
+  : SentHeaders<Merged<HeadersOf<Service[keyof Service]>>>;
+
 /** The options of `createClient`. */
-export interface ClientOptions<Service = UntypedService> extends ValueOptions<Service>, CodecOptions, CallOptions {
+export interface ClientOptions<Service = UntypedService>
+  extends ValueOptions<Service>, CodecOptions, CallOptions<NoInfer<DefaultHeaders<Service>>> {
   /** Takes every call, whatever the endpoint's scheme. */
   transport?: Plugin<ClientTransport>;
   /** Transports by the endpoint's scheme, as `{ amqp: MyTransport }`, beside the built-in ones. */
@@ -82,8 +94,8 @@ export type Contractless = Record<
 /** The input may be left out where nothing in it is required. */
 export type CallArguments<Types extends OperationTypes> =
   Record<never, never> extends Types['input']['write']
-    ? [input?: Types['input']['write'], options?: CallOptions<Types['headers']['write']>]
-    : [input: Types['input']['write'], options?: CallOptions<Types['headers']['write']>];
+    ? [input?: Types['input']['write'], options?: CallOptions<SentHeaders<Types['headers']['write']>>]
+    : [input: Types['input']['write'], options?: CallOptions<SentHeaders<Types['headers']['write']>>];
 
 /** A function for each operation. With no contract, any name is one, and takes its parameters by position. */
 export type Operations<Service extends ServiceTypes<Service>> = {
@@ -103,7 +115,7 @@ export interface Client<Service extends ServiceTypes<Service> = UntypedService> 
   call<Name extends keyof Service & string>(
     operation: Name,
     ...parameters: CallArguments<Service[Name]>
-  ): Promise<Reply<Service[Name]['output']['read'], Service[Name]['responseHeaders']['read']>>;
+  ): Promise<Reply<Service[Name]['output']['read'], ReceivedHeaders<Service[Name]['responseHeaders']['read']>>>;
   /** A client with these options changed. */
   with(options: Omit<ClientOptions<Service>, 'contract'>): Client<Service>;
   /** Whether an error is a `SoapFault`, whose detail then has the type that this operation declares. */

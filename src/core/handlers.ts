@@ -2,25 +2,48 @@ import type { DependencyContainer } from 'tsyringe';
 import type { Contract } from '../wsdl/contract.js';
 import type { Operation } from '../wsdl/model.js';
 import type { OperationTypes, ServiceTypes, UntypedService } from '../wsdl/typing.js';
+import type { XmlElement } from '../xml/element.js';
 import { quote, suggestName } from '../xml/text.js';
 import { instantiate, Tokens } from './container.js';
-import type { SoapValues } from './data.js';
+import type { SoapHeader, SoapValues } from './data.js';
 import { ConfigurationError } from './errors.js';
 import type { Handler, ServerContext } from './plugins.js';
 
-/** The context of a handler, with the headers of its operation typed. */
-export type HandlerContext<Types extends OperationTypes> = ServerContext & {
-  readonly headers: Types['headers']['read'];
-  readonly responseHeaders: Types['responseHeaders']['write'];
-};
+/** Any header can be sent or read by its `{namespace}name`. */
+type UndeclaredHeaders = { [name: `{${string}}${string}`]: unknown };
+
+type Block = SoapHeader | XmlElement;
+
+export type ReceivedHeaders<Read> = { [Key in keyof Read]: Read[Key] } & UndeclaredHeaders;
+
+export type SentHeaders<Write> = {
+  -readonly [Key in keyof Write]?: Write[Key] | Block | readonly Block[];
+} & UndeclaredHeaders;
+
+/** The context of a handler, with the input and the headers of its operation typed. */
+export interface HandlerContext<Types extends OperationTypes> extends Omit<
+  ServerContext,
+  'input' | 'headers' | 'responseHeaders'
+> {
+  input: Types['input']['read'];
+  readonly headers: ReceivedHeaders<Types['headers']['read']>;
+  readonly responseHeaders: SentHeaders<Types['responseHeaders']['write']>;
+}
+
+/** A handler may return nothing where nothing in the response is required. */
+type Result<Write> = Write | SoapValues | (Record<never, never> extends Write ? void : never);
+
+/** Unlike a `Handler`, it may not annotate its input more narrowly than the contract does. */
+type TypedHandler<Types extends OperationTypes> = (
+  input: Types['input']['read'],
+  context: HandlerContext<Types>,
+) => Result<Types['output']['write']> | Promise<Result<Types['output']['write']>>;
 
 /** Handlers by operation name. */
 export type Handlers<Service extends ServiceTypes<Service> = UntypedService> = {
-  [Name in keyof Service]?: Handler<
-    Service[Name]['input']['read'],
-    Service[Name]['output']['write'] | SoapValues,
-    string extends keyof Service ? ServerContext : HandlerContext<Service[Name]>
-  >;
+  [Name in keyof Service]?: string extends Name
+    ? Handler<Service[Name]['input']['read'], Service[Name]['output']['write'] | SoapValues>
+    : TypedHandler<Service[Name]>;
 };
 
 type Methods = Record<string, Handler>;

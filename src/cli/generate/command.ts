@@ -12,8 +12,12 @@ export interface GenerateOptions {
 }
 
 /** `soapwright generate`. Resolves to whether it wrote the file; one that is up to date is left alone. */
-export async function generate(contract: Contract<unknown>, { out, check }: GenerateOptions): Promise<boolean> {
-  const text = typesOf(contract);
+export async function generate(contract: Contract<unknown>, options: GenerateOptions): Promise<boolean> {
+  const { out, check, scalar } = options;
+  if (!/\.[cm]?ts$/.test(out)) throw new Error(`--out must name a TypeScript file, as orders.ts; got "${out}".`);
+  const text = typesOf(contract, scalar);
+  if (/\.d\.[cm]?ts$/.test(out) && /^export const/m.test(text))
+    throw new Error(`With --scalar the file exports a value, which ${out} cannot: leave ".d" out of its name.`);
   const saved = await savedText(out);
   if (saved === text) return false;
   if (check)

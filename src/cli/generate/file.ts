@@ -1,7 +1,50 @@
 import type { Contract } from '../../index.js';
+import { Declarations } from './declarations.js';
+import { Names, type Side } from './names.js';
+import { Prelude } from './prelude.js';
+import { reach, type Reached } from './reach.js';
+import { ScalarTypes } from './scalars.js';
+import { NO_KEYS, operationsByName, rootsOf, ServiceType } from './service.js';
+import { SimpleTypes } from './simple-types.js';
+import { alias, comment, objectType } from './syntax.js';
+import type { Scope } from './value-types.js';
 
-/** The text of a contract's types. */
-export function typesOf(contract: Contract<unknown>): string {
-  const names = [...new Set(contract.operations.map(({ name }) => JSON.stringify(name)))];
-  return `import type { UntypedService } from 'soapwright';\n\nexport type Service = Record<${names.join(' | ')}, UntypedService[string]>;\n`;
+const HEAD = `// Written by \`soapwright generate\`. Do not edit it: run the command again.
+// Use it as \`loadWsdl<Service>(...)\`. A type \`X\` is a value as it is read; \`XWrite\` is what can be written.
+/* eslint-disable */`;
+
+/** The text of a contract's types. It depends on nothing but the contract and the `--scalar` options. */
+export function typesOf(contract: Contract<unknown>, scalarOptions: readonly string[] = []): string {
+  const { schema } = contract;
+  const scalars = new ScalarTypes(scalarOptions);
+  const roots = operationsByName(contract).flatMap(([, operations]) => operations.flatMap(rootsOf));
+  const reached = reach(schema, roots);
+  const names = new Names(reached);
+  const prelude = new Prelude();
+  const declarations = new Declarations(names);
+  const scope = { schema, names, prelude, declarations, simple: new SimpleTypes(names, prelude, scalars) };
+  const service = new ServiceType(scope);
+
+  for (const item of reached) {
+    const { name, documentation } = item.type;
+    const pair = names.of(item.type, item.use)!;
+    const origin = name && name.name !== pair.read && `In the schema: {${name.namespace}}${name.name}`;
+    declarations.add(pair, comment(documentation, origin), (own, side) => declare(item, own, side, scope, service));
+  }
+  const main = service.declaration(contract);
+  scalars.checkNames(schema);
+  const sections = [HEAD, prelude.imports.join('\n'), scalars.declaration, main, ...declarations.sorted()];
+  // Without the last line, a .d.ts file would export its helpers.
+  const helpers = prelude.helpers.length > 0 ? [...prelude.helpers, 'export {};'] : [];
+  return `${[...sections, ...helpers].filter(Boolean).join('\n\n')}\n`;
+}
+
+function declare({ type, use }: Reached, name: string, side: Side, { simple }: Scope, service: ServiceType): string {
+  if (type.kind === 'simple') return alias(name, simple.definition(type, side));
+  const values = service.valuesOf(use, side);
+  if (type.array && use === 'encoded') return alias(name, [values.array(type.array)]);
+  const { properties, choices } = values.struct(type);
+  const own = properties.length > 0 ? [objectType(properties, { inline: false })] : [];
+  if (own.length > 0 && choices.length === 0) return `export interface ${name} ${own[0]}`;
+  return alias(name, [[...own, ...choices].join(' & ') || NO_KEYS[side]]);
 }
