@@ -1,0 +1,74 @@
+import { createServer, loadWsdl, XmlElement } from 'soapwright';
+import ts from 'typescript';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { typesOf } from '../../src/cli/generate/file.js';
+import { envelope, post, wsdlOf } from '../support/soap.js';
+import { CASES } from './cases.js';
+import { compile } from './compile.js';
+import { afterTheWire, IMPORTS, sourceOf } from './values.js';
+
+const evaluate = (source) =>
+  new Function('XmlElement', ts.transpile(`return (${source})`, { target: ts.ScriptTarget.ES2022 }))(XmlElement);
+
+async function readByServer(contract, { schema, scalars }, xml) {
+  let read;
+  const body = schema && !xml.startsWith('<root') ? `<root xmlns="urn:t">${xml}</root>` : xml;
+  const request = envelope(body).replace('<s:Body', '$& xmlns:t="urn:t"');
+  const { text } = await post(createServer({ contract, scalars, handlers: (input) => (read = input) }), request);
+  expect(text).not.toContain('Fault>');
+  return read;
+}
+
+const cases = Object.entries(CASES).map(([name, parts], i) => ({
+  name,
+  id: `case${i}`,
+  write: [],
+  never: [],
+  ...parts,
+}));
+const contracts = {};
+const files = {};
+let errors;
+
+/** One line for each value, so that an error's line tells which it is about. */
+const program = (id, side, sources) =>
+  `${IMPORTS}import type { Service } from './${id}.js'; void [Buffer, XmlElement]; export type Value = Service['Echo']['input']['${side}'];\n` +
+  sources.map((source, i) => `export const v${i}: Value = ${source};\n`).join('');
+
+const refused = (file, sources) =>
+  sources.filter((_, i) => errors[file].some((error) => error.startsWith(`${i + 4}:`)));
+
+beforeAll(async () => {
+  for (const item of cases) {
+    const { id, scalars = {} } = item;
+    const contract = (contracts[id] = await loadWsdl({ xml: item.wsdl ?? wsdlOf(item.schema) }));
+    const read = await Promise.all(item.read.map((xml) => readByServer(contract, item, xml)));
+    files[`${id}.ts`] = typesOf(
+      contract,
+      Object.entries(scalars).map((entry) => entry.join('=')),
+    );
+    files[`${id}-read.ts`] =
+      `${program(id, 'read', read.map(sourceOf))}export const echo = (value: Value): Service['Echo']['output']['write'] => value;`;
+    files[`${id}-never.ts`] = program(id, 'read', item.never);
+    files[`${id}-write.ts`] = program(id, 'write', item.write);
+    files[`${id}-wrong.ts`] = program(id, 'write', item.wrong);
+  }
+  errors = compile(files);
+});
+
+describe.each(cases)('$name', ({ id, write, wrong, never, scalars }) => {
+  const send = (source) => afterTheWire(contracts[id], 'Echo', evaluate(source), { scalars });
+
+  test('what is read has the read type, which can be written back', () => {
+    expect(errors[`${id}.ts`], files[`${id}.ts`]).toEqual([]);
+    expect(errors[`${id}-read.ts`], files[`${id}-read.ts`]).toEqual([]);
+    expect(refused(`${id}-never.ts`, never)).toEqual(never);
+  });
+
+  test('the compiler and the writer accept and refuse the same values', async () => {
+    expect(errors[`${id}-write.ts`]).toEqual([]);
+    for (const source of write) await expect(send(source), source).resolves.toBeDefined();
+    expect(refused(`${id}-wrong.ts`, wrong)).toEqual(wrong);
+    for (const source of wrong) await expect(send(source), source).rejects.toMatchObject({ name: 'ValidationError' });
+  });
+});
