@@ -1,0 +1,68 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { loadWsdl } from 'soapwright';
+import { sample } from 'soapwright/tools';
+import { beforeAll, expect, test } from 'vitest';
+import { typesOf } from '../../src/cli/generate/file.js';
+import { ROOT } from '../support/examples.js';
+import { compile } from '../types/compile.js';
+import { afterTheWire, IMPORTS, sourceOf } from '../types/values.js';
+
+const CORPUS = join(ROOT, '../shared/corpus');
+const SAMPLED_OPERATIONS = 25;
+
+// Juniper's imports a file that is missing, so it does not load.
+const FILES = readdirSync(CORPUS, { withFileTypes: true })
+  .map((entry) => (entry.isDirectory() ? `${entry.name}/${entry.name}.wsdl` : entry.name))
+  .filter((file) => file.endsWith('.wsdl') && file !== 'juniper.wsdl');
+
+const load = (file) => loadWsdl(join(CORPUS, file), { catalog: join(CORPUS, 'catalog.json'), allowRemote: false });
+const nameOf = (file) => file.replace(/[/.].*/, '');
+
+/** A program that uses every operation, and gives the compiler values of some as the server has read them. */
+async function programFor(name, contract) {
+  const operations = contract.ports[0].operations.filter(({ defect }) => !defect);
+  const step = Math.ceil(operations.length / SAMPLED_OPERATIONS);
+  const values = [];
+  for (const operation of operations.filter((_, i) => i % step === 0)) {
+    const { input, output } = sample(contract, operation);
+    const read = await afterTheWire(contract, operation.name, input);
+    const types = `Service[${JSON.stringify(operation.name)}]`;
+    values.push(`(${sourceOf(read)}) satisfies ${types}['input']['read'];`);
+    values.push(`(${sourceOf(output)}) satisfies ${types}['output']['read'];`);
+  }
+  return `${IMPORTS}import { createClient, createServer, loadWsdl } from 'soapwright';
+    import type { Service } from './${name}.js';
+    void [Buffer, XmlElement];
+    const contract = await loadWsdl<Service>('');
+    createServer({ contract, handlers: {} });
+    // @ts-expect-error
+    createServer({ contract, handlers: { NoSuchOperation() {} } });
+    // @ts-expect-error
+    createClient({ contract, headers: {} }).operations.NoSuchOperation();
+
+    type Kind = 'input' | 'output' | 'headers' | 'responseHeaders' | 'detail';
+    type Unwritable<Name extends keyof Service, Key extends Kind = Kind> = Key extends unknown
+      ? Service[Name][Key]['read'] extends Service[Name][Key]['write'] ? never : [Name, Key]
+      : never;
+    export const writtenBack = (value: { [Name in keyof Service]: Unwritable<Name> }[keyof Service]): never => value;
+    ${values.join('\n')}`;
+}
+
+const sources = {};
+let errors;
+
+beforeAll(async () => {
+  for (const file of FILES) {
+    const contract = await load(file);
+    sources[`${nameOf(file)}.ts`] = typesOf(contract);
+    sources[`${nameOf(file)}-use.ts`] = await programFor(nameOf(file), contract);
+  }
+  errors = compile(sources);
+}, 600_000);
+
+test.for(FILES)('the types of %s compile, are the same each time, and fit its values', async (file) => {
+  expect(errors[`${nameOf(file)}.ts`]).toEqual([]);
+  expect(errors[`${nameOf(file)}-use.ts`]).toEqual([]);
+  expect(typesOf(await load(file)) === sources[`${nameOf(file)}.ts`]).toBe(true);
+});
