@@ -1,0 +1,37 @@
+import { parseXml, XmlError } from 'soapwright';
+import { expect, test } from 'vitest';
+
+test('prefixes resolve by scope, and an attribute has no default namespace', () => {
+  const root = parseXml('<a xmlns="urn:1" xmlns:p="urn:2"><p:b xmlns:p="urn:3" p:x="1" y="2"/><p:b/><c xmlns=""/></a>');
+  expect(root.elements().map(({ namespace }) => namespace)).toEqual(['urn:3', 'urn:2', '']);
+  expect(root.elements()[0].attributes.map(({ namespace }) => namespace)).toEqual(['urn:3', '']);
+});
+
+test.for([
+  ['<p:a/>', 'the prefix "p" is not declared'],
+  ['<a p:x="1"/>', 'the prefix "p" is not declared'],
+  ['<a><b xmlns:p="urn:1"/><p:c/></a>', 'the prefix "p" is not declared'],
+  ['<a x="1" x="2"/>', 'duplicate attribute x'],
+  ['<a xmlns:p="urn:1" xmlns:q="urn:1" p:x="1" q:x="2"/>', 'duplicate attribute {urn:1}x'],
+  ['<a xmlns:p="urn:1" xmlns:p="urn:2"/>', 'declared twice'],
+  ['<a xmlns="urn:1" xmlns="urn:2"/>', 'declared twice'],
+  ['<a xmlns:p=""/>', 'cannot be undeclared'],
+  ['<a xmlns:xml="urn:1"/>', 'cannot stand for'],
+  ['<a xmlns:xmlns="urn:1"/>', 'cannot stand for'],
+  ['<a xmlns:p="http://www.w3.org/XML/1998/namespace"/>', 'cannot stand for'],
+  ['<xmlns:a/>', 'the prefix "xmlns" is not declared'],
+  ['<r><a:b:c xmlns:a="urn:1"/></r>', 'malformed name'],
+  ['<r><:a/></r>', 'malformed name'],
+  ['<r><a: xmlns:a="urn:1"/></r>', 'malformed name'],
+  ['<r><a:1 xmlns:a="urn:1"/></r>', 'malformed name'],
+  ['<r><a></ab></r>', 'unexpected close tag'],
+  ['<a/><b/>', 'only one root'],
+])('%s is refused', ([xml, reason]) => {
+  expect(() => parseXml(xml)).toThrow(XmlError);
+  expect(() => parseXml(xml)).toThrow(reason);
+});
+
+test('names that share a hash stay apart', () => {
+  const names = parseXml('<r><Aa/><BB/><Aa/><BB/></r>').elements();
+  expect(names.map(({ name }) => name)).toEqual(['Aa', 'BB', 'Aa', 'BB']);
+});
