@@ -125,9 +125,21 @@ export class HttpTransport implements Transport {
     };
     const length = Number(request.headers['content-length']);
     if (!(length > 0 && length <= SMALL_BODY)) return answer(bodyOf(request));
-    // By the next tick the parser has pushed all that came with the headers.
-    process.nextTick(() => answer(request.readableLength === length ? (request.read() as Buffer) : bodyOf(request)));
+    // By then the parser has pushed all that came with the headers.
+    afterPoll(() => answer(request.readableLength === length ? (request.read() as Buffer) : bodyOf(request)));
   }
+}
+
+let waiting: (() => void)[] = [];
+
+/** Requests that arrive together are worked on together, and then answered together, which keeps CPU caches warm. */
+function afterPoll(work: () => void): void {
+  if (waiting.push(work) > 1) return;
+  setImmediate(() => {
+    const batch = waiting;
+    waiting = [];
+    for (const next of batch) next();
+  });
 }
 
 const normalise = (target: string): string =>
