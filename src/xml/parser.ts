@@ -1,7 +1,8 @@
 import { LimitError, XmlError } from './errors.js';
 import { NO_ATTRIBUTES, type StartTag, type XmlAttribute, type XmlHandler } from './events.js';
+import { knownNamespace, type WrittenName } from './known-names.js';
 import type { XmlLimits } from './limits.js';
-import { formatName, intern, isNcName, XML_NS, XMLNS_NS } from './names.js';
+import { formatName, XML_NS, XMLNS_NS } from './names.js';
 import { type ScanListener, Scanner } from './scanner.js';
 import { isSpace, quote, shorten } from './text.js';
 
@@ -65,30 +66,24 @@ export class XmlParser implements StartTag, ScanListener {
     return this.prefixes.get(prefix) ?? (prefix === 'xml' ? XML_NS : undefined);
   }
 
-  attribute(qualified: string, value: string): void {
+  attribute(written: WrittenName, value: string): void {
     if (++this.attributeCount > this.limits.attributes) this.exceed('attributes');
-    const colon = this.findColon(qualified);
-    const prefix = colon < 0 ? '' : qualified.slice(0, colon);
-    const name = colon < 0 ? qualified : qualified.slice(colon + 1);
+    this.checkName(written);
+    const { prefix, local: name } = written;
     if (prefix === 'xmlns') this.declare(name, value);
-    else if (qualified === 'xmlns') this.declare('', value);
+    else if (written.name === 'xmlns') this.declare('', value);
     else if (this.pending) this.pending.push({ name, namespace: '', prefix, value });
     else this.pending = [{ name, namespace: '', prefix, value }];
   }
 
-  open(qualified: string): void {
+  open(written: WrittenName): void {
     if (++this.depth > this.limits.depth) this.exceed('depth');
     if (++this.elements > this.limits.elements) this.exceed('elements');
-    const colon = this.findColon(qualified);
-    if (colon < 0) {
-      this.name = qualified;
-      this.prefix = '';
-      this.namespace = this.defaultNamespace;
-    } else {
-      this.name = qualified.slice(colon + 1);
-      this.prefix = qualified.slice(0, colon);
-      this.namespace = this.bound(this.prefix);
-    }
+    this.checkName(written);
+    const { prefix } = written;
+    this.name = written.local;
+    this.prefix = prefix;
+    this.namespace = prefix === '' ? this.defaultNamespace : this.bound(prefix);
     this.attributes = this.pending ? this.resolveAttributes(this.pending) : NO_ATTRIBUTES;
     this.attributeCount = 0;
     this.handler.open(this);
@@ -134,15 +129,9 @@ export class XmlParser implements StartTag, ScanListener {
     return text.slice(start);
   }
 
-  private findColon(qualified: string): number {
-    if (qualified.length > this.limits.nameLength) this.exceed('nameLength');
-    const colon = qualified.indexOf(':');
-    if (colon < 0) return colon;
-    // saxes has checked every character; a local name must also start as a name does.
-    const first = qualified.charCodeAt(colon + 1);
-    const starts = (first >= 0x41 && first < 0x80) || isNcName(qualified.slice(colon + 1));
-    if (colon === 0 || !starts || qualified.includes(':', colon + 1)) this.fail(`malformed name ${quote(qualified)}`);
-    return colon;
+  private checkName({ name, valid }: WrittenName): void {
+    if (name.length > this.limits.nameLength) this.exceed('nameLength');
+    if (!valid) this.fail(`malformed name ${quote(name)}`);
   }
 
   private bound(prefix: string): string {
@@ -151,7 +140,7 @@ export class XmlParser implements StartTag, ScanListener {
 
   private declare(prefix: string, value: string): void {
     if (value.length > this.limits.nameLength) this.exceed('nameLength');
-    const namespace = intern(value.trim());
+    const namespace = knownNamespace(value.trim());
     if (prefix === 'xmlns' || namespace === XMLNS_NS || (prefix === 'xml') !== (namespace === XML_NS)) {
       this.fail(`the prefix ${quote(prefix)} cannot stand for ${quote(namespace)}`);
     }

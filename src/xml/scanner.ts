@@ -1,12 +1,20 @@
 import { createRequire } from 'node:module';
+import { knownName, standsAt, WrittenName } from './known-names.js';
 
-/** The members of saxes 6.0.0 that are used here. Some are private in its own types, so its version is pinned. */
+/** The members of saxes 6.0.0 that are used here. Most are private in its own types, so its version is pinned. */
 interface Saxes {
   line: number;
   column: number;
   readonly position: number;
   ENTITIES: Record<string, string>;
+  chunk: string;
+  i: number;
+  state: number;
+  name: string;
+  text: string;
+  forbiddenState: number;
   tag: { name: string };
+  tags: { name: string }[];
   openTagHandler: unknown;
   closeTagHandler: unknown;
   textHandler: unknown;
@@ -16,6 +24,13 @@ interface Saxes {
   processAttribs: unknown;
   write(chunk: string): void;
   close(): void;
+  openTag(): void;
+  closeTag(): void;
+  handleTextInRoot(): void;
+  sOpenTag(): void;
+  sCloseTag(): void;
+  sAttribName(): void;
+  sAttribValueQuoted(): void;
 }
 
 // Importing a CommonJS package makes Node scan it for names first, which slows start-up.
@@ -23,8 +38,8 @@ const { SaxesParser } = createRequire(import.meta.url)('saxes') as { SaxesParser
 
 /** What saxes finds, before any prefix is resolved. */
 export interface ScanListener {
-  attribute(name: string, value: string): void;
-  open(name: string): void;
+  attribute(name: WrittenName, value: string): void;
+  open(name: WrittenName): void;
   text(text: string): void;
   close(): void;
   doctype(text: string): void;
@@ -32,23 +47,128 @@ export interface ScanListener {
 }
 
 const OPTIONS = { xmlns: false, defaultXMLVersion: '1.0', forceXMLVersion: true };
+const IN_ATTRIBUTES = 36;
+const [SPACE, GREATER] = [0x20, 0x3e];
+
+const asciiTable = (allowed: RegExp): Uint8Array =>
+  Uint8Array.from({ length: 0x80 }, (_, code) => Number(allowed.test(String.fromCharCode(code))));
+
+const IN_NAME = asciiTable(/[\w.:-]/);
+const IN_TEXT = asciiTable(/[^\0-\x1F<>&\]]/);
+const IN_VALUE = asciiTable(/[^\0-\x1F<&"']/);
 
 function ignore(): void {}
 
-/** saxes, with its handlers set in the constructor: `on()` would turn the object into a slow dictionary. */
+/**
+ * saxes, made to step over ordinary characters in runs, where it would look at each in turn. Every other character,
+ * and so every verdict, is still saxes' own. Its handlers are set in the constructor: `on()` would turn the object
+ * into a slow dictionary.
+ */
 export class Scanner extends SaxesParser {
+  private known: WrittenName | undefined = undefined;
+
   constructor(private readonly listener: ScanListener) {
     super(OPTIONS);
-    this.openTagHandler = (tag: { name: string }) => listener.open(tag.name);
-    this.closeTagHandler = () => listener.close();
-    this.textHandler = this.cdataHandler = (text: string) => listener.text(text);
-    this.doctypeHandler = (text: string) => listener.doctype(text);
+    this.openTagHandler = this.onOpen;
+    // V8 puts a closure that is assigned to a property in its old space, from where it keeps the whole message alive.
+    this.closeTagHandler = listener.close.bind(listener);
+    this.textHandler = this.cdataHandler = listener.text.bind(listener);
+    this.doctypeHandler = this.onDoctype;
     // The listener collects attributes and refuses doubles, so saxes need not build its table of them.
-    this.pushAttrib = (name: string, value: string) => listener.attribute(name, value);
+    this.pushAttrib = this.onAttribute;
     this.processAttribs = ignore;
   }
 
   fail(reason: string): never {
     this.listener.fail(reason.replace(/\.$/, ''));
+  }
+
+  override handleTextInRoot(): void {
+    if (this.takeRun(IN_TEXT)) this.forbiddenState = 0;
+    super.handleTextInRoot();
+  }
+
+  override sAttribValueQuoted(): void {
+    this.takeRun(IN_VALUE);
+    super.sAttribValueQuoted();
+  }
+
+  override sAttribName(): void {
+    this.takeName();
+    super.sAttribName();
+  }
+
+  /** saxes would give each tag a table for its attributes. */
+  override sOpenTag(): void {
+    const name = this.takeName();
+    const next = name && this.tags.length > 0 ? this.chunk.charCodeAt(this.i) : 0;
+    if (next !== GREATER && next !== SPACE) return super.sOpenTag();
+    this.advance(1);
+    this.tag = name!;
+    this.name = '';
+    if (next === GREATER) this.openTag();
+    else this.state = IN_ATTRIBUTES;
+  }
+
+  override sCloseTag(): void {
+    const { tags, chunk, i } = this;
+    const open = tags.length > 0 && this.name === '' ? tags[tags.length - 1] : undefined;
+    // Such a tag is all ASCII, so its length is its width in columns.
+    if (open instanceof WrittenName && i + open.name.length < chunk.length && standsAt(chunk, i, open.name)) {
+      this.advance(open.name.length);
+      this.name = open.name;
+    }
+    super.sCloseTag();
+  }
+
+  private onOpen(tag: { name: string }): void {
+    this.listener.open(tag instanceof WrittenName ? tag : this.split(tag.name));
+  }
+
+  private onDoctype(text: string): void {
+    this.listener.doctype(text);
+  }
+
+  private onAttribute(name: string, value: string): void {
+    this.listener.attribute(this.split(name), value);
+  }
+
+  private split(name: string): WrittenName {
+    return this.known?.name === name ? this.known : new WrittenName(name);
+  }
+
+  private advance(characters: number): void {
+    this.i += characters;
+    this.column += characters;
+  }
+
+  private takeRun(ordinary: Uint8Array): boolean {
+    const { chunk, i: start } = this;
+    let end = start;
+    for (; end < chunk.length; end++) {
+      const code = chunk.charCodeAt(end);
+      if (code < 0x80 ? ordinary[code] === 0 : code >= 0xd800) break;
+    }
+    if (end === start) return false;
+    this.text += chunk.slice(start, end);
+    this.advance(end - start);
+    return true;
+  }
+
+  /** Takes the ASCII start of a name, unless the chunk before held a part of it, or this one ends in it. */
+  private takeName(): WrittenName | undefined {
+    const { chunk, i: start } = this;
+    if (this.name !== '') return undefined;
+    for (let end = start, hash = 0; end < chunk.length; end++) {
+      const code = chunk.charCodeAt(end);
+      if (code >= 0x80) break;
+      if (IN_NAME[code] === 1) hash = (hash * 31 + code) & 0xffffff;
+      else {
+        this.advance(end - start);
+        this.name = (this.known = knownName(chunk, start, end, hash)).name;
+        return this.known;
+      }
+    }
+    return undefined;
   }
 }
