@@ -190,7 +190,9 @@ export class AttachmentIndex {
 }
 
 /** Gives received attachments their `part`, by the MIME binding. */
-export function nameParts({ attachments: parts }: MessageDefinition, attachments: readonly Attachment[]): void {
+export function nameParts(definition: MessageDefinition | undefined, attachments: readonly Attachment[]): void {
+  if (!definition?.attachments.length) return;
+  const parts = definition.attachments;
   const named = parts.map(({ name }) =>
     attachments.find(({ contentId }) => partIn(contentId) === name || contentId === name),
   );
@@ -200,7 +202,13 @@ export function nameParts({ attachments: parts }: MessageDefinition, attachments
 }
 
 /** Refuses a message that lacks a part of its MIME binding. */
-export function requireParts(definition: MessageDefinition, attachments: readonly Attachment[]): void {
+export function requireParts(
+  definition: MessageDefinition | undefined,
+  attachments: readonly Attachment[],
+  blame = (error: ValidationError): unknown => error,
+): void {
+  if (!definition?.attachments.length) return;
   const missing = definition.attachments.find(({ name }) => !attachments.some(({ part }) => part === name));
-  if (missing) throw new ValidationError(definition.name, `expected an attachment for the part "${missing.name}"`);
+  if (missing)
+    throw blame(new ValidationError(definition.name, `expected an attachment for the part "${missing.name}"`));
 }

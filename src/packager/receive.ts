@@ -117,10 +117,10 @@ class ReceivedMessage implements Unpacked {
     if (this.attachments.length === 0) await this.dispose();
   }
 
-  resolve(href: string, binary = true): Attachment | Buffer {
+  resolve(href: string): Attachment | Buffer {
     const attachment = this.find(href);
     const stored = this.stored.get(attachment)!;
-    if (!binary || stored.size >= this.streamThreshold) return attachment;
+    if (stored.size >= this.streamThreshold) return attachment;
     if (stored.bytes) {
       // Whoever checks or writes the value pays for each reference to it.
       const { attachmentBytes } = this.context.settings.limits;
