@@ -1,3 +1,4 @@
+import { validateHeaderValue } from 'node:http';
 import type MimeNode from 'nodemailer/lib/mime-node';
 import { readAll } from '../../core/content.js';
 import { parseMediaType } from '../../core/media-type.js';
@@ -11,7 +12,12 @@ export async function writeMail(
 ): Promise<MimeNode> {
   const Node = loadPeer<typeof MimeNode>('nodemailer/lib/mime-node');
   const mail = new Node(undefined, { normalizeHeaderKey: (key) => (key === 'Soapaction' ? 'SOAPAction' : key) });
-  for (const [name, value] of Object.entries({ ...fields, ...headers })) if (value) mail.setHeader(name, value);
+  for (const [name, value] of Object.entries(fields)) if (value) mail.setHeader(name, value);
+  // Left to the library, a value in quotes would become an encoded word, which no SOAP peer reads.
+  for (const [name, value] of Object.entries(headers)) {
+    validateHeaderValue(name, value);
+    mail.setHeader(name, name === 'content-type' ? value : ({ prepared: true, value } as unknown as string));
+  }
   const bytes = await readAll(content);
   const boundary = parseMediaType(headers['content-type']).parameters.get('boundary');
   if (boundary === undefined) return mail.setHeader('content-transfer-encoding', 'base64').setContent(bytes);
