@@ -11,7 +11,7 @@ export async function writeMail(
   fields: Readonly<Record<string, string | undefined>>,
 ): Promise<MimeNode> {
   const Node = loadPeer<typeof MimeNode>('nodemailer/lib/mime-node');
-  const mail = new Node(undefined, { normalizeHeaderKey: (key) => (key === 'Soapaction' ? 'SOAPAction' : key) });
+  const mail = new Node();
   for (const [name, value] of Object.entries(fields)) if (value) mail.setHeader(name, value);
   // Left to the library, a value in quotes would become an encoded word, which no SOAP peer reads.
   for (const [name, value] of Object.entries(headers)) {

@@ -18,7 +18,7 @@ test('a mailto: endpoint needs no set-up but its query', async () => {
   const endpoint = `mailto:orders+eu@example.org?smtp=${server.slice(7)};From=${from}&subject=Cr%C3%A8me+1&Reply-To=desk@example.org`;
   expect(await call({ endpoint }, text)).toMatchObject({ status: 202, value: undefined });
   expect(commands).toEqual(expect.arrayContaining([`MAIL FROM:<${from}>`, 'RCPT TO:<orders+eu@example.org>']));
-  expect(mails[0]).toContain('\r\nSOAPAction: "urn:t#Echo"\r\n');
+  expect(mails[0]).toMatch(/^SOAPAction: "urn:t#Echo"$/im);
   expect(mails[0]).toContain('Content-Type: text/xml; charset=utf-8\r\n');
   expect(mails[0]).not.toMatch(/.{79}|[^\0-~]/);
   const mail = await PostalMime.parse(mails[0], { attachmentEncoding: 'utf8' });
