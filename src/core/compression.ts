@@ -3,6 +3,7 @@ import { pipeline, Readable } from 'node:stream';
 import type * as Zlib from 'node:zlib';
 import { quote } from '../xml/text.js';
 import { BrokenStreamError, chunksOf, type Content, readAll } from './content.js';
+import { ConfigurationError } from './errors.js';
 import { SoapFault } from './fault.js';
 
 /** `true` compresses from 1 KiB on; `threshold` is another size in bytes. */
@@ -14,8 +15,13 @@ export const ACCEPTED_CODINGS = 'gzip, deflate';
 
 const zlib = (): typeof Zlib => createRequire(import.meta.url)('node:zlib') as typeof Zlib;
 
-export const thresholdOf = (compression: Compression): number =>
-  compression === true ? 1024 : compression === false ? Infinity : compression.threshold;
+/** The size in bytes from which to compress. It refuses an option that it cannot make sense of. */
+export function thresholdOf(compression: Compression): number {
+  if (typeof compression === 'boolean') return compression ? 1024 : Infinity;
+  const threshold: unknown = compression?.threshold;
+  if (typeof threshold === 'number' && threshold >= 0) return threshold;
+  throw new ConfigurationError('"compression" must be true, false, or { threshold } with a number of bytes.');
+}
 
 /** The coding that an Accept-Encoding header likes best, of those we have. */
 export function negotiate(header: string): Coding | undefined {
