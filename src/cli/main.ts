@@ -24,6 +24,7 @@ listening(program.command('serve'))
   .description('run a service')
   .argument('[wsdl]', 'a path or a URL')
   .argument('[handlers-module]', 'a JavaScript file that exports the handlers')
+  .option('--modules <folder>', 'with no WSDL: expose the functions of each module in this folder')
   .option('--workers <count>', 'serve from this many processes', wholeNumber(1, 1024))
   .action(serve);
 

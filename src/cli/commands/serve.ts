@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { createServer, type ServerOptions } from '../../index.js';
+import { createServer, ModuleDispatcher, type ServerOptions } from '../../index.js';
 import { EXIT, Failure, messageOf, printable } from './failure.js';
 import { loadContract, type WsdlFlags } from './options.js';
 import { type ListenFlags, runUntilStopped } from './running.js';
@@ -39,7 +39,14 @@ const announcing = (what: string) => (url: string) => `${printable(what)} is at 
 
 /** `soapwright serve`. */
 export function serve(wsdl: string | undefined, module: string | undefined, flags: ServeFlags): Promise<never> {
-  if (wsdl === undefined || module === undefined) {
+  const { modules: folder } = flags;
+  if (folder !== undefined && wsdl === undefined) {
+    return runUntilStopped(flags, async (transport) => ({
+      server: createServer({ dispatcher: new ModuleDispatcher({ folder }), transport }),
+      announce: (url) => `The modules in ${printable(folder)} are at ${url}`,
+    }));
+  }
+  if (wsdl === undefined || module === undefined || folder !== undefined) {
     throw new Failure('serve needs a WSDL and a handlers module, or --modules <folder> alone.', EXIT.usage);
   }
   return runUntilStopped(flags, async (transport) => {
