@@ -1,7 +1,7 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Contract } from '../../index.js';
-import { typesOf } from './file.js';
+import { SIGNATURE, typesOf } from './file.js';
 
 export interface GenerateOptions {
   out: string;
@@ -20,6 +20,8 @@ export async function generate(contract: Contract<unknown>, options: GenerateOpt
     throw new Error(`With --scalar the file exports a value, which ${out} cannot: leave ".d" out of its name.`);
   const saved = await savedText(out);
   if (saved === text) return false;
+  if (saved?.trim() && !saved.includes(SIGNATURE))
+    throw new Error(`${out} was not written by this command: choose another --out, or delete it first.`);
   if (check)
     throw new Error(`${out} is ${saved === undefined ? 'missing' : 'stale'}: run this command without --check.`);
   await mkdir(dirname(out), { recursive: true });
@@ -32,7 +34,9 @@ async function savedText(file: string): Promise<string | undefined> {
   try {
     return new TextDecoder().decode(await readFile(file)).replaceAll('\r\n', '\n');
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'ENOENT') return undefined;
+    if (code === 'EISDIR') throw new Error(`${file} is a folder: --out names a file.`, { cause: error });
     throw error;
   }
 }

@@ -9,7 +9,10 @@ import { SimpleTypes } from './simple-types.js';
 import { alias, comment, objectType } from './syntax.js';
 import type { Scope } from './value-types.js';
 
-const HEAD = `// Written by \`soapwright generate\`. Do not edit it: run the command again.
+/** Marks a file as one that may be overwritten. */
+export const SIGNATURE = 'Written by `soapwright generate`';
+
+const HEAD = `// ${SIGNATURE}. Do not edit it: run the command again.
 // Use it as \`loadWsdl<Service>(...)\`. A type \`X\` is a value as it is read; \`XWrite\` is what can be written.
 /* eslint-disable */`;
 
