@@ -2,7 +2,6 @@ import { Chain } from '../core/chain.js';
 import { Codec, type CodecDefaults } from '../core/codec.js';
 import { Composer } from '../core/container.js';
 import { SoapHeader, SoapValues } from '../core/data.js';
-import { withinTime } from './deadline.js';
 import { ConfigurationError, TransportError } from '../core/errors.js';
 import { SoapFault } from '../core/fault.js';
 import { liftHeaders } from '../core/headers.js';
@@ -18,6 +17,7 @@ import { quote } from '../xml/text.js';
 import type { CallOptions, Client, ClientOptions, Contractless, Operations, Reply } from './api.js';
 import { CALL_OPTIONS, checkCallOptions, CLIENT_OPTIONS, headersOf, mergeOptions } from './call-options.js';
 import { type CallPlan, ClientCall } from './client-call.js';
+import { withinTime } from './deadline.js';
 import { Exchange } from './exchange.js';
 import { CallReply } from './reply.js';
 import { type Target, Targets } from './targets.js';
@@ -31,8 +31,8 @@ export interface ClientDefaults extends CodecDefaults {
 
 type Options = ClientOptions<unknown>;
 
-/** A derived client with other credentials must not share its parent's session. */
-const OWN_TRANSPORTS = ['transport', 'schemes', 'container', 'auth', 'cookies'] as const;
+/** A derived client shares its parent's connections and cookies, unless it sets one of these. */
+const OWN_TRANSPORTS = ['transport', 'schemes', 'container', 'cookies'] as const;
 /** What `await`, `JSON.stringify` and test runners look for on any object. */
 const PROBED = /^(?:then|toJSON|asymmetricMatch|\$\$typeof|constructor)$/;
 
@@ -180,13 +180,14 @@ export class ComposedClient implements Client<Contractless> {
   }
 
   async #failOver(plan: CallPlan, endpoints: readonly string[], attempts: ClientCall[]): Promise<Reply> {
-    const { idempotent, onFault } = plan.options;
+    const { idempotent, onFault, timeout } = plan.options;
+    const signals = [plan.options.signal, this.#options.signal];
     const repeatable = Array.isArray(idempotent) ? idempotent.includes(plan.operation) : idempotent === true;
     const failures: TransportError[] = [];
     for (const [position, endpoint] of endpoints.entries()) {
       plan.trace?.('debug', `calling ${plan.operation} at ${endpoint}`);
       try {
-        const value = await withinTime(endpoint, plan.options, (signal) => {
+        const value = await withinTime(endpoint, timeout, signals, (signal) => {
           const call = new ClientCall(plan, endpoint, signal);
           attempts.push(call);
           return this.#chain.run(call, this.#exchange.run as (context: ClientContext) => unknown);

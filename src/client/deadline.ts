@@ -1,27 +1,29 @@
+import { setMaxListeners } from 'node:events';
 import { TransportError } from '../core/errors.js';
 import { startTimer } from '../core/limits.js';
 import { maskUrls } from '../core/mask.js';
-import type { ConnectionOptions } from '../core/plugins.js';
 
 const DEFAULT_TIMEOUT = 120_000;
 
-/** Runs one attempt under its timeout and the caller's signal, and names the endpoint in a transport's error. */
+/** Runs one attempt under its timeout and the caller's signals, and names the endpoint in a transport's error. */
 export function withinTime<T>(
   endpoint: string,
-  { timeout = DEFAULT_TIMEOUT, signal }: ConnectionOptions,
+  timeout: number | undefined = DEFAULT_TIMEOUT,
+  signals: readonly (AbortSignal | undefined)[],
   attempt: (signal: AbortSignal) => T | PromiseLike<T>,
 ): Promise<T> {
   return new Promise((resolve, reject) => {
-    signal?.throwIfAborted();
+    const aborted = (): AbortSignal | undefined => signals.find((signal) => signal?.aborted);
+    aborted()?.throwIfAborted();
     const controller = new AbortController();
     let late = false;
     const release = (): void => {
       clearTimeout(timer);
-      signal?.removeEventListener('abort', abort);
+      for (const signal of signals) signal?.removeEventListener('abort', abort);
     };
     const fail = (error: unknown): void => {
       release();
-      if (signal?.aborted) return reject(signal.reason as Error);
+      if (aborted()) return reject(aborted()!.reason as Error);
       const known = error instanceof TransportError ? error : undefined;
       const place = maskUrls(endpoint);
       if (late) {
@@ -37,7 +39,7 @@ export function withinTime<T>(
       else reject(error as Error);
     };
     const abort = (): void => {
-      controller.abort(signal?.reason ?? new DOMException('The call timed out', 'TimeoutError'));
+      controller.abort(aborted()?.reason ?? new DOMException('The call timed out', 'TimeoutError'));
       // The transport gets the first word, as only it knows whether the request went out.
       setImmediate(fail);
     };
@@ -45,7 +47,11 @@ export function withinTime<T>(
       late = true;
       abort();
     });
-    signal?.addEventListener('abort', abort, { once: true });
+    for (const signal of signals) {
+      // Many calls at a time may share a signal, which Node would take for a leak.
+      if (signal) setMaxListeners(0, signal);
+      signal?.addEventListener('abort', abort, { once: true });
+    }
     try {
       Promise.resolve(attempt(controller.signal)).then((value) => {
         release();

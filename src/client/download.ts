@@ -1,19 +1,19 @@
 import { charsetOf } from '../core/chain.js';
 import { decompress } from '../core/compression.js';
 import { readAll } from '../core/content.js';
-import { withinTime } from './deadline.js';
 import { TransportError } from '../core/errors.js';
 import { excerptOf } from '../core/mask.js';
 import { withoutCredentials } from '../core/options.js';
 import type { ClientTransport, ConnectionOptions } from '../core/plugins.js';
 import type { Download } from '../wsdl/gather.js';
+import { withinTime } from './deadline.js';
 
 /** Fetches a contract's documents. Credentials go to the first origin only: an import may name any host. */
 export function downloader(transport: ClientTransport, given: ConnectionOptions, maximum: number): Download {
   let home: string | undefined;
   return (url) => {
     const options = url.origin === (home ??= url.origin) ? given : withoutCredentials(given);
-    return withinTime(url.href, options, async (signal) => {
+    return withinTime(url.href, options.timeout, [options.signal], async (signal) => {
       const response = await transport.send({
         url: url.href,
         headers: {},

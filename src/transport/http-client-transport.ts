@@ -14,7 +14,7 @@ export class HttpClientTransport implements ClientTransport {
   readonly #agents = new HttpAgents();
   /** The origins that have refused a compressed request. */
   readonly #plainOrigins = new Set<string>();
-  #jar: Promise<CookieStore> | undefined;
+  readonly #jars = new WeakMap<object, Promise<CookieStore>>();
 
   async send(request: ClientRequest): Promise<ClientResponse> {
     const { maxRedirects = 5 } = request.options;
@@ -64,7 +64,7 @@ export class HttpClientTransport implements ClientTransport {
       'accept-encoding': ACCEPTED_CODINGS,
       ...given,
     };
-    const jar = options.cookies === true ? await this.#ownJar() : options.cookies;
+    const jar = options.cookies === true ? await this.#ownJar(options.auth) : options.cookies;
     const cookie = jar && (await jar.getCookieString(url.href));
     if (cookie) headers.cookie = headers.cookie ? `${headers.cookie}; ${cookie}` : cookie;
 
@@ -93,8 +93,11 @@ export class HttpClientTransport implements ClientTransport {
     return response;
   }
 
-  #ownJar(): Promise<CookieStore> {
-    return (this.#jar ??= import('tough-cookie').then(({ CookieJar }) => new CookieJar()));
+  /** Each set of credentials has its own, so that no caller gets into another's session. */
+  #ownJar(owner: object = this): Promise<CookieStore> {
+    let jar = this.#jars.get(owner);
+    if (!jar) this.#jars.set(owner, (jar = import('tough-cookie').then(({ CookieJar }) => new CookieJar())));
+    return jar;
   }
 }
 
