@@ -1,7 +1,4 @@
-/** Options that cannot work. It is thrown when a server or a client is made or started, and says what to change. */
-export class ConfigurationError extends Error {
-  override readonly name = 'ConfigurationError';
-}
+export { ConfigurationError } from '../schema/configuration.js';
 
 /** What a `TransportError` is made from. */
 export interface TransportErrorOptions extends ErrorOptions {

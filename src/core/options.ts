@@ -1,18 +1,11 @@
 import { SCALAR_PRESETS, type Scalars } from '../schema/scalars.js';
 import { Contract } from '../wsdl/contract.js';
-import { quote, suggestName } from '../xml/text.js';
+import { quote } from '../xml/text.js';
 import { ConfigurationError } from './errors.js';
 import { type Limits, resolveLimits } from './limits.js';
 import type { ConnectionOptions, Settings } from './plugins.js';
 
-/** Refuses a mistyped option, which would else be passed over in silence. */
-export function checkOptionNames(owner: string, options: object, known: readonly string[]): void {
-  for (const key of Object.keys(options)) {
-    if (known.includes(key)) continue;
-    const hint = suggestName(key, known) || ` Its options are: ${known.join(', ')}.`;
-    throw new ConfigurationError(`${owner} has no option ${quote(key)}.${hint}`);
-  }
-}
+export { checkOptionNames } from '../schema/configuration.js';
 
 /** The options about values that a server and a client share. */
 export interface ValueOptions<Service> {
