@@ -2,7 +2,6 @@ import type { Chain } from '../core/chain.js';
 import type { Codec } from '../core/codec.js';
 import { decompress } from '../core/compression.js';
 import { BrokenStreamError, type Content, isPromise, isWhole } from '../core/content.js';
-import { SoapData, SoapValues } from '../core/data.js';
 import { TransportError } from '../core/errors.js';
 import { SoapFault } from '../core/fault.js';
 import { addressedTo, requireUnderstood } from '../core/headers.js';
@@ -14,6 +13,7 @@ import { LimitError, XmlError } from '../xml/errors.js';
 import { formatName, sameName } from '../xml/names.js';
 import type { ClientCall } from './client-call.js';
 import type { Transports } from './transports.js';
+import { untypedResult } from './untyped-result.js';
 
 const EXCERPT_BYTES = 2048;
 
@@ -66,7 +66,9 @@ export class Exchange {
         '1.1',
       );
     }
-    const value = definition ? output && message.read(output) : resultOf(message, call.input);
+    const value = definition
+      ? output && message.read(output)
+      : untypedResult(message, call.input, call.responseHeaders);
     trace?.('result', call.operation, value);
     return value;
   };
@@ -105,18 +107,6 @@ export class Exchange {
 function outgoing({ plan, version, operation, definition, headers, input }: ClientCall): OutgoingMessage {
   const use = definition?.input.use ?? plan.options.use ?? 'encoded';
   return { version, operation, definition, namespace: plan.namespace, use, headers, value: input, fault: undefined };
-}
-
-/** The first parameter of a response that has no contract. An in/out `SoapData` takes what came back for it. */
-function resultOf(message: Message, input: unknown): unknown {
-  if (!message.parameters) return message.read();
-  const parameters = message.body.length > 0 ? message.parameters() : [];
-  for (const sent of input instanceof SoapValues ? input.values : [input]) {
-    const returned = sent instanceof SoapData ? parameters.find(({ name }) => name === sent.name) : undefined;
-    if (returned) (sent as SoapData).value = returned.value;
-  }
-  if (parameters.length > 0) return parameters[0]!.value;
-  return message.body[0]?.element?.text.trim() ? message.read() : undefined;
 }
 
 /** The content, with its first bytes put in `start` as they pass. */

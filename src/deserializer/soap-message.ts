@@ -184,7 +184,7 @@ export class SoapMessage implements Message {
     const { body, rules, options } = this.#envelope;
     if (!this.#graph || (use === 'encoded' && !this.#graph.encoded)) {
       const roots = [...this.headers, ...body].flatMap(({ element }) => element ?? []);
-      this.#graph = new GraphReader(roots, rules, options, use === 'encoded');
+      this.#graph = new GraphReader(roots, rules, options, use === 'encoded', (bytes) => this.#context.hold(bytes));
     }
     return this.#graph;
   }

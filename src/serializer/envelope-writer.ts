@@ -81,7 +81,8 @@ export class EnvelopeWriter {
   }
 
   get graph(): GraphWriter {
-    return (this.graphWriter ??= new GraphWriter(this.message, this.rules, this.options, this.packing));
+    const request = this.context.side === 'server' ? this.context.message?.body[0]?.element : undefined;
+    return (this.graphWriter ??= new GraphWriter(this.message, this.rules, this.options, this.packing, request));
   }
 
   /** Adds markup on a line of its own. */
