@@ -1,3 +1,4 @@
+import { nameParts, requireParts } from '../core/attachment.js';
 import type { Chain } from '../core/chain.js';
 import type { Codec } from '../core/codec.js';
 import { decompress } from '../core/compression.js';
@@ -57,7 +58,9 @@ export class Exchange {
       throw Object.assign(fault, { status: response.status });
     }
     if (response.status >= 300) throw unusable(call, 'its envelope holds no fault', call.xml);
+    nameParts(output, call.responseAttachments);
     if (call.settings.validation === 'strict') {
+      requireParts(output, call.responseAttachments);
       const declared = output?.headers ?? [];
       requireUnderstood(
         blocks,

@@ -15,6 +15,11 @@ export const charsetOf = (contentType: string | null | undefined): string | unde
 export const textOf = ({ content, contentType }: Envelope): string =>
   typeof content === 'string' ? content : decodeXml(content, charsetOf(contentType)).replace(/^\uFEFF/, '');
 
+export function withText(envelope: Envelope, xml: string): Envelope {
+  const charset = charsetOf(envelope.contentType) ?? /^<\?xml[^>]*encoding="([^"]+)/.exec(xml)?.[1] ?? 'utf-8';
+  return { ...envelope, content: isUtf8Name(charset) ? Buffer.from(xml) : encodeXml(xml, charset) };
+}
+
 type Report<Context> = (error: unknown, context: Context) => unknown;
 
 /** A hook that only watches must not change the answer by failing. */
@@ -77,7 +82,6 @@ export class Chain<Context> {
   async send(envelope: Envelope, context: Context): Promise<Envelope> {
     let xml = textOf(envelope);
     for (const step of this.all) if (step.send) xml = await step.send(xml, context);
-    const charset = charsetOf(envelope.contentType) ?? /^<\?xml[^>]*encoding="([^"]+)/.exec(xml)?.[1] ?? 'utf-8';
-    return { ...envelope, content: isUtf8Name(charset) ? Buffer.from(xml) : encodeXml(xml, charset) };
+    return withText(envelope, xml);
   }
 }

@@ -1,8 +1,8 @@
-import type { Attachment } from './attachment.js';
-import { type Chain, textOf } from './chain.js';
+import { AttachmentValues } from './attachment-values.js';
+import { type Attachment, requireParts } from './attachment.js';
+import { type Chain, textOf, withText } from './chain.js';
 import type { Composer, Plugin } from './container.js';
 import { isPromise } from './content.js';
-import { ConfigurationError } from './errors.js';
 import type { OutgoingMessage } from './message.js';
 import type {
   CallContext,
@@ -69,27 +69,32 @@ export class Codec<Context extends CallContext> {
     inKind?: Packager,
     sent?: (xml: string) => void,
   ): Serialized | PromiseLike<Serialized> {
-    const packager = inKind ?? this.chosen ?? (attachments.length > 0 ? this.packagers.at(-1) : undefined);
-    if (!packager && attachments.length > 0) throw new ConfigurationError('Attachments need a "packager".');
-    const packing = packager?.pack(context);
+    if (!message.fault) requireParts(message.definition?.[context.side === 'server' ? 'output' : 'input'], attachments);
+    const packing = (inKind ?? this.chosen)?.pack(context);
+    const values = new AttachmentValues(this.chain.inlineBinary ? undefined : packing);
     const rpc = message.definition ? message.definition.style === 'rpc' : true;
     if (!message.fault) context.trace?.(rpc ? 'method' : 'freeform', message.operation, message.value);
     context.trace?.('trace', 'serialize');
-    const envelope = this.serializer.serialize(message, context, this.chain.inlineBinary ? undefined : packing);
-    if (!packing && !sent && !this.chain.sends) return envelope;
-    return this.finish(envelope, context, packing, attachments, sent);
+    const envelope = this.serializer.serialize(message, context, values);
+    const bare = !packing && attachments.length === 0 && !values.pending && !values.referred;
+    if (bare && !sent && !this.chain.sends && !isPromise(envelope)) return envelope;
+    return this.finish(envelope, context, packing, values, attachments, sent);
   }
 
   private async finish(
     written: Envelope | Promise<Envelope>,
     context: Context,
-    packing: Packing | undefined,
-    attachments: readonly Attachment[],
+    chosen: Packing | undefined,
+    values: AttachmentValues,
+    given: readonly Attachment[],
     sent: ((xml: string) => void) | undefined,
   ): Promise<Serialized> {
     let envelope = isPromise(written) ? await written : written;
+    if (values.pending) envelope = withText(envelope, await values.inline(textOf(envelope)));
     if (this.chain.sends) envelope = await this.chain.send(envelope, context);
     sent?.(textOf(envelope));
+    const attachments = [...new Set([...given, ...(values.referred ?? [])])];
+    const packing = chosen ?? (attachments.length > 0 ? this.packagers.at(-1)!.pack(context) : undefined);
     return packing ? { status: envelope.status, ...(await packing.finish(envelope, attachments)) } : envelope;
   }
 }

@@ -2,6 +2,7 @@ import type { Operation, SoapVersion } from '../wsdl/model.js';
 import { LimitError } from '../xml/errors.js';
 import { formatName, type QName, sameName } from '../xml/names.js';
 import { quote, shorten } from '../xml/text.js';
+import { nameParts, requireParts } from './attachment.js';
 import type { Chain } from './chain.js';
 import type { Codec } from './codec.js';
 import { decompress } from './compression.js';
@@ -150,6 +151,7 @@ export class Pipeline {
     }
     call.definition = definition;
     call.operation = name;
+    nameParts(definition?.input, call.attachments);
     call.handler = handler ?? this.parts.handlers.find(name, definition);
     call.trace?.('dispatch', name);
   }
@@ -172,6 +174,7 @@ function invoke(call: ServerCall): unknown {
     throw new SoapFault({ message, cause: defect });
   }
   const input = call.input as Record<string, unknown>;
+  requireParts(definition?.input, call.attachments, blameCaller);
   const headers = call.trace || definition?.input.headers.length ? call.headers : undefined;
   if (!handler) throw new SoapFault({ message: `The operation ${shorten(operation)} is not implemented` });
   call.trace?.('headers', headers);

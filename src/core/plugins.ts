@@ -211,12 +211,20 @@ export interface Deserializer {
   deserialize(payload: Unpacked, context: CallContext): Awaitable<Message>;
 }
 
+/** Takes binary values off a serializer's hands. */
+export interface Externaliser {
+  /** For a base64Binary value: the `href` of the `xop:Include` to write in its place, if it is not to be text. */
+  externalise(value: unknown, contentType?: string): string | undefined;
+  /** Sends an attachment that the envelope refers to by its `href`. */
+  attach(attachment: Attachment): void;
+}
+
 /** Writes a value or a fault. */
 export interface Serializer {
   serialize(
     message: OutgoingMessage,
     context: CallContext,
-    packing?: Packing,
+    binary?: Externaliser,
   ): Awaitable<Serialized<string | Uint8Array>>;
 }
 

@@ -1,6 +1,6 @@
 import { SoapValues } from '../core/data.js';
 import type { OutgoingMessage } from '../core/message.js';
-import type { CallContext, Packing } from '../core/plugins.js';
+import type { CallContext, Externaliser } from '../core/plugins.js';
 import { ENVELOPE_NS } from '../core/soap.js';
 import { rulesOf } from '../core/value-rules.js';
 import { ValidationError } from '../schema/errors.js';
@@ -59,7 +59,7 @@ export class EnvelopeWriter {
     readonly context: CallContext,
     readonly options: SoapSerializerOptions,
     readonly markup: Markup,
-    private readonly packing: Packing | undefined,
+    private readonly binary: Externaliser | undefined,
   ) {
     const { pieces } = this;
     this.rules = rulesOf(context.settings);
@@ -82,7 +82,7 @@ export class EnvelopeWriter {
 
   get graph(): GraphWriter {
     const request = this.context.side === 'server' ? this.context.message?.body[0]?.element : undefined;
-    return (this.graphWriter ??= new GraphWriter(this.message, this.rules, this.options, this.packing, request));
+    return (this.graphWriter ??= new GraphWriter(this.message, this.rules, this.options, this.binary, request));
   }
 
   /** Adds markup on a line of its own. */
@@ -120,7 +120,7 @@ export class EnvelopeWriter {
       else if (typeof piece === 'string') out.markup(piece);
       else if ('element' in piece) {
         const { depth, attributes } = piece;
-        const externalise = this.packing?.externalise?.bind(this.packing);
+        const externalise = this.binary?.externalise.bind(this.binary);
         out.newline(depth);
         this.paused = new ValueWriter(out, this.rules, { depth, attributes, externalise }).write(
           piece.element,

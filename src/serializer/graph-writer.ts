@@ -1,7 +1,7 @@
 import { Attachment } from '../core/attachment.js';
 import { SoapData } from '../core/data.js';
 import type { OutgoingMessage } from '../core/message.js';
-import type { Packing } from '../core/plugins.js';
+import type { Externaliser } from '../core/plugins.js';
 import { ENVELOPE_NS, RPC_NS } from '../core/soap.js';
 import { APACHE_NS } from '../schema/built-in-schemas.js';
 import { typeOfValue } from '../schema/built-in-types.js';
@@ -44,7 +44,7 @@ export class GraphWriter {
     private readonly message: OutgoingMessage,
     private readonly rules: ValueRules,
     private readonly options: SoapSerializerOptions,
-    private readonly packing: Packing | undefined,
+    private readonly binary: Externaliser | undefined,
     /** The call that is being answered. */
     request?: XmlElement,
   ) {
@@ -145,7 +145,10 @@ export class GraphWriter {
     const { element } = node;
     const { schema, limits } = this.rules;
     if (value === null) return this.names.setNil(element);
-    if (value instanceof Attachment && declared === ANY_TYPE) return this.names.set(element, 'href', '', value.href);
+    if (value instanceof Attachment && declared === ANY_TYPE) {
+      this.binary?.attach(value);
+      return this.names.set(element, 'href', '', value.href);
+    }
     if (value instanceof SoapData || value instanceof XmlElement)
       return this.add(element.children, node, ITEM, value, ANY_TYPE);
     if (label === undefined && isStruct(value)) label = this.labelOf(node, value.$type);
@@ -192,7 +195,7 @@ export class GraphWriter {
     if (usual && label === undefined) label = this.lookUp(node, value, usual.name);
     const chosen = usual && label && label !== usual.name ? this.rules.schema.type(label) : declared;
     const type = (chosen?.kind === 'simple' ? chosen : usual) as SimpleCodec;
-    const href = type.builtIn === 'base64Binary' ? this.packing?.externalise?.(value) : undefined;
+    const href = type.builtIn === 'base64Binary' ? this.binary?.externalise(value) : undefined;
     if (href === undefined) element.children = [this.nodes.lexical(node, type, value, label !== undefined)];
     else {
       const include = new XmlElement({ name: 'Include', namespace: XOP_NS, prefix: 'xop' });

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { quoteHeader } from '../core/media-type.js';
 import type { OutgoingMessage } from '../core/message.js';
-import type { CallContext, Packing, Serialized, Serializer } from '../core/plugins.js';
+import type { CallContext, Externaliser, Serialized, Serializer } from '../core/plugins.js';
 import { ENVELOPE_NS, MEDIA_TYPES } from '../core/soap.js';
 import type { SoapVersion } from '../wsdl/model.js';
 import { encodeXml, isUtf8Name } from '../xml/charset.js';
@@ -38,9 +38,9 @@ export class SoapSerializer implements Serializer {
   serialize(
     message: OutgoingMessage,
     context: CallContext,
-    packing?: Packing,
+    binary?: Externaliser,
   ): Serialized<Uint8Array> | Promise<Serialized<Uint8Array>> {
-    const writer = new EnvelopeWriter(message, context, this.#options, this.#markup[message.version], packing);
+    const writer = new EnvelopeWriter(message, context, this.#options, this.#markup[message.version], binary);
     if (writer.write()) return this.#finish(writer, context);
     return (async () => {
       // A large message gives other calls their turn.
