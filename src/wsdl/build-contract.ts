@@ -102,7 +102,8 @@ function publish(documents: readonly SourceDocument[], addresses: readonly Sourc
         ),
       ]);
     };
-    published.set(document, { kind: document.kind, location: document.location, render });
+    const failedImports = document.references.flatMap(({ target }) => (target instanceof ContractError ? target : []));
+    published.set(document, { kind: document.kind, location: document.location, failedImports, render });
   }
   return [...published.values()];
 }

@@ -67,6 +67,8 @@ export interface ContractDocument {
   readonly kind: 'wsdl' | 'xsd';
   /** The path or URL that it was read from. */
   readonly location: string;
+  /** Why each of its imports that could not be read failed. */
+  readonly failedImports?: readonly ContractError[];
   /** Its text, to be saved as UTF-8, with each import pointing to `link(target)` and its ports to `address`. */
   render(link: (target: ContractDocument) => string, address?: string): string;
 }
