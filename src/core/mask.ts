@@ -9,7 +9,8 @@ const SECRET_WORDS =
   'pass(?:word|wd|phrase|code)|pwd|secret|token|credential|authorization|cookie|nonce|' +
   '(?:api|access|private|licen[cs]e|auth)[-_]?key|session[-_]?id|signature';
 const SECRET_NAME = new RegExp(`${SECRET_WORDS}|^(?:pass|pin|auth)$`, 'i');
-const TAG = /<(\/?)([^\s<>/!?]+)((?:[^<>"']|"[^"<]*"|'[^'<]*')*)>|<!\[CDATA\[/g;
+const TAG = /<(\/?)([^\s<>/!?]+)(?=[\s/>])((?:[^<>"']|"[^"<]*"|'[^'<]*')*)>|<!\[CDATA\[|<!--/g;
+const PASSES = 4;
 
 const isSecret = (name: string): boolean => SECRET_NAME.test(name.replace(/^.*[:}@]/, ''));
 
@@ -21,29 +22,59 @@ export const maskUrls = (text: string): string =>
       isSecret(name) || /^(key|sig)$/i.test(name) ? head + MASK : all,
     );
 
-/** Hides all text inside elements named like a credential, and such attributes. It copes with XML that is cut off. */
-export function maskXml(xml: string): string {
+/** Hides the value that an error quotes, as in `login/password: expected xs:int, got "…"`. */
+const maskQuoted = (text: string): string =>
+  text.replace(/(?<![\w-])([\w-]{1,64})(: expected [^<\n]{0,300}?got )[^<\n]*/g, (all, name: string, middle: string) =>
+    isSecret(name) ? name + middle + MASK : all,
+  );
+
+const maskAttributes = (tag: string): string =>
+  tag.replace(/(\s([^\s="']+)\s*=\s*)(?:"[^"]*"?|'[^']*'?)/g, (all, head: string, attribute: string) =>
+    isSecret(attribute) && !attribute.startsWith('xmlns') ? `${head}"${MASK}"` : all,
+  );
+
+/** One pass over XML. It adds to `secretIds` the elements that a hidden one refers to. */
+function maskElements(xml: string, secretIds: Set<string>): string {
   let result = '';
   let done = 0;
   let hiding = 0;
+  /** Whether the last element was a map's key or a member's name, and named a credential. */
+  let announced = false;
   const text = (end: number): string => (hiding > 0 && xml.slice(done, end).trim() ? MASK : xml.slice(done, end));
   const tags = new RegExp(TAG);
   for (let match = tags.exec(xml); match; match = tags.exec(xml)) {
-    const [tag, closing, name, rest] = match;
+    const [tag, closing, name, rest = ''] = match;
     if (name === undefined) {
-      const end = xml.indexOf(']]>', match.index);
+      const end = xml.indexOf(tag === '<!--' ? '-->' : ']]>', match.index);
       tags.lastIndex = end < 0 ? xml.length : end;
       continue;
     }
-    result += text(match.index);
-    result += tag.replace(/(\s([^\s="']+)\s*=\s*)(?:"[^"]*"|'[^']*')/g, (all, head: string, attribute: string) =>
-      isSecret(attribute) && !attribute.startsWith('xmlns') ? `${head}"${MASK}"` : all,
-    );
+    const before = text(match.index);
+    result += before + maskAttributes(tag);
     done = tags.lastIndex;
     if (closing) hiding = Math.max(hiding - 1, 0);
-    else if (!rest!.endsWith('/') && (hiding > 0 || isSecret(name))) hiding++;
+    else {
+      const id = /[\s:]id\s*=\s*["']([^"']*)/.exec(rest)?.[1];
+      const secret = hiding > 0 || isSecret(name) || (announced && /(?:^|:)value$/i.test(name)) || secretIds.has(id!);
+      const reference = secret && /[\s:]h?ref\s*=\s*["']#?([^"']*)/.exec(rest)?.[1];
+      if (reference) secretIds.add(reference);
+      if (secret && !rest.endsWith('/')) hiding++;
+    }
+    announced = closing !== '' && /(?:^|:)(?:key|name)$/i.test(name) && isSecret(before.slice(0, 200).trim());
   }
-  return maskUrls(result + text(xml.length));
+  return result + maskAttributes(text(xml.length));
+}
+
+/** Hides all text inside elements named like a credential, and such attributes. It copes with XML that is cut off. */
+export function maskXml(xml: string): string {
+  const secretIds = new Set<string>();
+  let masked = maskElements(xml, secretIds);
+  // A value may stand before the reference that shows it to be a secret.
+  for (let pass = 1, known = 0; pass < PASSES && secretIds.size > known; pass++) {
+    known = secretIds.size;
+    masked = maskElements(xml, secretIds);
+  }
+  return maskQuoted(maskUrls(masked));
 }
 
 function maskValue(value: unknown, seen: Map<unknown, unknown>, depth: number): unknown {
@@ -51,10 +82,10 @@ function maskValue(value: unknown, seen: Map<unknown, unknown>, depth: number): 
   if (value instanceof XmlElement) return maskXml(value.toString());
   if (typeof value !== 'object' || value === null || value instanceof Uint8Array || value instanceof Date) return value;
   if (seen.has(value) || depth > 8) return seen.get(value) ?? '…';
-  const named = value as { name?: unknown; value?: unknown };
-  if ((value instanceof SoapData || 'value' in named) && isSecret(String(named.name))) {
-    return { name: named.name, value: MASK };
-  }
+  const { name, key, Name, Key } = value as Record<string, unknown>;
+  const label = name ?? key ?? Name ?? Key;
+  const labelled = value instanceof SoapData || 'value' in value || 'Value' in value;
+  if (labelled && typeof label === 'string' && isSecret(label)) return { name: label, value: MASK };
   const copy = (Array.isArray(value) ? [] : {}) as Record<string, unknown>;
   seen.set(value, copy);
   const entries = value instanceof Map ? [...(value as Map<unknown, unknown>)] : Object.entries(value);

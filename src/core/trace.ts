@@ -46,7 +46,8 @@ export function createTracer(
   report: (error: unknown) => void,
 ): Tracer | undefined {
   const chosen = options ?? process.env.SOAPWRIGHT_TRACE?.match(/[^\s,]+/g) ?? [];
-  if (typeof chosen !== 'object') throw new ConfigurationError('"trace" must be a list, as ["all"], or an object.');
+  if (typeof chosen !== 'object' || (Array.isArray(chosen) && chosen.some((name) => typeof name !== 'string')))
+    throw new ConfigurationError('"trace" must be a list of signals, as ["all"], or an object.');
   const entries: [string, Listener | boolean | undefined][] = Array.isArray(chosen)
     ? chosen.map((name: string) => [name.replace(/^[+-]/, ''), !name.startsWith('-')])
     : Object.entries(chosen as Record<string, Listener>).sort(([a], [b]) => Number(b === 'all') - Number(a === 'all'));
@@ -54,8 +55,12 @@ export function createTracer(
   for (const [name, listener] of entries) {
     if (name !== 'all' && !SIGNALS.includes(name as TraceSignal)) {
       const hint = suggestName(name, SIGNALS) || ` The signals are: all, ${SIGNALS.join(', ')}.`;
-      throw new ConfigurationError(`There is no trace signal ${quote(name)}.${hint}`);
+      throw new ConfigurationError(
+        `There is no trace signal ${quote(name)}${options ? '' : ' (in SOAPWRIGHT_TRACE)'}.${hint}`,
+      );
     }
+    if (listener && listener !== true && typeof listener !== 'function')
+      throw new ConfigurationError(`trace.${name} must be a function, true or false, not ${quote(listener)}.`);
     for (const signal of name === 'all' ? SIGNALS : [name]) {
       if (listener) listeners.set(signal, listener === true ? toStderr : listener);
       else listeners.delete(signal);
