@@ -1,6 +1,7 @@
 import type { XmlElement } from '../xml/element.js';
 import { parseName } from '../xml/names.js';
 import { parseXml } from '../xml/tree-builder.js';
+import { checkOptionNames } from './options.js';
 
 /** Where SOAP::Lite puts the types of objects, and the header that brings an object's new state back. */
 export const PERL_TYPES_NS = 'http://namespaces.soaplite.com/perl';
@@ -25,6 +26,19 @@ export interface SoapDataOptions {
   xml?: string | undefined;
 }
 
+const DATA_OPTIONS = Object.keys({
+  name: 1,
+  value: 1,
+  type: 1,
+  namespace: 1,
+  prefix: 1,
+  attributes: 1,
+  encodingStyle: 1,
+  children: 1,
+  xml: 1,
+} satisfies Record<keyof SoapDataOptions, 1>);
+const HEADER_OPTIONS = [...DATA_OPTIONS, 'mustUnderstand', 'actor'];
+
 /** A value with the details of how it is written, where no schema gives them. */
 export class SoapData {
   readonly name: string | undefined;
@@ -41,6 +55,10 @@ export class SoapData {
 
   /** Throws `XmlError` if `xml` is not well-formed. */
   constructor(options: SoapDataOptions) {
+    const header = this instanceof SoapHeader;
+    const owner = header ? 'SoapHeader' : 'SoapData';
+    if (typeof options !== 'object' || !options) throw new TypeError(`${owner} takes an object, as { name, value }`);
+    checkOptionNames(owner, options, header ? HEADER_OPTIONS : DATA_OPTIONS);
     const name = options.name === undefined ? undefined : parseName(options.name);
     this.name = name?.name;
     this.value = options.value;

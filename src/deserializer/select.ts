@@ -25,7 +25,11 @@ export function selectElements(
   target: (element: XmlElement) => XmlElement,
 ): XmlElement[] {
   const steps = [...path.matchAll(STEP)].filter(([text]) => text !== '');
-  if (steps.map(([text]) => text).join('') !== path || steps.some((step) => !COMPARISONS[step[3] ?? ''])) {
+  if (
+    path === '' ||
+    steps.map(([text]) => text).join('') !== path ||
+    steps.some((step) => !COMPARISONS[step[3] ?? ''])
+  ) {
     throw new TypeError(`${quote(path)} is not a path, as "/Envelope/Body/[1]/total" or "//item"`);
   }
   const childrenOf = (parent: XmlElement | undefined): XmlElement[] => (parent ? target(parent).elements() : [root]);

@@ -274,7 +274,8 @@ export class GraphWriter {
       const last = children.at(-1);
       if (sparse && last instanceof XmlElement) names.set(last, 'position', names.encoding, positionOf(place, sizes));
     });
-    if (encoded) describeArray(names, node.element, itemType, sizes);
+    // Its compound items get their types only when they are filled.
+    if (encoded) this.postponed.push(() => describeArray(names, node.element, itemType, sizes));
   }
 
   private struct(node: Node, given: object, type: ComplexType): void {

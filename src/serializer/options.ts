@@ -61,12 +61,14 @@ export function checkOptions(options: SoapSerializerOptions): void {
     if (!isNcName(given) || RESERVED.test(given) || envelopePrefix === encodingPrefix)
       refuse(name, 'a free XML prefix', given);
   }
-  if (prefix && !isNcName(prefix)) refuse('prefix', 'an XML prefix or empty', prefix);
+  if (prefix && (!isNcName(prefix) || /^xml/i.test(prefix))) refuse('prefix', 'an XML prefix or empty', prefix);
   if (references !== 'separate' && references !== 'inline') refuse('references', '"separate" or "inline"', references);
-  const { schemaNamespace = XSD_NS, typeOf, responseName } = options;
+  const { schemaNamespace = XSD_NS, typeOf, onUnserializable, responseName } = options;
   if (!SCHEMA_NAMESPACES.includes(schemaNamespace))
     refuse('schemaNamespace', `one of ${SCHEMA_NAMESPACES.join(', ')}`, schemaNamespace);
   if (typeOf && typeof typeOf !== 'function') refuse('typeOf', 'a function or false', typeOf);
+  if (onUnserializable && typeof onUnserializable !== 'function')
+    refuse('onUnserializable', 'a function', onUnserializable);
   if (typeof responseName === 'string' && !isNcName(parseName(responseName).name))
     refuse('responseName', 'an XML name', responseName);
   if (charset === undefined) return;

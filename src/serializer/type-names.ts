@@ -4,7 +4,7 @@ import { SCHEMA_NAMESPACES } from '../schema/built-in-types.js';
 import type { SchemaSet } from '../schema/schema-set.js';
 import type { SoapVersion } from '../wsdl/model.js';
 import { NO_NAMESPACES, type XmlElement } from '../xml/element.js';
-import { parseName, type QName, XML_NS, XSD_NS } from '../xml/names.js';
+import { parseName, type QName, resolveName, XML_NS, XSD_NS } from '../xml/names.js';
 import { getOwn } from '../xml/text.js';
 import type { SoapSerializerOptions } from './options.js';
 
@@ -94,12 +94,14 @@ export class TypeNames {
     this.set(element, 'encodingStyle', ENVELOPE_NS[this.version], style);
   }
 
-  /** The built-in type of all these items but the nil ones, if they have the same. */
+  /** The type of all these items but the nil ones, if they have the same and are not arrays. */
   commonType(items: readonly XmlElement[]): QName | undefined {
-    const given = new Set<string | undefined>();
-    for (const item of items) if (item.attributes !== this.nil) given.add(item.attribute('type', this.instance));
-    const [only] = given;
-    return given.size === 1 && only?.startsWith('xsd:') ? { name: only.slice(4), namespace: this.xsd } : undefined;
+    const typed = items.filter(({ attributes }) => attributes !== this.nil);
+    const [first] = typed;
+    const text = first?.attribute('type', this.instance);
+    if (text === undefined || typed.some((item) => item.attribute('type', this.instance) !== text)) return undefined;
+    const name = resolveName(text, first!);
+    return name?.namespace === this.encoding ? undefined : name;
   }
 
   /** Reads `int`, `xs:int`, `soapenc:Array`, a type of the contract, or `{namespace}Name`. */
