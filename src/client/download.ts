@@ -1,5 +1,5 @@
 import { charsetOf } from '../core/chain.js';
-import { decompress } from '../core/compression.js';
+import { decompressResponse } from '../core/compression.js';
 import { readAll } from '../core/content.js';
 import { TransportError } from '../core/errors.js';
 import { excerptOf } from '../core/mask.js';
@@ -23,7 +23,7 @@ export function downloader(transport: ClientTransport, given: ConnectionOptions,
         options,
       });
       const { status } = response;
-      const content = await readAll(decompress(response.content, response.header('content-encoding')), maximum);
+      const content = await readAll(decompressResponse(response), maximum);
       if (status >= 300) {
         const body = excerptOf(content.toString('utf8', 0, 2048), options);
         const kind = /<html/i.test(body) ? ', with an HTML page' : '';

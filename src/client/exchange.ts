@@ -1,7 +1,7 @@
 import { nameParts, requireParts } from '../core/attachment.js';
 import type { Chain } from '../core/chain.js';
 import type { Codec } from '../core/codec.js';
-import { decompress } from '../core/compression.js';
+import { decompressResponse } from '../core/compression.js';
 import { BrokenStreamError, type Content, isPromise, isWhole } from '../core/content.js';
 import { TransportError } from '../core/errors.js';
 import { SoapFault } from '../core/fault.js';
@@ -81,7 +81,7 @@ export class Exchange {
     const { status } = response;
     const start: Uint8Array[] = [];
     try {
-      const content = tap(decompress(response.content, response.header('content-encoding')), start);
+      const content = tap(decompressResponse(response), start);
       let payload: Unpacked = { header: (name) => response.header(name), content };
       const packed = this.codec.unpack(payload, call);
       if (packed) {

@@ -3,7 +3,7 @@ import { pipeline, Readable } from 'node:stream';
 import type * as Zlib from 'node:zlib';
 import { quote } from '../xml/text.js';
 import { BrokenStreamError, chunksOf, type Content, readAll } from './content.js';
-import { ConfigurationError } from './errors.js';
+import { ConfigurationError, TransportError } from './errors.js';
 import { SoapFault } from './fault.js';
 
 /** `true` compresses from 1 KiB on; `threshold` is another size in bytes. */
@@ -53,6 +53,25 @@ export function decompress(content: Content, header: string | null | undefined):
     status: 415,
     httpHeaders: { 'accept-encoding': ACCEPTED_CODINGS },
   });
+}
+
+/** The same for a client, where a coding that it did not ask for is the other side's failure. */
+export function decompressResponse(response: {
+  status: number;
+  content: Content;
+  header(name: string): string | null | undefined;
+}): Content {
+  const { content, status } = response;
+  const coding = response.header('content-encoding');
+  try {
+    return decompress(content, coding);
+  } catch {
+    // It will not be read, and would keep its connection.
+    (content as Partial<Readable>).destroy?.();
+    throw new TransportError(`The answer (HTTP ${status}) is in the unknown Content-Encoding ${quote(coding)}`, {
+      status,
+    });
+  }
 }
 
 async function* inflate(content: Content, coding: string): AsyncGenerator<Uint8Array, void> {

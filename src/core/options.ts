@@ -1,6 +1,7 @@
 import { SCALAR_PRESETS, type Scalars } from '../schema/scalars.js';
 import { Contract } from '../wsdl/contract.js';
 import { quote } from '../xml/text.js';
+import { thresholdOf } from './compression.js';
 import { ConfigurationError } from './errors.js';
 import { type Limits, resolveLimits } from './limits.js';
 import type { ConnectionOptions, Settings } from './plugins.js';
@@ -47,7 +48,8 @@ export const CONNECTION_OPTIONS = Object.keys({
   compression: 1,
 } satisfies Record<keyof ConnectionOptions, 1>);
 
-export function checkConnection({ timeout = 1, auth }: ConnectionOptions): void {
+export function checkConnection({ timeout = 1, auth, compression = false }: ConnectionOptions): void {
+  thresholdOf(compression);
   if (typeof timeout !== 'number' || !(timeout > 0)) {
     throw new ConfigurationError(`"timeout" must be milliseconds above 0, or Infinity, not ${quote(timeout)}.`);
   }

@@ -105,7 +105,8 @@ export function compressed(
   const accepted = request.header('accept-encoding');
   const coding = accepted && negotiate(accepted);
   if (!coding) return response;
+  const vary = headers.vary ? `${headers.vary}, Accept-Encoding` : 'Accept-Encoding';
   return compress(content, coding).then(
-    (bytes) => new Answer(status, { ...headers, 'content-encoding': coding, vary: 'Accept-Encoding' }, bytes),
+    (bytes) => new Answer(status, { ...headers, 'content-encoding': coding, vary }, bytes),
   );
 }

@@ -57,6 +57,11 @@ describe('a server', () => {
     expect(await coding(100_000, false)).toBeUndefined();
   });
 
+  test("keeps a handler's own Vary", async () => {
+    const Echo = (input, context) => ((context.responseHttpHeaders.Vary = 'Origin'), input);
+    expect((await answerTo(LONG, 'gzip', { handlers: { Echo } })).headers.vary).toBe('Origin, Accept-Encoding');
+  });
+
   test.for(CODINGS)('reads %s, whole or a byte at a time (%#)', async ([coding, compress]) => {
     const bytes = compress(echo('è'));
     for (const content of [bytes, Readable.from([...bytes].map((byte) => Buffer.of(byte)))]) {
@@ -155,18 +160,22 @@ describe('a client', () => {
     });
   });
 
-  test.for([['gzip', gzipSync(echo(LONG)).subarray(0, 40), 'not valid gzip']])(
-    'names what is wrong with an answer in %s that it cannot inflate',
-    async ([coding, body, message]) => {
-      const { endpoint } = await peer(() => [200, { 'content-encoding': coding }, body]);
-      await expect(echoOf({ endpoint })({ text: '' })).rejects.toMatchObject({
-        constructor: TransportError,
-        message: expect.stringContaining(message),
-      });
-    },
-  );
+  test.for([
+    ['gzip', gzipSync(echo(LONG)).subarray(0, 40), 'not valid gzip'],
+    ['br', 'x', '"br"'],
+  ])('names what is wrong with an answer in %s that it cannot inflate', async ([coding, body, message]) => {
+    const { endpoint } = await peer(() => [200, { 'content-encoding': coding }, body]);
+    await expect(echoOf({ endpoint })({ text: '' })).rejects.toMatchObject({
+      constructor: TransportError,
+      message: expect.stringContaining(message),
+    });
+  });
 });
 
-test.for(['gzip', { treshold: 5 }, { threshold: -1 }, 1024])('"compression": %o is refused', (compression) => {
-  expect(() => createServer({ compression })).toThrow('"compression" must be');
-});
+test.for(['gzip', { treshold: 5 }, { threshold: -1 }, 1024])(
+  '"compression": %o is refused on both sides',
+  (compression) => {
+    expect(() => createServer({ compression })).toThrow('"compression" must be');
+    expect(() => createClient({ contract: echoing.contract, compression })).toThrow('"compression" must be');
+  },
+);
