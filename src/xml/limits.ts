@@ -4,7 +4,7 @@ export interface XmlLimits {
   readonly xmlBytes: number;
   /** Levels of nested elements. */
   readonly depth: number;
-  /** Elements in the document. */
+  /** Elements in the document. Comments, processing instructions and CDATA sections count too. */
   readonly elements: number;
   /** Attributes and namespace declarations on one element. */
   readonly attributes: number;

@@ -102,6 +102,11 @@ export class XmlParser implements StartTag, ScanListener {
     this.depth--;
   }
 
+  /** Each cuts a text into one more piece, which takes as much memory as an element. */
+  aside(): void {
+    if (++this.elements > this.limits.elements) this.exceed('elements');
+  }
+
   doctype(text: string): void {
     if (!this.allowDoctype) throw new XmlError('A DOCTYPE is not allowed', this.line, this.scanner.column);
     for (const [, name, double, single] of text.matchAll(PLAIN_ENTITY)) {

@@ -12,6 +12,7 @@ interface Saxes {
   state: number;
   name: string;
   text: string;
+  entity: string;
   forbiddenState: number;
   tag: { name: string };
   tags: { name: string }[];
@@ -20,9 +21,12 @@ interface Saxes {
   textHandler: unknown;
   cdataHandler: unknown;
   doctypeHandler: unknown;
+  commentHandler: unknown;
+  piHandler: unknown;
+  xmldeclHandler: unknown;
   pushAttrib: unknown;
   processAttribs: unknown;
-  write(chunk: string): void;
+  write(chunk: string | null): void;
   close(): void;
   openTag(): void;
   closeTag(): void;
@@ -43,11 +47,15 @@ export interface ScanListener {
   text(text: string): void;
   close(): void;
   doctype(text: string): void;
+  /** A comment, a processing instruction or a CDATA section has ended. */
+  aside(): void;
   fail(reason: string): never;
 }
 
 const OPTIONS = { xmlns: false, defaultXMLVersion: '1.0', forceXMLVersion: true };
 const IN_ATTRIBUTES = 36;
+const SLICE = 64 * 1024;
+const LONG_TEXT = 1024;
 const [SPACE, GREATER] = [0x20, 0x3e];
 
 const asciiTable = (allowed: RegExp): Uint8Array =>
@@ -66,13 +74,18 @@ function ignore(): void {}
  */
 export class Scanner extends SaxesParser {
   private known: WrittenName | undefined = undefined;
+  /** The start of the long text that saxes is in the middle of. */
+  private earlier = '';
 
   constructor(private readonly listener: ScanListener) {
     super(OPTIONS);
     this.openTagHandler = this.onOpen;
     // V8 puts a closure that is assigned to a property in its old space, from where it keeps the whole message alive.
     this.closeTagHandler = listener.close.bind(listener);
-    this.textHandler = this.cdataHandler = listener.text.bind(listener);
+    this.textHandler = this.onText.bind(this);
+    this.cdataHandler = this.onCdata;
+    this.commentHandler = this.piHandler = this.onAside;
+    this.xmldeclHandler = this.onDeclaration;
     this.doctypeHandler = this.onDoctype;
     // The listener collects attributes and refuses doubles, so saxes need not build its table of them.
     this.pushAttrib = this.onAttribute;
@@ -81,6 +94,18 @@ export class Scanner extends SaxesParser {
 
   fail(reason: string): never {
     this.listener.fail(reason.replace(/\.$/, ''));
+  }
+
+  /** saxes adds to its text at each line end or entity, and each such joint takes 32 bytes until the text is cut. */
+  override write(chunk: string | null): void {
+    if (chunk === null) return super.write(chunk);
+    for (let at = 0; at < chunk.length; at += SLICE) {
+      super.write(chunk.length > SLICE ? chunk.slice(at, at + SLICE) : chunk);
+      if (this.entity.length > LONG_TEXT) this.fail('undefined entity');
+      if (this.text.length <= 2 * LONG_TEXT) continue;
+      this.earlier += this.text.slice(0, -LONG_TEXT);
+      this.text = this.text.slice(-LONG_TEXT);
+    }
   }
 
   override handleTextInRoot(): void {
@@ -125,12 +150,37 @@ export class Scanner extends SaxesParser {
     this.listener.open(tag instanceof WrittenName ? tag : this.split(tag.name));
   }
 
+  private onText(text: string): void {
+    this.listener.text(this.whole(text));
+  }
+
+  private onCdata(text: string): void {
+    this.onText(text);
+    this.listener.aside();
+  }
+
+  private onAside(): void {
+    this.earlier = '';
+    this.listener.aside();
+  }
+
+  private onDeclaration(): void {
+    this.earlier = '';
+  }
+
   private onDoctype(text: string): void {
-    this.listener.doctype(text);
+    this.listener.doctype(this.whole(text));
   }
 
   private onAttribute(name: string, value: string): void {
-    this.listener.attribute(this.split(name), value);
+    this.listener.attribute(this.split(name), this.whole(value));
+  }
+
+  private whole(end: string): string {
+    if (this.earlier === '') return end;
+    const text = this.earlier + end;
+    this.earlier = '';
+    return text;
   }
 
   private split(name: string): WrittenName {

@@ -57,11 +57,8 @@ describe('under a heap of 512 MB', () => {
 
   test.for([
     ['xmlBytes', 'typed', () => orderOf(LINE.replace('Lavender', fill(40 * MB, 'x')))],
-    ['xmlBytes', 'typed', () => orderOf(LINE.replace('Lavender', fill(40 * MB, 'x&lt;')))],
-    ['xmlBytes', 'typed', () => orderOf(LINE.replace('Lavender', fill(40 * MB, '\r')))],
-    ['xmlBytes', 'typed', () => orderOf(LINE.replace('"1"', `"${fill(40 * MB, '\t')}"`))],
-    ['xmlBytes', 'typed', () => orderOf(`<!--${fill(40 * MB, '-x')}-->`)],
-    ['xmlBytes', 'typed', () => orderOf(LINE.replace('Lavender', `<![CDATA[${fill(40 * MB, ']x')}]]>`))],
+    ['elements', 'typed', () => orderOf(LINE.replace('Lavender', fill(30 * MB, 'x<?a?>')))],
+    ['undefined entity', 'typed', () => orderOf(LINE.replace('Lavender', `&${fill(30 * MB, '\r')};`))],
     ['untypedNodes', 'typed', () => orderOf(LINE, `<h>${fill(30 * MB, '<a b="" c=""/>')}</h>`)],
     ['untypedNodes', 'untyped', () => call(fill(30 * MB, '<a/>'))],
     ['untypedNodes', 'untyped', () => call(fill(30 * MB, '<a xmlns:b="b" xmlns:c="c"/>'))],
@@ -71,6 +68,16 @@ describe('under a heap of 512 MB', () => {
   ])('a flood is refused for %s, and the server lives on (%#)', { timeout: 180_000 }, async ([limit, kind, make]) => {
     expect(faultOf((await servers[kind].send(make())).text).message).toContain(limit);
     expect((await servers[kind].send(orderOf(LINE))).status).toBe(200);
+  });
+
+  test.for([
+    ['entities', () => LINE.replace('Lavender', fill(30 * MB, 'x&lt;'))],
+    ['line ends', () => LINE.replace('Lavender', fill(30 * MB, '\r'))],
+    ['tabs in an attribute', () => LINE.replace('"1"', `"${fill(30 * MB, '\t')}1"`)],
+    ['hyphens in a comment', () => `<!--${fill(30 * MB, '-x')}-->${LINE}`],
+    ['brackets in CDATA', () => LINE.replace('Lavender', `<![CDATA[${fill(30 * MB, ']x')}]]>`)],
+  ])('30 MB of %s are read', { timeout: 180_000 }, async ([, make]) => {
+    expect((await servers.typed.send(orderOf(make()))).status).toBe(200);
   });
 
   test('of many large calls at once, each is answered or told to come back', { timeout: 180_000 }, async () => {

@@ -35,3 +35,12 @@ test('names that share a hash stay apart', () => {
   const names = parseXml('<r><Aa/><BB/><Aa/><BB/></r>').elements();
   expect(names.map(({ name }) => name)).toEqual(['Aa', 'BB', 'Aa', 'BB']);
 });
+
+test('long texts, values, comments and CDATA sections keep apart, and lose nothing', () => {
+  const long = (mark) => Array.from({ length: 30_000 }, (_, i) => `${mark}${i}🧼\r\n`).join('');
+  const root = parseXml(
+    `<!--${long('c')}--><a b="${long('b')}">${long('t')}<?p ${long('p')}?><![CDATA[${long('d')}]]>${long('u')}</a>`,
+  );
+  expect(root.attribute('b')).toBe(long('b').replaceAll('\r\n', ' '));
+  expect(root.text).toBe(['t', 'd', 'u'].map(long).join('').replaceAll('\r\n', '\n'));
+});

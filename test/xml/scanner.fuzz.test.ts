@@ -23,6 +23,7 @@ const ours = (note) =>
     text: (text) => note('text', text),
     close: () => note('close'),
     doctype: (text) => note('doctype', text),
+    aside: () => undefined,
     fail(reason) {
       throw new Error(reason);
     },
