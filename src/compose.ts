@@ -49,7 +49,7 @@ export function createClient<Service extends ServiceTypes<Service>>(
   options: ClientOptions<Service> & { contract: Contract<Service> },
 ): Client<Service>;
 /** Composes a client that needs only an `endpoint` and a `namespace`. */
-export function createClient(options: ClientOptions<unknown>): Client<Contractless>;
+export function createClient<Service = unknown>(options: ClientOptions<Service>): Client<Contractless>;
 export function createClient(options: ClientOptions<unknown> = {}): unknown {
   return new ComposedClient(options, CLIENT);
 }

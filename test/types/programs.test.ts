@@ -89,6 +89,7 @@ const WRONG = {
     /'number' is not assignable/,
   ],
   "another operation's header": [`client.call('delete', {}, { headers: { Session: { token: '' } } });`, /'Session'/],
+  "a client's mistyped header": [`createClient({ contract, headers: { Sesion: { token: '' } } });`, /'Sesion'/],
   "a derived client's header of another type": [
     `client.with({ headers: { Session: { token: 1 } } });`,
     /'number' is not assignable/,
