@@ -2,6 +2,8 @@ import { WSDL_NS } from '../schema/built-in-schemas.js';
 import type { SourceElement } from '../schema/source.js';
 import type { Operation } from './model.js';
 
+export const ADDRESSING_NS = 'http://www.w3.org/2005/08/addressing';
+
 const ADDRESSING_METADATA = [
   'http://www.w3.org/2007/05/addressing/metadata',
   'http://www.w3.org/2006/05/addressing/wsdl',

@@ -100,7 +100,7 @@ export function checkSubjects(owner: string, options: { subjects?: object; verif
 }
 
 /** The principal for a certificate that is trusted. A subject with several common names has no one name. */
-export async function principalOf(
+async function principalOf(
   certificate: PeerCertificate,
   { subjects, verify }: CertificateAuthOptions,
   context: ServerContext,

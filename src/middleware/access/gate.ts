@@ -34,7 +34,7 @@ export const credentialsNeeded = (context: ServerContext): SoapFault =>
   unauthenticated('Authentication is required', gateOf(context).challenges);
 
 /** Turns away a caller whom nothing has identified, unless `authorize` is there to decide. */
-export function requirePrincipal(context: ServerContext, next: () => Promise<unknown>): Promise<unknown> {
+function requirePrincipal(context: ServerContext, next: () => Promise<unknown>): Promise<unknown> {
   if (!context.principal && !gateOf(context).judged) throw credentialsNeeded(context);
   return next();
 }

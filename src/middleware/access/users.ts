@@ -33,6 +33,11 @@ export class Users {
     }
   }
 
+  /** Whether it has the passwords themselves, which checking a digest needs. */
+  get knowsPasswords(): boolean {
+    return this.options.users !== undefined;
+  }
+
   async withPassword(name: string, password: string, context: ServerContext): Promise<Principal | undefined> {
     const { verify } = this.options;
     if (verify) return checkPrincipal(`${this.owner}: "verify"`, await verify(name, password, context));
