@@ -1,8 +1,17 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
+import { describe } from './commands/describe.js';
 import { EXIT, Failure, messageOf } from './commands/failure.js';
-import { addWsdlFlags, loadContract, repeatable, wholeNumber, type WsdlFlags } from './commands/options.js';
+import {
+  addWsdlFlags,
+  loadContract,
+  repeatable,
+  versionFlag,
+  wholeNumber,
+  type WsdlFlags,
+} from './commands/options.js';
+import { printSample } from './commands/sample.js';
 import { serve } from './commands/serve.js';
 import { generate, type GenerateOptions } from './generate/command.js';
 
@@ -20,6 +29,23 @@ const listening = (command: Command): Command =>
     .option('--port <number>', 'the TCP port; 0 takes a free one', wholeNumber(0, 65_535), 8080)
     .option('--no-page', 'show browsers no service page');
 
+const withWsdl = (name: string, description: string): Command =>
+  program.command(name).description(description).argument('<wsdl>', 'a path or a URL');
+
+withWsdl('describe', "list a contract's services, ports and operations, or show one operation's shapes")
+  .argument('[operation]', "an operation's name")
+  .option('--json', 'print JSON')
+  .action(describe);
+
+withWsdl('sample', 'print a valid request, response or fault')
+  .argument('<operation>', "an operation's name")
+  .option('--response', 'the response, not the request')
+  .addOption(new Option('--fault <name>', 'this declared fault').conflicts('response'))
+  .option('--minimal', 'leave out all that is optional')
+  .option('--json', 'print the value as "call" takes it, not the envelope')
+  .addOption(versionFlag())
+  .action(printSample);
+
 listening(program.command('serve'))
   .description('run a service')
   .argument('[wsdl]', 'a path or a URL')
@@ -28,10 +54,7 @@ listening(program.command('serve'))
   .option('--workers <count>', 'serve from this many processes', wholeNumber(1, 1024))
   .action(serve);
 
-program
-  .command('generate')
-  .description("write a contract's TypeScript types")
-  .argument('<wsdl>', 'a path or a URL')
+withWsdl('generate', "write a contract's TypeScript types")
   .requiredOption('--out <file.ts>', 'the file to write')
   .option('--check', 'write nothing, and fail if the file is missing or stale')
   .option('--scalar <type=preset>', 'go with a "scalars" option, as long=number; may be repeated', repeatable)

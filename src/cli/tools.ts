@@ -1,1 +1,2 @@
 export { type Sample, sample, type SampleOptions } from './sample/sample.js';
+export { sampleXml, type SampleXmlOptions } from './sample/xml.js';

@@ -1,7 +1,14 @@
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type ConnectionOptions, type Contract, type LoadOptions, loadWsdl } from '../../index.js';
+import {
+  type ConnectionOptions,
+  type Contract,
+  type LoadOptions,
+  loadWsdl,
+  type Operation,
+  type SoapVersion,
+} from '../../index.js';
 import { EXIT, Failure } from './failure.js';
 
 /** The flags of every command that reads a WSDL. */
@@ -91,4 +98,19 @@ export async function loadContract(wsdl: string, flags: WsdlFlags, options?: Loa
   const { catalog, allowRemote, wsdlPort } = flags;
   const contract = await loadWsdl(wsdl, { ...(await connectionOf(flags)), catalog, allowRemote, ...options });
   return wsdlPort === undefined ? contract : contract.port(wsdlPort);
+}
+
+/** The flag of the commands that write a request. */
+export interface VersionFlags {
+  soap?: SoapVersion;
+}
+
+export const versionFlag = (): Option =>
+  new Option('--soap <version>', "the SOAP version (default: the first port's)").choices(['1.1', '1.2']);
+
+export function operationOf(contract: Contract, name: string, { soap }: VersionFlags): Operation {
+  const first = contract.operation(name);
+  const operation = soap ? contract.find(name).find(({ version }) => version === soap) : first;
+  if (!operation) throw new Failure(`The contract does not bind ${name} to SOAP ${soap}: leave --soap out.`);
+  return operation;
 }
