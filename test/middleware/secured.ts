@@ -9,7 +9,8 @@ export const WSSE = `${OASIS}-wssecurity-secext-1.0.xsd`;
 export const WSU = `${OASIS}-wssecurity-utility-1.0.xsd`;
 export const PROFILE = `${OASIS}-username-token-profile-1.0`;
 
-export const security = (content) => `<e:Security xmlns:e="${WSSE}" xmlns:u="${WSU}" s:mustUnderstand="1">${content}</e:Security>`;
+export const security = (content) =>
+  `<e:Security xmlns:e="${WSSE}" xmlns:u="${WSU}" s:mustUnderstand="1">${content}</e:Security>`;
 
 /** An orders server with these options of `wsSecurity`. `seen` has the context of each call that reached a handler. */
 export function secured(options, { middleware = [], ...serverOptions } = {}) {
@@ -45,6 +46,9 @@ export async function requestOf(options, operation = 'GetOrder', input: unknown 
     xml = Buffer.from(content).toString();
     return { status: 202, header: () => undefined, content: '' };
   };
-  await createClient({ contract: orders, transport: { send }, middleware: [wsSecurity(options)], ...more }).call(operation, input);
+  await createClient({ contract: orders, transport: { send }, middleware: [wsSecurity(options)], ...more }).call(
+    operation,
+    input,
+  );
   return xml;
 }

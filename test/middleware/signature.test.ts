@@ -1,5 +1,13 @@
 import { X509Certificate } from 'node:crypto';
-import { Attachment, ConfigurationError, createClient, LocalTransport, MtomPackager, SoapData, SoapSerializer } from 'soapwright';
+import {
+  Attachment,
+  ConfigurationError,
+  createClient,
+  LocalTransport,
+  MtomPackager,
+  SoapData,
+  SoapSerializer,
+} from 'soapwright';
 import { wsSecurity } from 'soapwright/security';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { createAuthority } from '../support/certificates.js';
@@ -9,7 +17,11 @@ import { requestOf, secured, WSSE, WSU } from './secured.js';
 
 const [authority, other] = [await createAuthority(), await createAuthority()];
 const identity = async (issuer, name) => (({ key, cert }) => ({ key, cert }))(await issuer.issue(name));
-const [till, service, impostor] = [await identity(authority, 'till'), await identity(authority, 'service'), await identity(other, 'till')];
+const [till, service, impostor] = [
+  await identity(authority, 'till'),
+  await identity(authority, 'service'),
+  await identity(other, 'till'),
+];
 const trust = { certificates: [till.cert] };
 const mutual = { sign: till, trust: { certificates: [service.cert] } };
 const signed = (options = {}, ...call) => requestOf({ sign: till, ...options }, ...call);
@@ -24,7 +36,7 @@ test.for([
   { version: '1.1' },
   { version: '1.2' },
   { serializer: new SoapSerializer({ readable: true }) },
-  { serializer: new SoapSerializer({ encoding: 'iso-8859-1' }) },
+  { serializer: new SoapSerializer({ charset: 'iso-8859-1' }) },
 ])('requests, responses and faults are signed and checked: %#', async (options) => {
   const { client, seen } = secured({ sign: service, trust });
   const caller = client(mutual, options);
@@ -44,21 +56,49 @@ describe('a server refuses', () => {
     ['a changed Body', (xml) => xml.replace('>4711<', '>1<'), /^FailedCheck: The Body is not as it was signed/],
     ['a changed namespace', (xml) => xml.replace('"urn:example:orders"', '"urn:other"'), /^FailedCheck: The Body/],
     ['a changed Timestamp', (xml) => xml.replace(/<wsu:Expires.*Expires>/, ''), /^FailedCheck: The Timestamp is not/],
-    ['a changed digest', (xml) => xml.replace('<ds:DigestValue>', '$&AAAA'), /^FailedCheck: The signature was not made/],
+    [
+      'a changed digest',
+      (xml) => xml.replace('<ds:DigestValue>', '$&AAAA'),
+      /^FailedCheck: The signature was not made/,
+    ],
     ['a changed signature', (xml) => xml.replace('<ds:SignatureValue>', '$&AAAA'), /^FailedCheck: The signature was/],
-    ['a Body moved to the Header', (xml) => intoHeader(xml.replace(BODY, withoutId(forged(xml))), BODY.exec(xml)[0]), /^FailedCheck: .* does not cover the Body/],
+    [
+      'a Body moved to the Header',
+      (xml) => intoHeader(xml.replace(BODY, withoutId(forged(xml))), BODY.exec(xml)[0]),
+      /^FailedCheck: .* does not cover the Body/,
+    ],
     ['a Body moved into the Body', (xml) => xml.replace(BODY, '<soap:Body>$&</soap:Body>'), /does not cover the Body/],
-    ['a Body copied with its Id', (xml) => intoHeader(xml.replace(BODY, forged(xml)), BODY.exec(xml)[0]), /^InvalidSecurity: Two elements have the Id/],
+    [
+      'a Body copied with its Id',
+      (xml) => intoHeader(xml.replace(BODY, forged(xml)), BODY.exec(xml)[0]),
+      /^InvalidSecurity: Two elements have the Id/,
+    ],
     ['a second Body', (xml) => xml.replace(BODY, `$&${withoutId(forged(xml))}`), /a second Body/],
     ['a second Body first', (xml) => xml.replace(BODY, `${withoutId(forged(xml))}$&`), /a second Body/],
-    ['an Id doubled in another attribute', (xml) => intoHeader(xml, `<x ID="${/URI="#([^"]+)/.exec(xml)[1]}"/>`), /Two elements/],
-    ['a doubled Id that is not signed', (xml) => intoHeader(xml, `<x xmlns:u="${WSU}" u:Id="a"><y u:Id="a"/></x>`), /Two elements have the Id "a"/],
+    [
+      'an Id doubled in another attribute',
+      (xml) => intoHeader(xml, `<x ID="${/URI="#([^"]+)/.exec(xml)[1]}"/>`),
+      /Two elements/,
+    ],
+    [
+      'a doubled Id that is not signed',
+      (xml) => intoHeader(xml, `<x xmlns:u="${WSU}" u:Id="a"><y u:Id="a"/></x>`),
+      /Two elements have the Id "a"/,
+    ],
     ['no Timestamp', (xml) => xml.replace(TIMESTAMP, ''), /^InvalidSecurity: Expected a Timestamp/],
-    ['a hidden Timestamp', (xml) => xml.replace(TIMESTAMP, (old) => `<x>${old}</x>${withoutId(old)}`), /does not cover the Timestamp/],
+    [
+      'a hidden Timestamp',
+      (xml) => xml.replace(TIMESTAMP, (old) => `<x>${old}</x>${withoutId(old)}`),
+      /does not cover the Timestamp/,
+    ],
     ['a second Timestamp', (xml) => xml.replace(TIMESTAMP, (old) => old + withoutId(old)), /one Timestamp/],
     ['no Signature', (xml) => xml.replace(/<ds:Signature .*<\/ds:Signature>/, ''), /Expected a Signature/],
     ['a second SignedInfo', (xml) => xml.replace(/<ds:SignedInfo.*SignedInfo>/, '$&$&'), /one SignedInfo/],
-    ['a vast SignedInfo', (xml) => xml.replace('<ds:SignedInfo>', `$&${'<x/>'.repeat(3000)}`), /SignedInfo has more than/],
+    [
+      'a vast SignedInfo',
+      (xml) => xml.replace('<ds:SignedInfo>', `$&${'<x/>'.repeat(3000)}`),
+      /SignedInfo has more than/,
+    ],
     ['an HMAC', (xml) => xml.replace('#rsa-sha256', '#hmac-sha256'), /^UnsupportedAlgorithm/],
     ['another canonical form', (xml) => xml.replace('xml-exc-c14n#', '$&WithComments'), /^UnsupportedAlgorithm/],
     ['no Security', () => getOrder(), /^InvalidSecurity: Expected a Security header/],
@@ -85,7 +125,10 @@ describe('a server refuses', () => {
 
   test('a prefix in a value that is bound anew', async () => {
     const { verdict } = secured({ trust }, { contract: undefined, handlers: () => 'done' });
-    const xml = await signed({}, 'Put', [new SoapData({ value: 1, type: '{urn:a}Euro' })], { contract: undefined, namespace: 'urn:t' });
+    const xml = await signed({}, 'Put', [new SoapData({ value: 1, type: '{urn:a}Euro' })], {
+      contract: undefined,
+      namespace: 'urn:t',
+    });
     expect(await verdict(xml.replace('"urn:a"', '"urn:b"'))).toMatch(/^FailedCheck: The Body/);
     expect(await verdict(xml)).toBe('accepted');
   });
@@ -169,13 +212,19 @@ describe('trust', () => {
     expect(await verdict(await send(till))).toMatch(/does not cover the Tenant/);
     const xml = await send({ ...till, headers });
     expect(await verdict(xml.replace('north', 'south'))).toMatch(/Tenant is not as it was signed/);
-    expect(await verdict(xml.replace(/(<\/wsse:Security>)(.*)(?=<\/soap:Header>)/, '$2$1'))).toMatch(/not in its place/);
+    expect(await verdict(xml.replace(/(<\/wsse:Security>)(.*)(?=<\/soap:Header>)/, '$2$1'))).toMatch(
+      /not in its place/,
+    );
     expect(await verdict(xml)).toBe('accepted');
   });
 });
 
 describe('a client refuses', () => {
-  const refusal = (code, message) => ({ code: 'Server', subcodes: [`{${WSSE}}${code}`], message: expect.stringMatching(message) });
+  const refusal = (code, message) => ({
+    code: 'Server',
+    subcodes: [`{${WSSE}}${code}`],
+    message: expect.stringMatching(message),
+  });
 
   test('a response that is unsigned, or signed by another', async () => {
     const call = (options) => secured(options).client(mutual).call('GetOrder', { id: 4711 });
@@ -188,16 +237,27 @@ describe('a client refuses', () => {
     const call = (change) => {
       const send = async (request) => {
         const response = await local.send(request);
-        return { status: 200, header: (name) => response.header(name), ...change(Buffer.from(response.content).toString()) };
+        return {
+          status: 200,
+          header: (name) => response.header(name),
+          ...change(Buffer.from(response.content).toString()),
+        };
       };
-      return createClient({ contract: orders, transport: { send }, middleware: [wsSecurity(mutual)] }).call('GetOrder', { id: 4711 });
+      return createClient({ contract: orders, transport: { send }, middleware: [wsSecurity(mutual)] }).call(
+        'GetOrder',
+        { id: 4711 },
+      );
     };
-    await expect(call((xml) => ({ content: xml.replace('4.95', '0.01') }))).rejects.toMatchObject(refusal('FailedCheck', /Body/));
+    await expect(call((xml) => ({ content: xml.replace('4.95', '0.01') }))).rejects.toMatchObject(
+      refusal('FailedCheck', /Body/),
+    );
     await expect(call(() => ({ status: 202, content: '' }))).rejects.toMatchObject(refusal('InvalidSecurity', /empty/));
   });
 
   test('an unsigned fault, and tells what it says', async () => {
-    const call = secured({ trust, sign: service }).client({ ...mutual, sign: impostor }).call('GetOrder', { id: 4711 });
+    const call = secured({ trust, sign: service })
+      .client({ ...mutual, sign: impostor })
+      .call('GetOrder', { id: 4711 });
     await expect(call).rejects.toMatchObject({
       ...refusal('InvalidSecurity', /nothing vouches for: .*is not trusted/),
       cause: { code: `{${WSSE}}FailedAuthentication` },
@@ -208,7 +268,8 @@ describe('a client refuses', () => {
 describe('binary content', async () => {
   const contract = await contractOf('<xs:element name="root" type="xs:base64Binary"/>');
   const bytes = Buffer.from('the signed bytes');
-  const echo = (options = trust) => secured({ trust: options, sign: service }, { contract, handlers: { Echo: (input) => input } });
+  const echo = (options = trust) =>
+    secured({ trust: options, sign: service }, { contract, handlers: { Echo: (input) => input } });
 
   test('is signed under MTOM', async () => {
     expect(await echo().client(mutual, { packager: MtomPackager }).operations.Echo(bytes)).toEqual(bytes);
@@ -230,14 +291,19 @@ describe('binary content', async () => {
   });
 
   test('beside the envelope is refused unless it is allowed', async () => {
-    const call = (options) => echo(options).client(mutual).call('Echo', bytes, { attachments: [new Attachment({ content: 'loose' })] });
+    const call = (options) =>
+      echo(options)
+        .client(mutual)
+        .call('Echo', bytes, { attachments: [new Attachment({ content: 'loose' })] });
     await expect(call(trust)).rejects.toThrow(/does not cover the attachment/);
     expect((await call({ ...trust, allowUnsignedAttachments: true })).value).toEqual(bytes);
   });
 });
 
 test('a Security header made by hand is not doubled', async () => {
-  await expect(signed({}, 'GetOrder', { id: 1 }, { headers: { [`{${WSSE}}Security`]: '' } })).rejects.toThrow(/already/);
+  await expect(signed({}, 'GetOrder', { id: 1 }, { headers: { [`{${WSSE}}Security`]: '' } })).rejects.toThrow(
+    /already/,
+  );
 });
 
 test.for([

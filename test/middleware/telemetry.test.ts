@@ -29,7 +29,8 @@ function recording() {
   const tracerProvider = new BasicTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] });
   const meterProvider = new MeterProvider({ readers: [reader] });
   const points = async (name) =>
-    (await reader.collect()).resourceMetrics.scopeMetrics[0].metrics.find(({ descriptor }) => descriptor.name === name).dataPoints;
+    (await reader.collect()).resourceMetrics.scopeMetrics[0].metrics.find(({ descriptor }) => descriptor.name === name)
+      .dataPoints;
   const middleware = [telemetry({ tracerProvider, meterProvider })];
   return { tracerProvider, meterProvider, middleware, points, spans: () => exporter.getFinishedSpans() };
 }
@@ -48,7 +49,12 @@ test("one trace runs from the client, through the server, into the handler's own
   const [query, server, client] = spans();
   expect(query.parentSpanContext.spanId).toBe(server.spanContext().spanId);
   expect(server.parentSpanContext.spanId).toBe(client.spanContext().spanId);
-  expect([server.name, server.kind, client.name, client.kind]).toEqual(['Orders/GetOrder', SpanKind.SERVER, 'Orders/GetOrder', SpanKind.CLIENT]);
+  expect([server.name, server.kind, client.name, client.kind]).toEqual([
+    'Orders/GetOrder',
+    SpanKind.SERVER,
+    'Orders/GetOrder',
+    SpanKind.CLIENT,
+  ]);
   const common = { 'rpc.system.name': 'soap', 'rpc.method': 'Orders/GetOrder' };
   const address = { 'server.address': '127.0.0.1', 'server.port': Number(new URL(url).port) };
   expect(server.attributes).toEqual({ ...common, 'soap.version': '1.1', 'http.response.status_code': 200 });
@@ -72,7 +78,9 @@ test('each endpoint that a client tries has its span', async () => {
   const { middleware, spans } = recording();
   const { url } = await listen({ contract: orders, handlers });
   const endpoint = [`http://127.0.0.1:${await freePort()}/`, url];
-  await expect(createClient({ contract: orders, endpoint, middleware }).call('GetOrder', { id: 1 })).rejects.toThrow('No such order');
+  await expect(createClient({ contract: orders, endpoint, middleware }).call('GetOrder', { id: 1 })).rejects.toThrow(
+    'No such order',
+  );
   expect(spans().map(({ attributes }) => attributes['error.type'])).toEqual(['ECONNREFUSED', 'Client']);
 });
 

@@ -32,24 +32,32 @@ describe.each(['1.1', '1.2'])('in SOAP %s', (version) => {
     expect(requestXml.includes('Nonce')).toBe(Object.keys(kind).length > 0);
   });
 
-  test.for([{ password: 'wrong' }, { password: 'wrong', digest: false }, { username: 'constructor' }, { username: 'bob', password: '' }])(
-    "%j gets the standard's code",
-    async (change) => {
-      const { client, seen } = secured({ users });
-      const code = `{${WSSE}}FailedAuthentication`;
-      await expect(client({ usernameToken: { ...ann, ...change } }, { version }).call('GetOrder', { id: 4711 })).rejects.toMatchObject({
-        message: 'The username or the password is wrong',
-        ...(version === '1.1' ? { code } : { code: 'Client', subcodes: [code] }),
-      });
-      expect(seen).toEqual([]);
-    },
-  );
+  test.for([
+    { password: 'wrong' },
+    { password: 'wrong', digest: false },
+    { username: 'constructor' },
+    { username: 'bob', password: '' },
+  ])("%j gets the standard's code", async (change) => {
+    const { client, seen } = secured({ users });
+    const code = `{${WSSE}}FailedAuthentication`;
+    await expect(
+      client({ usernameToken: { ...ann, ...change } }, { version }).call('GetOrder', { id: 4711 }),
+    ).rejects.toMatchObject({
+      message: 'The username or the password is wrong',
+      ...(version === '1.1' ? { code } : { code: 'Client', subcodes: [code] }),
+    });
+    expect(seen).toEqual([]);
+  });
 });
 
 test.for([
   ['no header', getOrder(), /^InvalidSecurity: Expected a UsernameToken/],
   ['an empty header', request(''), /^InvalidSecurity: Expected a UsernameToken/],
-  ["another actor's header", request(digestToken()).replace('s:mustU', 's:actor="urn:other" s:mustU'), /^InvalidSecurity/],
+  [
+    "another actor's header",
+    request(digestToken()).replace('s:mustU', 's:actor="urn:other" s:mustU'),
+    /^InvalidSecurity/,
+  ],
   ['two headers', getOrder(4711, { header: security(digestToken()) + security('') }), /one Security header/],
   ['two tokens', request(digestToken() + digestToken()), /one UsernameToken in Security, got a second/],
   ['no password', request(digestToken().replace(/<e:Password.*Password>/, '')), /Expected a Password/],
@@ -111,7 +119,9 @@ test('a full memory store refuses calls, forgets no live nonce, and has room whe
 test('"verify" gets a password in text, and cannot take a digest', async () => {
   const { verdict } = secured({ verify: (name, given) => (given === 'secret' ? { name } : undefined) });
   expect(await verdict(await requestOf({ usernameToken: { ...ann, digest: false } }))).toBe('accepted');
-  expect(await verdict(await requestOf({ usernameToken: ann }))).toMatch(/^UnsupportedSecurityToken: .* PasswordText as/);
+  expect(await verdict(await requestOf({ usernameToken: ann }))).toMatch(
+    /^UnsupportedSecurityToken: .* PasswordText as/,
+  );
 });
 
 test('it works with authorize, and beside HTTP Basic', async () => {
@@ -119,7 +129,9 @@ test('it works with authorize, and beside HTTP Basic', async () => {
   const { client } = secured({ users }, { middleware: [rules] });
   expect(await client().operations.EchoOrder({ order })).toEqual({ order });
   await expect(client().call('GetOrder', { id: 4711 })).rejects.toMatchObject({ subcodes: ['Unauthenticated'] });
-  await expect(client({ usernameToken: ann }).call('GetOrder', { id: 4711 })).rejects.toMatchObject({ subcodes: ['Forbidden'] });
+  await expect(client({ usernameToken: ann }).call('GetOrder', { id: 4711 })).rejects.toMatchObject({
+    subcodes: ['Forbidden'],
+  });
 
   const { verdict } = secured({ users }, { middleware: [basicAuth({ users })] });
   expect(await verdict(getOrder(), { authorization: `Basic ${btoa('ann:secret')}` })).toBe('accepted');
@@ -128,7 +140,9 @@ test('it works with authorize, and beside HTTP Basic', async () => {
 
 describe('a Timestamp', () => {
   const stamp = (created, expires?) =>
-    request(`<u:Timestamp><u:Created>${created}</u:Created>${expires ? `<u:Expires>${expires}</u:Expires>` : ''}</u:Timestamp>`);
+    request(
+      `<u:Timestamp><u:Created>${created}</u:Created>${expires ? `<u:Expires>${expires}</u:Expires>` : ''}</u:Timestamp>`,
+    );
 
   test.for([
     [0, 300, /^accepted/],

@@ -130,7 +130,15 @@ export class Document implements XmlHandler {
   open(tag: StartTag): void {
     const { name, namespace, prefix } = tag;
     const { current: parent, parser } = this;
-    const element = new Element(name, namespace, prefix, this.attributesOf(tag), parser.bindings, parent, parser.position);
+    const element = new Element(
+      name,
+      namespace,
+      prefix,
+      this.attributesOf(tag),
+      parser.bindings,
+      parent,
+      parser.position,
+    );
     // The canonical form declares a namespace again wherever it is first used, so it can be far the longer.
     this.grow(NODE_BYTES + (parent?.prefix === prefix && parent.namespaceURI === namespace ? 0 : namespace.length));
     for (const attribute of tag.attributes) {

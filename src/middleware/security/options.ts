@@ -90,9 +90,16 @@ export function checkOptions(options: WsSecurityOptions): void {
   checkGroup('', options, ['timestamp'], ['usernameToken', ...SERVER_ONLY, ...SHARED]);
   checkGroup('usernameToken', usernameToken, ['digest', 'nonce'], ['username', 'password']);
   checkGroup('sign', sign, [], ['key', 'cert', 'passphrase', 'algorithm', 'headers']);
-  checkGroup('trust', trust, ['allowSha1', 'allowUnsignedAttachments'], ['certificates', 'authorities', 'subjects', 'headers']);
+  checkGroup(
+    'trust',
+    trust,
+    ['allowSha1', 'allowUnsignedAttachments'],
+    ['certificates', 'authorities', 'subjects', 'headers'],
+  );
   if (!(usernameToken ?? sign ?? trust ?? options.users ?? options.verify ?? options.timestamp)) {
-    throw misconfigured('there is nothing to do. Give "usernameToken", "users", "verify", "sign", "trust" or "timestamp"');
+    throw misconfigured(
+      'there is nothing to do. Give "usernameToken", "users", "verify", "sign", "trust" or "timestamp"',
+    );
   }
   for (const name of usernameToken ? (['username', 'password'] as const) : []) {
     const text: unknown = usernameToken![name];

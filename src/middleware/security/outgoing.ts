@@ -55,10 +55,16 @@ export function secure(envelope: string, tokens: string, signer: Signer | undefi
   const isOurs = (block: Element): boolean =>
     ['', ...OWN_ROLES].includes(block.attribute(ACTOR_ATTRIBUTE[context.version], root.namespaceURI) ?? '');
   if (header?.elements('Security', WSSE).some(isOurs)) {
-    throw misconfigured('the message has a Security header already. Use one wsSecurity, and add no such header by hand');
+    throw misconfigured(
+      'the message has a Security header already. Use one wsSecurity, and add no such header by hand',
+    );
   }
 
-  const [soap, declared] = prefixFor(header ?? root, root.namespaceURI, /^(ws(se|u))?$/.test(root.prefix) ? 'soap' : root.prefix);
+  const [soap, declared] = prefixFor(
+    header ?? root,
+    root.namespaceURI,
+    /^(ws(se|u))?$/.test(root.prefix) ? 'soap' : root.prefix,
+  );
   const mandatory = `${declared} ${soap}:mustUnderstand="${context.version === '1.1' ? '1' : 'true'}"`;
   const start = `<wsse:Security xmlns:wsse="${WSSE}" xmlns:wsu="${WSU}"${mandatory}>${tokens}`;
   const edit = addHeader(xml, root, header, `${start}</wsse:Security>`);

@@ -14,7 +14,10 @@ function readKey({ key, passphrase = '' }: SignOptions): KeyObject {
   try {
     return createPrivateKey({ key: pemOf(key), passphrase });
   } catch (error) {
-    throw misconfigured('"sign.key" must be the content of a private key in PEM, with its "passphrase" if it has one', error);
+    throw misconfigured(
+      '"sign.key" must be the content of a private key in PEM, with its "passphrase" if it has one',
+      error,
+    );
   }
 }
 
@@ -74,7 +77,8 @@ export class Signer {
   /** Unless it is listed, a prefix that only a value such as `xsi:type` uses could be bound anew on the way. */
   #reference(target: Element, prefixes: readonly string[]): string {
     const digest = createHash(this.#hash).update(this.#canonicalize(target, prefixes)).digest('base64');
-    const list = prefixes.length > 0 ? `<ec:InclusiveNamespaces xmlns:ec="${EXCLUSIVE}" PrefixList="${prefixes.join(' ')}"/>` : '';
+    const list =
+      prefixes.length > 0 ? `<ec:InclusiveNamespaces xmlns:ec="${EXCLUSIVE}" PrefixList="${prefixes.join(' ')}"/>` : '';
     return (
       `<ds:Reference URI="#${escapeXml(target.attribute('Id', WSU)!)}">` +
       `<ds:Transforms><ds:Transform Algorithm="${EXCLUSIVE}">${list}</ds:Transform></ds:Transforms>` +

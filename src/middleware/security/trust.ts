@@ -72,7 +72,10 @@ export class Trust {
     const signer = signers.find(isCurrent);
     if (signer) return this.#principalOf(signer);
     const { subject, validFrom, validTo } = signers[0]!;
-    throw securityFault('InvalidSecurityToken', `The certificate of ${quote(subject)} is valid only from ${validFrom} to ${validTo}`);
+    throw securityFault(
+      'InvalidSecurityToken',
+      `The certificate of ${quote(subject)} is valid only from ${validFrom} to ${validTo}`,
+    );
   }
 
   #vouchesFor(certificate: X509Certificate): boolean {

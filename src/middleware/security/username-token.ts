@@ -6,7 +6,17 @@ import { sameSecret } from '../access/secrets.js';
 import type { Users } from '../access/users.js';
 import type { Freshness } from './freshness.js';
 import type { UsernameTokenOptions } from './options.js';
-import { BASE64, decodeBase64, optional, PASSWORD_DIGEST, PASSWORD_TEXT, required, securityFault, WSSE, WSU } from './standard.js';
+import {
+  BASE64,
+  decodeBase64,
+  optional,
+  PASSWORD_DIGEST,
+  PASSWORD_TEXT,
+  required,
+  securityFault,
+  WSSE,
+  WSU,
+} from './standard.js';
 
 /** The profile fixes SHA-1 here. */
 const digestOf = (nonce: Buffer, created: string, password: string): Buffer =>

@@ -8,7 +8,18 @@ import { isBlank, quote, shorten } from '../../xml/text.js';
 import { createCanonicalizer } from './canonical.js';
 import { Document, Element, MOST_PREFIXES } from './document.js';
 import { misconfigured, type TrustOptions } from './options.js';
-import { ALGORITHMS, decodeBase64, DS, EXCLUSIVE, type Hash, optional, required, securityFault, WSSE, WSU } from './standard.js';
+import {
+  ALGORITHMS,
+  decodeBase64,
+  DS,
+  EXCLUSIVE,
+  type Hash,
+  optional,
+  required,
+  securityFault,
+  WSSE,
+  WSU,
+} from './standard.js';
 import { Trust } from './trust.js';
 
 /** A signature that holds. */
@@ -104,13 +115,17 @@ export class Verifier {
       throw misconfigured("signatures need a deserializer that gives the envelope's headers in their order");
     }
     for (const [id, elements] of document.ids) {
-      if (elements.length > 1 && elements.some((element) => element.attribute('Id', WSU)?.trim() === id)) throw doubled(id);
+      if (elements.length > 1 && elements.some((element) => element.attribute('Id', WSU)?.trim() === id))
+        throw doubled(id);
     }
 
     const signature = required(security, 'Signature', DS);
     const info = required(signature, 'SignedInfo', DS);
     if (sizeOf(info) > MOST_SIGNED_INFO_NODES) {
-      throw securityFault('InvalidSecurity', `SignedInfo has more than ${MOST_SIGNED_INFO_NODES} elements and attributes`);
+      throw securityFault(
+        'InvalidSecurity',
+        `SignedInfo has more than ${MOST_SIGNED_INFO_NODES} elements and attributes`,
+      );
     }
     const hash = this.#hashOf(required(info, 'SignatureMethod', DS), 'signature');
     const signedInfo = this.#canonicalize(info, exclusivePrefixes(required(info, 'CanonicalizationMethod', DS)));

@@ -15,7 +15,9 @@ import { checkUsernameToken, writeUsernameToken } from './username-token.js';
 import { Verifier } from './verifier.js';
 
 function securityOf({ headers = [] }: Message) {
-  const [block, second] = addressedTo(headers, []).filter(({ name, namespace }) => name === 'Security' && namespace === WSSE);
+  const [block, second] = addressedTo(headers, []).filter(
+    ({ name, namespace }) => name === 'Security' && namespace === WSSE,
+  );
   if (second) throw securityFault('InvalidSecurity', 'Expected one Security header, got a second');
   if (block?.element.elements(undefined, XENC).length) {
     throw securityFault('UnsupportedAlgorithm', 'XML Encryption is not supported: use TLS');
@@ -26,7 +28,9 @@ function securityOf({ headers = [] }: Message) {
 /** A refused response must not look like the service's own fault, though what that says is often the explanation. */
 function refusedResponse(reason: SoapFault, message: Message | undefined): SoapFault {
   const claimed = message?.readFault?.();
-  const says = claimed ? `. It holds a fault that nothing vouches for: ${JSON.stringify(shorten(claimed.message, 300))}` : '';
+  const says = claimed
+    ? `. It holds a fault that nothing vouches for: ${JSON.stringify(shorten(claimed.message, 300))}`
+    : '';
   const text = `The response was refused. ${reason.message}${says}`;
   return new SoapFault({ code: 'Server', subcodes: reason.subcodes, message: text, cause: claimed });
 }

@@ -30,7 +30,10 @@ export class Instruments {
         unit: 's',
         advice: { explicitBucketBoundaries: SECONDS },
       }),
-      active: meter.createUpDownCounter(`soap.${side}.active_calls`, { description: 'Calls under way', unit: '{call}' }),
+      active: meter.createUpDownCounter(`soap.${side}.active_calls`, {
+        description: 'Calls under way',
+        unit: '{call}',
+      }),
     });
     const started = performance.now();
     active.add(1, known);
