@@ -4,8 +4,6 @@ import { allows } from './derivation.js';
 import { Invalid } from './errors.js';
 import type { Field, Shape } from './shape.js';
 
-const SPARE_STEPS = 10_000;
-
 /**
  * Finds an order that the content model allows for a value's elements: as near to `wanted` as it can, and else the
  * earliest in the schema. `counts` is by field index; `wild` are the elements of `$any`.
@@ -15,6 +13,7 @@ export function arrange(
   counts: readonly number[],
   wild: readonly QName[],
   wanted: readonly Field[] = [],
+  spareSteps = 10_000,
 ): Move<Field>[] | Invalid {
   const left = [...counts];
   const total = left.reduce((sum, count) => sum + count, 0);
@@ -28,7 +27,7 @@ export function arrange(
 
   let problem: Invalid | undefined;
   let from = 0;
-  for (let steps = total * 4 + SPARE_STEPS; steps > 0; steps--) {
+  for (let steps = total * 4 + spareSteps; steps > 0; steps--) {
     const state = states[moves.length]!;
     if (moves.length === total && state.canEnd) return moves;
     while (from < state.moves.length && !fits(state.moves[from]!)) from++;

@@ -6,6 +6,7 @@ import type { Component, ComponentKind } from './components.js';
 import { declaredName } from './declarations.js';
 import { ANY_TYPE, combineWildcards } from './derivation.js';
 import { restrict } from './facets.js';
+import { DEEPEST, measured, tooDeep } from './measure.js';
 import type { AttributeDeclaration, ComplexType, ElementDeclaration, Particle, SchemaType, Wildcard } from './model.js';
 import { SimpleCodec } from './simple-type.js';
 import type { SourceElement } from './source.js';
@@ -26,6 +27,8 @@ export interface Resolver {
 interface AttributeSet {
   declared: Map<string, AttributeDeclaration | undefined>;
   wildcard?: Wildcard | undefined;
+  /** The attribute groups that are already in it. */
+  groups: Set<Component>;
 }
 
 const GROUPS = new Set(['sequence', 'choice', 'all', 'group']);
@@ -39,12 +42,17 @@ export function blockedBy({ node, root }: Component): string[] {
 
 /** Turns the definition of a type into the model. */
 export class TypeCompiler {
+  /** By namespace too, as a chameleon's group is compiled once for each schema that includes it. */
+  private readonly groups = new Map<SourceElement, Map<string, Particle | undefined>>();
+  private nesting = 0;
+
   constructor(private readonly schema: Resolver) {}
 
   compile(component: Component): SchemaType {
     const { node, namespace } = component;
     const name = node.get('name') === undefined ? undefined : { name: declaredName(node), namespace };
-    return node.name === 'simpleType' ? this.simple(component, name) : this.complex(component, name);
+    const type = node.name === 'simpleType' ? this.simple(component, name) : this.complex(component, name);
+    return measured(type, node);
   }
 
   /** The type that an attribute names, or that a child defines. */
@@ -74,6 +82,7 @@ export class TypeCompiler {
       const itemType = this.asSimple(this.typeOf(step, 'itemType'), node);
       return new SimpleCodec({ ...common, itemType, whiteSpace: 'collapse' });
     }
+    if (node.name !== 'union') throw node.error(`expected a restriction, a list or a union, got <${node.name}>`);
     const memberTypes = [
       ...(node.get('memberTypes')?.match(/\S+/g) ?? []).map((member) => this.schema.referencedType(step, member)),
       ...node.all('simpleType').map((member) => this.schema.compiledType(within(step, member))),
@@ -91,10 +100,12 @@ export class TypeCompiler {
     const parent = base?.kind === 'complex' ? base : undefined;
     const extending = step?.name === 'extension';
 
-    const own = this.attributes(body, { declared: new Map() });
+    const own = this.attributes(body, { declared: new Map(), groups: new Set() });
     const inherited = (parent?.attributes ?? []).map((attribute) => [attributeKey(attribute), attribute] as const);
     const attributes = [...new Map([...inherited, ...own.declared]).values()].filter((item) => item !== undefined);
 
+    const loose = body.node.child('element');
+    if (loose) throw loose.error('<element> must stand in a sequence, a choice or an all');
     const groupNode = body.node.children.find((child) => GROUPS.has(child.name));
     const group = groupNode && this.particle(within(body, groupNode));
     const before = extending ? parent?.particle : undefined;
@@ -160,20 +171,33 @@ export class TypeCompiler {
     const { node } = component;
     const [min, max] = [occurs(node, 'minOccurs'), occurs(node, 'maxOccurs')];
     if (max === 0) return undefined;
+    if (min > max) throw node.error(`minOccurs (${min}) is above maxOccurs (${max})`);
     if (node.name === 'any') return { kind: 'any', min, max, wildcard: wildcardOf(component) };
     if (node.name === 'element') return this.elementParticle(component, min, max);
     if (node.name === 'group') {
-      const group = this.schema.follow('group', component, (target) => {
-        const definition = target.node.children.find((child) => GROUPS.has(child.name));
-        return definition && this.particle(within(target, definition));
-      });
+      const group = this.schema.follow('group', component, (target) => this.group(target));
       return group && { ...group, min, max };
     }
-    const particles = node.children
-      .filter((child) => GROUPS.has(child.name) || child.name === 'element' || child.name === 'any')
-      .map((child) => this.particle(within(component, child)))
-      .filter((particle) => particle !== undefined);
-    return { kind: node.name as 'sequence' | 'choice' | 'all', min, max, particles };
+    try {
+      if (++this.nesting > DEEPEST) throw tooDeep(node);
+      const particles = node.children
+        .filter((child) => GROUPS.has(child.name) || child.name === 'element' || child.name === 'any')
+        .map((child) => this.particle(within(component, child)))
+        .filter((particle) => particle !== undefined);
+      return { kind: node.name as 'sequence' | 'choice' | 'all', min, max, particles };
+    } finally {
+      this.nesting--;
+    }
+  }
+
+  private group(group: Component): Particle | undefined {
+    const { node, namespace } = group;
+    const compiled = this.groups.get(node) ?? new Map<string, Particle | undefined>();
+    if (!compiled.has(namespace)) {
+      const definition = node.children.find((child) => GROUPS.has(child.name));
+      this.groups.set(node, compiled.set(namespace, definition && this.particle(within(group, definition))));
+    }
+    return compiled.get(namespace);
   }
 
   private elementParticle(component: Component, min: number, max: number): Particle {
@@ -198,7 +222,9 @@ export class TypeCompiler {
     for (const node of owner.node.children) {
       const component = within(owner, node);
       if (node.name === 'attributeGroup') {
-        this.schema.follow('attributeGroup', component, (group) => this.attributes(group, set));
+        this.schema.follow('attributeGroup', component, (group) => {
+          if (!set.groups.has(group)) this.attributes(group, set).groups.add(group);
+        });
       } else if (node.name === 'anyAttribute') {
         set.wildcard = combineWildcards('every', wildcardOf(component), set.wildcard);
       } else if (node.name === 'attribute') {

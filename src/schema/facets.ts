@@ -1,6 +1,7 @@
 import { formatName, type QName, resolveName } from '../xml/names.js';
 import { quote, shorten } from '../xml/text.js';
 import { digitsOf } from './decimal.js';
+import { Invalid } from './errors.js';
 import { QNAME } from './lexical.js';
 import { compilePattern, type Matcher } from './pattern.js';
 import { type FacetCheck, type Facets, plainContext, SimpleCodec, type WhiteSpace } from './simple-type.js';
@@ -63,11 +64,11 @@ export function restrict(
   const enumeration = restriction.all('enumeration');
   if (enumeration.length > 0) {
     const valueOf = (node: SourceElement): string => node.get('value') ?? '';
-    const allowed = new Set(
-      enumeration
-        .filter((node) => base.lexical === QNAME || base.accepts(valueOf(node)))
-        .map((node) => base.canonical(valueOf(node), plainContext(node.resolve.bind(node)))),
-    );
+    const allowed = new Set<string>();
+    for (const node of enumeration) {
+      const scope = plainContext((prefix) => node.resolve(prefix));
+      if (!(base.read(valueOf(node), scope) instanceof Invalid)) allowed.add(base.canonical(valueOf(node), scope));
+    }
     facets.enumeration = enumeration.map((node) => {
       const qname = base.lexical === QNAME && resolveName(valueOf(node), node);
       return qname ? formatName(qname) : valueOf(node);

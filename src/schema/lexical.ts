@@ -9,6 +9,7 @@ import {
   parseMoment,
 } from './calendar.js';
 import { canonicalDecimal, compareDecimals, DECIMAL, plainNumber } from './decimal.js';
+import { decimalSpellings, floatSpellings, integerSpellings } from './spellings.js';
 
 /** What converting a simple value needs from the message around it. */
 export interface LexicalContext extends PrefixResolver {
@@ -24,7 +25,7 @@ export interface Lexical {
   canonical?(text: string, context: LexicalContext): string;
   compare?(left: string, right: string): number;
   /** Other ways to write the same value, for a pattern that refuses the usual one. */
-  respell?(text: string): string[];
+  respell?(text: string): Iterable<string>;
 }
 
 function bounded(text: string, context: LexicalContext): string {
@@ -48,20 +49,8 @@ export const BOOLEAN: Lexical = {
 };
 
 const INTEGER = /^[+-]?\d+$/;
-const WIDTHS = Array.from({ length: 24 }, (_, i) => i + 1);
 
-const padded = (text: string): string[] =>
-  WIDTHS.flatMap((width) => {
-    const digits = text.replace('-', '').padStart(width, '0');
-    return text.startsWith('-') ? [`-${digits}`] : [digits, `+${digits}`];
-  });
-
-function withFraction(text: string): string[] {
-  const [whole, fraction = ''] = text.split('.');
-  return WIDTHS.map((width) => `${whole}.${fraction.padEnd(width, '0')}`);
-}
-
-const WHOLE_NUMBERS = { canonical: canonicalDecimal, compare: compareDecimals, respell: padded };
+const WHOLE_NUMBERS = { canonical: canonicalDecimal, compare: compareDecimals, respell: integerSpellings };
 
 export function smallInteger(min: number, max: number): Lexical {
   return {
@@ -108,7 +97,7 @@ export const DECIMAL_NUMBER: Lexical = {
   },
   canonical: canonicalDecimal,
   compare: compareDecimals,
-  respell: withFraction,
+  respell: decimalSpellings,
 };
 
 const FLOATING = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|-?INF|NaN)$/;
@@ -130,7 +119,7 @@ export function floating(round: (value: number) => number): Lexical {
     },
     canonical: (text) => String(round(toNumber(text))),
     compare: (left, right) => (left === right && left !== 'NaN' ? 0 : round(toNumber(left)) - round(toNumber(right))),
-    respell: (text) => (text.includes('N') ? [] : withFraction(plainNumber(Number(text)))),
+    respell: (text) => (text.includes('N') ? [] : floatSpellings(Number(text))),
   };
 }
 

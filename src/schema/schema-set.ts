@@ -6,11 +6,18 @@ import { type Component, type ComponentKind, Components, type SchemaLinks } from
 import { declaredName, LazyElement } from './declarations.js';
 import { ANY_TYPE, derivesFrom } from './derivation.js';
 import { ContractError } from './errors.js';
-import type { AttributeDeclaration, ComplexType, ElementDeclaration, Fields, Schema, SchemaType } from './model.js';
+import { DEEPEST, tooDeep } from './measure.js';
+import type {
+  AttributeDeclaration,
+  ComplexType,
+  ElementDeclaration,
+  Fields,
+  Particle,
+  Schema,
+  SchemaType,
+} from './model.js';
 import { shapeOf } from './shape.js';
 import type { SourceElement } from './source.js';
-
-const CHAIN_LENGTH = 200;
 
 /** The result of `compile`, or nothing where the schema is defective. */
 function unlessDefective<T>(compile: () => T): T[] {
@@ -35,6 +42,7 @@ export class SchemaSet implements Schema, Resolver {
     [XSD_NS, 'xsd'],
   ]);
   private substitutionGroups: Map<string, Component[]> | undefined;
+  private typeNamespaces: Map<string, string[]> | undefined;
   private namedTypes: SchemaType[] | undefined;
 
   constructor(roots: readonly SourceElement[], links?: SchemaLinks) {
@@ -187,8 +195,16 @@ export class SchemaSet implements Schema, Resolver {
     return this.requireElement(this.referencedName('element', member, head), member.node).type;
   }
 
+  /** Two at most, which is enough to tell whether the bare name is ambiguous. */
   private namespacesOfType(name: string): string[] {
-    return [...this.components.byNamespace].filter(([, table]) => table.type.has(name)).map(([uri]) => uri);
+    if (!this.typeNamespaces) {
+      this.typeNamespaces = new Map();
+      for (const [namespace, table] of this.components.byNamespace) {
+        for (const key of table.type.keys())
+          this.typeNamespaces.set(key, [...(this.typeNamespaces.get(key) ?? []).slice(0, 1), namespace]);
+      }
+    }
+    return this.typeNamespaces.get(name) ?? [];
   }
 
   /** In a chameleon include, a name in no namespace is in the includer's. */
@@ -219,7 +235,7 @@ export class SchemaSet implements Schema, Resolver {
   private guarded<T>(node: SourceElement, compile: () => T): T {
     const label = `the ${node.name} "${node.get('name') ?? ''}"`;
     if (this.active.has(node)) throw node.error(`${label} is defined in terms of itself`);
-    if (this.active.size > CHAIN_LENGTH) throw node.error(`${label} rests on more than ${CHAIN_LENGTH} definitions`);
+    if (this.active.size > DEEPEST) throw tooDeep(node);
     this.active.add(node);
     try {
       return compile();
@@ -232,13 +248,17 @@ export class SchemaSet implements Schema, Resolver {
 /** Compiles all that these elements can hold, so that a defect shows before a message is sent or read. */
 export function compileReachable(elements: readonly ElementDeclaration[]): void {
   const reached = new Set(elements.map((element) => element.type));
+  const groups = new Set<readonly Particle[]>();
   for (const type of reached) {
     if (type.kind === 'simple') continue;
     if (type.array) reached.add(type.array.item.type);
     const particles = type.particle ? [type.particle] : [];
     for (const particle of particles) {
       if (particle.kind === 'element') reached.add(particle.element.type);
-      else if (particle.kind !== 'any') for (const member of particle.particles) particles.push(member);
+      else if (particle.kind !== 'any' && !groups.has(particle.particles)) {
+        groups.add(particle.particles);
+        for (const member of particle.particles) particles.push(member);
+      }
     }
   }
 }

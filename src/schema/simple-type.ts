@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type QName, XSD_NS } from '../xml/names.js';
 import { quote } from '../xml/text.js';
 import { Invalid } from './errors.js';
@@ -140,14 +141,20 @@ export class SimpleCodec implements SimpleType {
     if (this.verbatim && !scalar && typeof given === 'string') return given;
     const value = scalar ? attempt(() => scalar.write(given)) : given;
     if (scalar && value instanceof Invalid) return value;
-    const text = this.lexical ? this.lexical.format(value, context) : this.writeCompound(value, context);
+    const text = this.lexical
+      ? this.lexical.format(value, context)
+      : this.itemType
+        ? this.writeList(value, context)
+        : this.writeUnion(value, context);
     if (text === undefined) return this.refuse(this.label, value);
     if (this.checks.length === 0 || typeof text !== 'string') return text;
     const normal = normalise(text, this.whiteSpace);
     const expected = this.check(normal, value, context);
     if (expected === undefined) return text;
-    const respelled = this.matchers.length > 0 && typeof value !== 'string' ? this.lexical?.respell?.(normal) : [];
-    return respelled?.find((other) => !this.check(other, value, context)) ?? this.refuse(expected, value);
+    if (this.matchers.length > 0 && typeof value !== 'string') {
+      for (const other of this.lexical?.respell?.(normal) ?? []) if (!this.check(other, value, context)) return other;
+    }
+    return this.refuse(expected, value);
   }
 
   /** The same text for all valid texts of one value. */
@@ -156,16 +163,23 @@ export class SimpleCodec implements SimpleType {
     if (this.lexical) return this.lexical.canonical?.(text, context) ?? text;
     const { itemType } = this;
     if (itemType) return JSON.stringify(items(text).map((item) => itemType.canonical(item, context)));
-    const member = this.memberTypes?.find((type) => !(type.read(text, context) instanceof Invalid));
-    return member?.canonical(text, context) ?? text;
+    return this.memberFor(text, context)?.canonical(text, context) ?? text;
   }
 
   check(text: string, value: unknown, context: SimpleContext): string | undefined {
+    // A union's facets see the text as its member has normalised it.
+    const normal = this.memberTypes ? normalise(text, this.memberFor(text, context)?.whiteSpace ?? 'preserve') : text;
     for (const check of this.checks) {
-      const expected = check(text, value, context);
+      const expected = check(normal, value, context);
       if (expected !== undefined) return expected;
     }
     return undefined;
+  }
+
+  /** The member of a union, or of a union in it, that a text belongs to. */
+  private memberFor(text: string, context: SimpleContext): SimpleCodec | undefined {
+    const member = this.memberTypes?.find((type) => !(type.read(text, context) instanceof Invalid));
+    return member?.memberTypes ? member.memberFor(text, context) : member;
   }
 
   private refuse(expected: string, got: unknown): Invalid {
@@ -189,18 +203,29 @@ export class SimpleCodec implements SimpleType {
     return undefined;
   }
 
-  private writeCompound(value: unknown, context: SimpleContext): string | Invalid | undefined {
-    if (!this.itemType) {
-      for (const member of this.memberTypes ?? []) {
-        const text = member.write(value, context);
-        if (typeof text === 'string') return text;
-      }
-      return undefined;
+  /** An earlier member may capture a later one's text, as `long` does the double 1, so one that reads back wins. */
+  private writeUnion(value: unknown, context: SimpleContext): string | undefined {
+    const fits = (text: string): boolean => this.checks.length === 0 || !this.check(text, value, context);
+    const faithful = (text: string): boolean =>
+      isDeepStrictEqual(this.readCompound(text, context), value) && fits(text);
+    const texts: string[] = [];
+    for (const member of this.memberTypes ?? []) {
+      const text = member.write(value, context);
+      if (typeof text !== 'string') continue;
+      if (faithful(text)) return text;
+      texts.push(text);
+      if (typeof value === 'string' || !isDeepStrictEqual(member.read(text, context), value)) continue;
+      const { lexical } = member.memberFor(text, context) ?? member;
+      for (const other of lexical?.respell?.(text) ?? []) if (faithful(other)) return other;
     }
+    return texts.find(fits) ?? texts[0];
+  }
+
+  private writeList(value: unknown, context: SimpleContext): string | Invalid | undefined {
     if (!Array.isArray(value)) return undefined;
     const texts: string[] = [];
     for (const item of value) {
-      const text = this.itemType.write(item, context);
+      const text = this.itemType!.write(item, context);
       if (typeof text !== 'string') return text;
       if (!/^[^ \t\n\r]+$/.test(text)) return this.refuse('a list item that is one word', item);
       texts.push(text);

@@ -3,15 +3,27 @@ import { attributeOf, type StartTag, type XmlAttribute, type XmlHandler } from '
 import { formatName, type PrefixResolver, resolveName, XSI_NS } from '../xml/names.js';
 import { isBlank, quote, setOwn, shorten } from '../xml/text.js';
 import type { TreeBuilder } from '../xml/tree-builder.js';
-import { arrange } from './arrange.js';
 import { ANY_SIMPLE_TYPE } from './built-in-types.js';
-import type { State } from './content-model.js';
 import { allows, ANY_TYPE } from './derivation.js';
 import { Invalid, ValidationError } from './errors.js';
+import { QNAME } from './lexical.js';
 import type { ElementDeclaration, SchemaType } from './model.js';
-import { type Field, rootField, type Shape, shapeOf } from './shape.js';
+import { addText, Frame, isUsualOrder, nilValue, resume, stepsTo } from './reader-frame.js';
+import { type Field, rootField, shapeOf } from './shape.js';
 import type { SimpleCodec, SimpleContext } from './simple-type.js';
-import { abstractType, canStandIn, checkFixed, presetValue, type Struct, type ValueRules, XOP_NS } from './values.js';
+import {
+  abstractType,
+  canBeNil,
+  canStandIn,
+  checkFixed,
+  checkFixedText,
+  whyNotNil,
+  wildAttributeType,
+  presetValue,
+  type Struct,
+  type ValueRules,
+  XOP_NS,
+} from './values.js';
 
 export interface ReaderOptions {
   /** Holds what wildcards let in, and what a lax reader does not know. */
@@ -24,28 +36,6 @@ export interface ReaderOptions {
   readonly include?: ((href: string) => unknown) | undefined;
 }
 
-/** An element with attributes or children, while it is open. */
-class Frame {
-  readonly value: Struct = {};
-  state: State<Field>;
-  nil = false;
-  /** The repeated field read last, and its array. */
-  listField: Field | undefined = undefined;
-  list: unknown[] = EMPTY;
-  /** The fields in the order read; `undefined` stands for text. */
-  order: (Field | undefined)[] | undefined;
-
-  constructor(
-    readonly field: Field,
-    readonly shape: Shape,
-    readonly parent: Frame | undefined,
-  ) {
-    this.state = shape.model.start;
-    this.order = shape.orderMatters ? [] : undefined;
-  }
-}
-
-const EMPTY: unknown[] = [];
 const NO_SCOPE: PrefixResolver = { resolve: () => undefined };
 const SCHEMA_HINTS = ['type', 'nil', 'schemaLocation', 'noNamespaceSchemaLocation'];
 
@@ -116,9 +106,9 @@ export class ValueReader implements XmlHandler, SimpleContext {
       if (this.building) this.options.trees.text(text);
       this.checker?.text(text);
     } else if (this.simple !== undefined) this.content += text;
-    else if (this.frame!.shape.mixed && !this.frame!.nil) this.addText(this.frame!, text);
+    else if (this.frame!.shape.mixed && !this.frame!.nil) addText(this.frame!, text);
     else if (isBlank(text)) return;
-    else if (this.lax) this.addText(this.frame!, text);
+    else if (this.lax) addText(this.frame!, text);
     else this.problem(`expected ${this.frame!.nil ? 'nothing, as it is nil' : 'elements'}, got ${quote(text.trim())}`);
   }
 
@@ -177,7 +167,8 @@ export class ValueReader implements XmlHandler, SimpleContext {
     if (text === undefined) return false;
     const nil = text === 'true' || text === '1';
     if (!nil && text !== 'false' && text !== '0') this.problem(`expected xsi:nil to be a boolean, got ${quote(text)}`);
-    else if (nil && !element.nillable && !this.lax) this.problem('expected a value, got xsi:nil: it is not nillable');
+    else if (nil && !this.lax && !canBeNil(element))
+      this.problem(`expected a value, got xsi:nil: ${whyNotNil(element)}`);
     return nil;
   }
 
@@ -212,7 +203,8 @@ export class ValueReader implements XmlHandler, SimpleContext {
         }
       } else if (attribute.required && !this.lax) read = new Invalid('expected this attribute, got none');
       else if ((attribute.default ?? attribute.fixed) === undefined || frame.nil) continue;
-      else read = presetValue(attribute, type, this);
+      // A default that its own type refuses is the contract's fault, not the message's.
+      else if ((read = presetValue(attribute, type, this)) instanceof Invalid) continue;
       if (read instanceof Invalid) this.problem(read.reason, `/@${attribute.name}`);
       else setOwn(value, key, read);
     }
@@ -232,13 +224,14 @@ export class ValueReader implements XmlHandler, SimpleContext {
     if (!this.lax && !(wildcard && allows(wildcard, attribute.namespace))) {
       return this.problem('expected no such attribute', place);
     }
-    const declared =
-      wildcard?.processContents === 'skip' || this.lax ? undefined : this.rules.schema.attribute(attribute);
-    const read = (declared?.type as SimpleCodec | undefined)?.read(attribute.value, this);
-    if (read instanceof Invalid) this.problem(read.reason, place);
     if (!frame) return;
+    const type = wildcard && wildAttributeType(this.rules.schema, wildcard, attribute);
+    const read = type?.read(attribute.value, this);
+    if (read instanceof Invalid && !this.lax) this.problem(read.reason, place);
+    // A prefix would mean nothing outside this message.
+    const text = type?.lexical === QNAME && typeof read === 'string' ? read : attribute.value;
     this.options.trees.count(1);
-    setOwn((frame.value.$anyAttributes ??= {}) as Struct, formatName(attribute), attribute.value);
+    setOwn((frame.value.$anyAttributes ??= {}) as Struct, formatName(attribute), text);
   }
 
   private openInSimple(tag: StartTag): void {
@@ -284,15 +277,6 @@ export class ValueReader implements XmlHandler, SimpleContext {
     this.checker = undefined;
   }
 
-  private addText(frame: Frame, text: string): void {
-    const texts = (frame.value.$text ??= []) as string[];
-    if (texts.length > 0 && frame.order?.at(-1) === undefined) texts[texts.length - 1] += text;
-    else if (text !== '') {
-      texts.push(text);
-      frame.order?.push(undefined);
-    }
-  }
-
   private simpleValue(element: ElementDeclaration): unknown {
     const { content, narrowed, included } = this;
     const declared = this.simple!;
@@ -328,8 +312,10 @@ export class ValueReader implements XmlHandler, SimpleContext {
       return value;
     }
     if (!frame.state.canEnd && !this.lax) this.problem(`expected ${frame.state.describe()}, got nothing more`);
-    if (shape.type === ANY_TYPE && Object.keys(value).every((key) => key === '$text')) {
-      return (value.$text as string[] | undefined)?.[0] ?? frame.field.element.default ?? '';
+    if (shape.mixed) {
+      this.finishMixed(frame);
+      const onlyText = shape.type === ANY_TYPE && Object.keys(value).every((key) => key === '$text');
+      if (onlyText) return (value.$text as string[] | undefined)?.[0] ?? '';
     }
     const { repeated } = shape;
     for (let i = 0; i < repeated.length; i++) {
@@ -339,6 +325,15 @@ export class ValueReader implements XmlHandler, SimpleContext {
       value.$order = frame.order.map((field) => field?.key ?? '$text');
     }
     return value;
+  }
+
+  private finishMixed(frame: Frame): void {
+    const { element } = frame.field;
+    const preset = element.fixed ?? element.default;
+    if (preset === undefined) return;
+    if (frame.order!.length === 0) return addText(frame, preset);
+    const wrong = checkFixedText(element, frame.order!.some(Boolean) ? undefined : (frame.value.$text as string[]));
+    if (wrong && !this.lax) this.problem(wrong.reason);
   }
 
   private assign(field: Field, value: unknown): void {
@@ -357,14 +352,7 @@ export class ValueReader implements XmlHandler, SimpleContext {
   }
 
   private path(): string {
-    const step = (field: Field, parent: Frame | undefined): string => {
-      if (field.max <= 1 || !parent) return field.element.name;
-      const before = Object.hasOwn(parent.value, field.key) ? (parent.value[field.key] as unknown[]).length : 0;
-      return `${field.element.name}[${before + 1}]`;
-    };
-    const steps = this.leaf ? [step(this.leaf, this.frame)] : [];
-    for (let frame = this.frame; frame; frame = frame.parent) steps.unshift(step(frame.field, frame.parent));
-    return [...(this.outer ? [this.outer.path()] : []), ...steps].join('/');
+    return [...(this.outer ? [this.outer.path()] : []), ...stepsTo(this.frame, this.leaf)].join('/');
   }
 
   private problem(reason: string, below = ''): void {
@@ -387,28 +375,3 @@ const NO_CONTENT = shapeOf({ kind: 'complex', attributes: [] });
 
 const isInstanceAttribute = ({ name, namespace }: XmlAttribute): boolean =>
   namespace === XSI_NS && SCHEMA_HINTS.includes(name);
-
-const nilValue = (attributes: Struct): Struct | null =>
-  Object.keys(attributes).length === 0 ? null : { ...attributes, $nil: true };
-
-/** The state after an element that came too early, so that one gap is reported once. */
-function resume(from: State<Field>, tag: StartTag): State<Field> {
-  const reached = new Set([from]);
-  for (const state of reached) {
-    const move = state.find(tag.name, tag.namespace);
-    if (move) return move.next;
-    if (reached.size < 200) for (const { next } of state.moves) reached.add(next);
-  }
-  return from;
-}
-
-/** Whether the writer would choose this order by itself: text first, then `arrange`. */
-function isUsualOrder(shape: Shape, order: readonly (Field | undefined)[], wild: XmlElement[] = []): boolean {
-  if (order.includes(undefined, 1)) return false;
-  const fields = order.filter((field) => field !== undefined);
-  const counts = new Array<number>(shape.elements.length + 1).fill(0);
-  for (const field of fields) counts[field.index]!++;
-  if (counts[shape.wildcard.index] !== wild.length) return false;
-  const usual = arrange(shape, counts, wild);
-  return !(usual instanceof Invalid) && usual.every((move, i) => move.target.index === fields[i]!.index);
-}

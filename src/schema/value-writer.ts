@@ -8,17 +8,22 @@ import { ANY_SIMPLE_TYPE, typeOfValue } from './built-in-types.js';
 import { type Child, childrenOf, impliedValue, strayKey, valueAt } from './children.js';
 import { allows, ANY_TYPE } from './derivation.js';
 import { Invalid, ValidationError } from './errors.js';
+import { QNAME } from './lexical.js';
 import type { Declaration, ElementDeclaration, SchemaType } from './model.js';
 import { type Field, rootField, type Shape, shapeOf } from './shape.js';
 import type { SimpleCodec, SimpleContext } from './simple-type.js';
 import {
   abstractType,
+  canBeNil,
   canStandIn,
   checkFixed,
+  checkFixedText,
   isStruct,
   presetValue,
   type Struct,
   type ValueRules,
+  whyNotNil,
+  wildAttributeType,
   XOP_NS,
 } from './values.js';
 
@@ -218,7 +223,7 @@ export class ValueWriter implements SimpleContext {
   }
 
   private nil(field: Field, content: SimpleCodec | Shape, value: Struct): void {
-    if (!field.element.nillable) throw this.error('expected a value, got null: it is not nillable');
+    if (!canBeNil(field.element)) throw this.error(`expected a value, got null: ${whyNotNil(field.element)}`);
     if (content.kind === 'complex' && this.attributes(content, value) + countMarkers(value) !== countKeys(value)) {
       this.checkKeys(content, value);
       const given = content.elements.find((child) => valueAt(value, child) !== undefined);
@@ -262,6 +267,13 @@ export class ValueWriter implements SimpleContext {
     let children: Child[] | Invalid | undefined;
     if (!shape.flat) children = strayKey(shape, value) ?? childrenOf(shape, value, this.rules, this);
     if (children instanceof Invalid) throw this.error(children.reason);
+    if (shape.mixed && field.element.fixed !== undefined) {
+      const wrong = checkFixedText(
+        field.element,
+        children!.every((child) => typeof child === 'string') ? (children as string[]) : undefined,
+      );
+      if (wrong) throw this.error(wrong.reason);
+    }
     if (++this.depth >= this.rules.limits.depth) {
       throw this.error(`the value is nested deeper than limits.depth (${this.rules.limits.depth}); is it circular?`);
     }
@@ -290,6 +302,7 @@ export class ValueWriter implements SimpleContext {
       if (item !== undefined) keys++;
       else if (!attribute.required) continue;
       else if (attribute.fixed !== undefined) item = presetValue(attribute, type, this);
+      else if (type.itemType) item = [];
       else throw this.error('expected a value, got none', `/@${attribute.name}`);
       if (attribute.namespace !== '') this.prefixFor(attribute.namespace);
       this.out.bytes(field.markup);
@@ -308,11 +321,12 @@ export class ValueWriter implements SimpleContext {
     if (taken || !isNcName(name.name) || !allows(wildcard, name.namespace)) {
       throw this.error(`expected an attribute that the wildcard allows in "$anyAttributes", got ${quote(key)}`);
     }
-    const declared = wildcard.processContents === 'skip' ? undefined : this.rules.schema.attribute(name);
-    const read = (declared?.type as SimpleCodec | undefined)?.read(String(value), this);
+    const type = wildAttributeType(this.rules.schema, wildcard, name);
+    const qname = type?.lexical === QNAME;
+    const read = qname ? undefined : type?.read(String(value), this);
     if (read instanceof Invalid) throw this.error(read.reason, `/@${name.name}`);
     this.out.markup(` ${name.namespace && `${this.prefixFor(name.namespace)}:`}${name.name}="`);
-    this.attributeValue(name as Declaration, ANY_SIMPLE_TYPE, value);
+    this.attributeValue(name as Declaration, qname ? type : ANY_SIMPLE_TYPE, value);
   }
 
   private attributeValue(attribute: Declaration, type: SimpleCodec, value: unknown): void {

@@ -1,8 +1,9 @@
 import type { XmlLimits } from '../xml/limits.js';
+import type { QName } from '../xml/names.js';
 import { quote } from '../xml/text.js';
 import { derivesFrom } from './derivation.js';
 import { Invalid } from './errors.js';
-import type { Declaration, ElementDeclaration, SchemaType } from './model.js';
+import type { Declaration, ElementDeclaration, SchemaType, Wildcard } from './model.js';
 import type { SchemaSet } from './schema-set.js';
 import { plainContext, type SimpleCodec, type SimpleContext } from './simple-type.js';
 
@@ -44,6 +45,24 @@ export function checkFixed(
   if (readable && type.canonical(fixed, scope) === type.canonical(text, context)) return undefined;
   return new Invalid(`expected the fixed value ${quote(fixed)}, got ${quote(text)}`);
 }
+
+/** Refuses mixed content that is not its element's fixed text. Content that holds an element has no `texts`. */
+export function checkFixedText({ fixed }: Declaration, texts: readonly string[] | undefined): Invalid | undefined {
+  const text = texts?.join('');
+  if (fixed === undefined || text === fixed || text === '') return undefined;
+  return new Invalid(
+    `expected the fixed value ${quote(fixed)}, got ${text === undefined ? 'an element' : quote(text)}`,
+  );
+}
+
+export const canBeNil = (element: ElementDeclaration): boolean => element.nillable && element.fixed === undefined;
+
+export const whyNotNil = ({ nillable }: ElementDeclaration): string =>
+  nillable ? 'its value is fixed' : 'it is not nillable';
+
+/** The type by which an attribute that a wildcard lets in is checked, if the contract declares it. */
+export const wildAttributeType = (schema: SchemaSet, wildcard: Wildcard, name: QName): SimpleCodec | undefined =>
+  wildcard.processContents === 'skip' ? undefined : (schema.attribute(name)?.type as SimpleCodec | undefined);
 
 /** Whether `xsi:type` may give this element that type. */
 export function canStandIn(type: SchemaType, element: ElementDeclaration): boolean {
