@@ -1,6 +1,6 @@
-import { Attachment, createClient, DimePackager } from 'soapwright';
+import { Attachment, DimePackager } from 'soapwright';
 import { expect, test } from 'vitest';
-import { bytes, contract, deliver, DIME, dimeRoot, echo, inChunks, noise, record } from './support.js';
+import { bytes, deliver, DIME, dimeRoot, echo, inChunks, noise, packed, record } from './support.js';
 
 const PHOTO = { id: 'uuid:photo', type: 'image/png' };
 const MESSAGE = bytes(
@@ -48,18 +48,11 @@ test('a message that is cut anywhere is refused', async () => {
 });
 
 test('a known size is written as one record, and a stream as chunks', async () => {
-  let sent;
-  const transport = {
-    async send({ content }) {
-      sent = await new Attachment({ content }).bytes();
-      return { status: 202, content: '', header: () => undefined };
-    },
-  };
   const attachments = [
     new Attachment({ contentId: 'a', contentType: 'text/plain', content: 'hello' }),
     new Attachment({ contentId: 'b', contentType: 'urn:kind', content: inChunks(bytes('abc'), 3) }),
   ];
-  await createClient({ contract, transport, packager: DimePackager }).call('Echo', { name: '' }, { attachments });
+  const { body: sent } = await packed(DimePackager, { attachments });
   const tail = bytes(
     record('', 'hello', { id: 'a', type: 'text/plain' }),
     record('C', 'abc', { id: 'b', type: 'urn:kind', format: 2 }),

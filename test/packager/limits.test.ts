@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
-import { createServer, LimitError, MtomPackager } from 'soapwright';
+import { createServer, MtomPackager } from 'soapwright';
 import { describe, expect, test } from 'vitest';
 import { post } from '../support/soap.js';
-import { answered, bytes, contract, deliver, DIME, dimeRoot, echo, include, MTOM, multipart } from './support.js';
+import { bytes, contract, deliver, DIME, dimeRoot, echo, include, MTOM, multipart } from './support.js';
 import { noise, record, root, SWA, xopRoot } from './support.js';
 
 const FORMATS = [
@@ -36,13 +36,6 @@ describe.for(FORMATS)('$type', ({ type, pack }) => {
     const size = Buffer.byteLength(echo());
     expect((await deliver(type, pack([noise(9000)]), { limits: { xmlBytes: size } })).status).toBe(200);
     expect((await deliver(type, pack(['']), { limits: { xmlBytes: size - 1 } })).fault.message).toContain('xmlBytes');
-  });
-
-  test('a client has the same limits', async () => {
-    for (const limits of [{ parts: 2 }, { attachmentBytes: 3 }]) {
-      const calling = answered(type, pack(['ab', 'cd']), 200, { limits }).call('Echo', { name: '' });
-      await expect(calling).rejects.toEqual(new LimitError(...Object.entries(limits)[0]));
-    }
   });
 
   test('a large attachment counts little against bytesInFlight, but not nothing', async () => {

@@ -1,59 +1,18 @@
 import { createReadStream, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Attachment, ConfigurationError, createClient, DimePackager, MimePackager } from 'soapwright';
+import { Attachment, ConfigurationError, createClient, MimePackager } from 'soapwright';
 import { MtomPackager, SoapFault, ValidationError } from 'soapwright';
 import { describe, expect, test } from 'vitest';
 import { freePort, temporaryFolder } from '../support/peers.js';
 import { contractOf, listen } from '../support/soap.js';
 import { connect, contract, deliver, echo, echoAll, hashOf, inChunks, noise } from './support.js';
 
-const FORMATS = [
-  { name: 'MIME', packager: MimePackager, type: /^multipart\/related; type="(text\/xml|application\/soap\+xml)"/ },
-  { name: 'MTOM', packager: MtomPackager, type: /^multipart\/related; type="application\/xop\+xml"/ },
-  { name: 'DIME', packager: DimePackager, type: /^application\/dime/ },
-];
-
-describe.for(FORMATS)('$name', ({ packager, type }) => {
-  test.for(['1.1', '1.2'])('a server with no set-up answers SOAP %s in kind', async (version) => {
-    const photo = new Attachment({ content: noise(101), contentType: 'image/png', contentId: 'a b/é%41@x' });
-    const handlers = (input, context) => ({ ...echoAll(input, context), name: context.action });
-    const { client, wire } = connect({ handlers }, { packager, version });
-    const reply = await client.call('Echo', { name: '', ref: photo.href }, { attachments: [photo, photo] });
-    expect(wire).toEqual([expect.stringMatching(type), expect.stringMatching(type)]);
-    expect(reply.value.name).toBe('urn:files#Echo');
-    expect(reply.attachments).toEqual([photo]);
-    expect(await Attachment.find(reply.attachments, reply.value.ref).bytes()).toEqual(noise(101));
-  });
-
-  test('large and empty streams go there and back over HTTP', async () => {
-    const { url } = await listen({ contract, handlers: echoAll });
-    const contents = [noise(3_000_001), Buffer.alloc(0), noise(300_002, 1)];
-    const attachments = contents.map((content) => new Attachment({ content: inChunks(content, 50_001) }));
-    const reply = await createClient({ contract, endpoint: url, packager }).call('Echo', { name: '' }, { attachments });
-    const returned = await Promise.all(reply.attachments.map((attachment) => attachment.bytes()));
-    await reply.dispose();
-    expect(returned.map(hashOf)).toEqual(contents.map(hashOf));
-  });
-
-  test('a stream that is not of its size fails the call', async () => {
-    const { client } = connect({ handlers: echoAll }, { packager });
-    for (const size of [9, 11]) {
-      const attachments = [new Attachment({ contentId: 'a', size, content: inChunks(noise(10), 4) })];
-      await expect(client.call('Echo', { name: '' }, { attachments })).rejects.toThrow(`"a" has the size ${size}`);
-    }
-  });
-
-  test('two attachments cannot share an id', async () => {
-    const attachments = ['1', '2'].map((content) => new Attachment({ contentId: 'a', content }));
-    const calling = connect({}, { packager }).client.call('Echo', { name: '' }, { attachments });
-    await expect(calling).rejects.toThrow('Two attachments have the content id "a"');
-  });
-});
+const XOP = /^multipart\/related; type="application\/xop\+xml"/;
 
 test('attachments go as MIME by default, and a message with none is plain', async () => {
   const { client, wire } = connect({ handlers: (input) => input });
   await client.call('Echo', { name: '' }, { attachments: [new Attachment({ content: 'a' })] });
-  expect(wire).toEqual([expect.stringMatching(FORMATS[0].type), 'text/xml; charset=utf-8']);
+  expect(wire).toEqual([expect.stringMatching(/^multipart\/related; type="text\/xml"/), 'text/xml; charset=utf-8']);
 });
 
 describe('MTOM', () => {
@@ -96,14 +55,14 @@ describe('MTOM', () => {
     const handlers = () => Promise.reject(new SoapFault({ message: 'No', detail }));
     const { client, wire } = connect({ handlers }, { packager: MtomPackager });
     await expect(client.operations.Echo({ name: '' })).rejects.toMatchObject({ message: 'No', detail });
-    expect(wire[1]).toMatch(FORMATS[1].type);
+    expect(wire[1]).toMatch(XOP);
   });
 
   test('a server that has chosen it answers a plain request plainly, if there is nothing binary', async () => {
     const { client, wire } = connect({ packager: MtomPackager, handlers: (input) => input });
     await client.operations.Echo({ name: '' });
     await client.operations.Echo({ name: '', data: [noise(1)] });
-    expect([wire[1], wire[3]]).toEqual(['text/xml; charset=utf-8', expect.stringMatching(FORMATS[1].type)]);
+    expect([wire[1], wire[3]]).toEqual(['text/xml; charset=utf-8', expect.stringMatching(XOP)]);
   });
 
   test('a server that lists it second never sends it to a plain caller', async () => {

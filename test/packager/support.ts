@@ -1,6 +1,6 @@
 import { createCipheriv, createHash } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
-import { createClient, createServer, loadWsdl, LocalTransport } from 'soapwright';
+import { Attachment, createClient, createServer, loadWsdl, LocalTransport } from 'soapwright';
 import { envelope, faultOf, post } from '../support/soap.js';
 
 export const FILES_WSDL = fileURLToPath(new URL('files.wsdl', import.meta.url));
@@ -96,6 +96,19 @@ export const answered = (contentType, content, status = 200, options = {}) =>
     },
     ...options,
   });
+
+/** The Content-Type and the bytes of the request that a client sends with this packager. */
+export async function packed(packager, options, input = { name: '' }) {
+  let sent;
+  const transport = {
+    async send({ headers, content }) {
+      sent = { type: headers['content-type'], body: await new Attachment({ content }).bytes() };
+      return { status: 202, content: '', header: () => undefined };
+    },
+  };
+  await createClient({ contract, transport, packager }).call('Echo', input, options);
+  return sent;
+}
 
 export function echoAll(input, context) {
   context.responseAttachments.push(...context.attachments);
