@@ -5,6 +5,7 @@ import { writeTree } from '../../xml/write-tree.js';
 import { XmlWriter } from '../../xml/writer.js';
 import { BINDING_VERSIONS } from '../definitions.js';
 import type { SoapVersion } from '../model.js';
+import { javaHints } from './java-hints.js';
 import type { MessageOutline, OperationOutline, ServiceOutline } from './outline.js';
 
 const HTTP_TRANSPORT = 'http://schemas.xmlsoap.org/soap/http';
@@ -27,10 +28,12 @@ export function writeWsdl(service: ServiceOutline): string {
       soapOf(version)('address', { location: service.address }),
     ]),
   );
+  const hintFor = javaHints(service.schema);
+  const abstract = operations.map((operation) => abstractOperation(operation, hintFor(operation)));
   const root = wsdl('definitions', { name, targetNamespace: namespace }, [
     wsdl('types', {}, [service.schema]),
     ...messages(operations),
-    wsdl('portType', { name: `${name}PortType` }, operations.map(abstractOperation)),
+    wsdl('portType', { name: `${name}PortType` }, abstract),
     ...versions.map((version) => binding(service, version)),
     wsdl('service', { name }, [about(service.documentation), ...ports]),
   ]);
@@ -61,9 +64,10 @@ function messages(operations: readonly OperationOutline[]): XmlElement[] {
   return [...byName.values()];
 }
 
-const abstractOperation = ({ name, documentation, output, faults }: OperationOutline): XmlElement =>
+const abstractOperation = ({ name, documentation, output, faults }: OperationOutline, hint?: XmlElement): XmlElement =>
   wsdl('operation', { name }, [
     about(documentation),
+    hint,
     wsdl('input', { message: `tns:${name}Request` }),
     output && wsdl('output', { message: `tns:${name}Response` }),
     ...faults.map((fault) => wsdl('fault', { name: fault, message: `tns:${fault}Fault` })),
