@@ -8,3 +8,4 @@ export {
 } from './access/authenticate.js';
 export { type AccessRule, authorize, type AuthorizeOptions } from './access/authorize.js';
 export type { PasswordOptions, User } from './access/users.js';
+export { wsAddressing, type WsAddressingOptions } from './addressing/ws-addressing.js';

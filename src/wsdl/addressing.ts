@@ -9,24 +9,44 @@ const ADDRESSING_METADATA = [
   'http://www.w3.org/2006/05/addressing/wsdl',
 ];
 
+type Need = Operation['addressing'];
+
+const valueOf = ({ attributes }: SourceElement, name: RegExp): string =>
+  attributes.find((attribute) => name.test(attribute.name))?.value.trim() ?? '';
+
+const isTrue = (element: SourceElement, name: RegExp): boolean => /^(true|1)$/.test(valueOf(element, name));
+
+const isAssertion = ({ name, namespace }: SourceElement): boolean =>
+  /^(Using)?Addressing$/.test(name) && ADDRESSING_METADATA.includes(namespace);
+
+const strongest = (needs: readonly Need[]): Need => (needs.includes('required') ? 'required' : needs.find(Boolean));
+
 /** Whether a binding or a port asks for WS-Addressing 1.0, by itself or through a policy. */
-export function addressingOf(node: SourceElement, roots: readonly SourceElement[]): Operation['addressing'] {
-  const reached = new Set(node.children.filter((child) => child.namespace !== WSDL_NS));
-  for (const element of reached) {
-    if (/^(Using)?Addressing$/.test(element.name) && ADDRESSING_METADATA.includes(element.namespace)) {
-      const isTrue = (name: string): boolean =>
-        element.attributes.some((attribute) => attribute.name === name && /^(true|1)$/.test(attribute.value));
-      const required = node.children.includes(element) ? isTrue('required') : !isTrue('Optional');
-      return required ? 'required' : 'optional';
-    }
-    for (const child of element.children) reached.add(child);
-    if (element.name !== 'PolicyReference') continue;
-    const id = element.get('URI')?.replace(/^#/, '');
-    for (const policy of roots.flatMap((root) => root.children.filter(({ name }) => name === 'Policy'))) {
-      if (policy.attributes.some(({ name, value }) => /^(Id|id|Name)$/.test(name) && value === id)) reached.add(policy);
-    }
-  }
-  return undefined;
+export function addressingOf(node: SourceElement, roots: readonly SourceElement[]): Need {
+  const known = new Map<SourceElement, Need>();
+  const referred = (uri: string): Need => {
+    const policies = roots.flatMap((root) => root.children.filter(({ name }) => name === 'Policy'));
+    const id = uri.replace(/^#/, '');
+    const named = policies.find(({ attributes }) =>
+      attributes.some(({ name, value }) => /^(Id|id|Name)$/.test(name) && value === id),
+    );
+    // Set first, as policies may refer to each other.
+    if (named && !known.has(named)) known.set(named, undefined).set(named, inPolicy(named));
+    return named && known.get(named);
+  };
+  const inPolicy = (element: SourceElement): Need => {
+    if (isAssertion(element)) return isTrue(element, /^Optional$/) ? 'optional' : 'required';
+    if (element.name === 'PolicyReference') return referred(valueOf(element, /^URI$/));
+    const needs = element.children.map(inPolicy);
+    const avoidable = element.name === 'ExactlyOne' && needs.some((need) => need !== 'required');
+    return strongest(needs) && (avoidable ? 'optional' : strongest(needs));
+  };
+  const own = (child: SourceElement): Need =>
+    isAssertion(child) ? (isTrue(child, /^required$/) ? 'required' : 'optional') : inPolicy(child);
+  return strongest([
+    ...node.children.filter(({ namespace }) => namespace !== WSDL_NS).map(own),
+    ...(valueOf(node, /^PolicyURIs$/).match(/\S+/g) ?? []).map(referred),
+  ]);
 }
 
 /** The action that an input, output or fault of a port type declares. */

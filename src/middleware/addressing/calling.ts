@@ -1,0 +1,44 @@
+import { TransportError } from '../../core/errors.js';
+import { maskUrls } from '../../core/mask.js';
+import type { Message } from '../../core/message.js';
+import type { ClientContext } from '../../core/plugins.js';
+import { ADDRESSING_NS } from '../../wsdl/addressing.js';
+import { XmlElement } from '../../xml/element.js';
+import { quote } from '../../xml/text.js';
+import { ANONYMOUS, blocksOf, element, newMessageId, qualified, supply } from './blocks.js';
+
+const REPLY = `${ADDRESSING_NS}/reply`;
+const UNSPECIFIED = `${ADDRESSING_NS}/unspecified`;
+
+/** The text of a header that stands under its qualified name. */
+function textOf({ headers }: ClientContext, name: string): string | undefined {
+  const header = headers[qualified(name)];
+  const value = header instanceof XmlElement ? header.text : ((header as { value?: unknown })?.value ?? header);
+  return typeof value === 'string' ? value.trim() : undefined;
+}
+
+export function addressRequest(context: ClientContext): void {
+  const { definition, headers, endpoint } = context;
+  const chosen = !definition || (context.action !== definition.action && context.action !== '');
+  const action = textOf(context, 'Action') ?? (chosen ? context.action : definition.input.addressingAction);
+  // The transport's action must be the same, or empty.
+  if (context.action !== '' || !chosen) context.action = action;
+  const blocks = [
+    element('Action', action),
+    element('MessageID', newMessageId()),
+    element('To', endpoint.replace(/^([^/]*\/\/)[^/?#]*@/, '$1')),
+  ];
+  if (!definition || definition.output) blocks.push(element('ReplyTo', element('Address', ANONYMOUS)));
+  supply(headers, blocks, definition?.input);
+}
+
+/** Refuses the answer to another request. */
+export function checkResponse(message: Message, context: ClientContext): void {
+  const id = textOf(context, 'MessageID');
+  const other = blocksOf(message)
+    .filter((block) => block.name === 'RelatesTo' && (block.attribute('RelationshipType')?.trim() ?? REPLY) === REPLY)
+    .map((block) => block.text.trim())
+    .find((related) => related !== id && related !== UNSPECIFIED);
+  if (id === undefined || other === undefined) return;
+  throw new TransportError(`${maskUrls(context.endpoint)} answered the message ${quote(other)}, and not ${quote(id)}`);
+}
