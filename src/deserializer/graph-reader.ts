@@ -30,6 +30,10 @@ import { References } from './references.js';
 
 const STEPS_PER_ELEMENT = 4;
 const SLOT_BYTES = 16;
+const WIDER = new Map([
+  ['int', 'integer'],
+  ['float', 'double'],
+]);
 
 /** Values by name; a name that repeats gets an array. */
 export function gather(entries: readonly Parameter[], into: Struct = {}): Struct {
@@ -216,12 +220,13 @@ export class GraphReader {
     const resolve = (prefix: string): string | undefined => node.element.resolve(prefix);
     const context = { lax, scalarFor, maxDigits: limits.digits, resolve, prefixFor: () => '' };
     const value = type.read(text, context);
-    if (!(value instanceof Invalid)) return value;
+    // Perl calls digits that are too many for a long a float, and its objects' ids are such.
+    const whole = widen && type.builtIn === 'float' && /^-?\d{16,}$/.test(text);
+    if (!(value instanceof Invalid) && !whole) return value;
     // PHP and Perl call every integer an int and every fraction a float, whatever its size.
-    const wider =
-      widen && BUILT_IN_TYPES.get(type.builtIn === 'int' ? 'integer' : type.builtIn === 'float' ? 'double' : '');
+    const wider = widen && BUILT_IN_TYPES.get(whole ? 'integer' : (WIDER.get(type.builtIn) ?? ''));
     const widened = wider ? wider.read(text.replace(/^nan$/i, 'NaN').replace(/inf$/i, 'INF'), context) : value;
-    if (widened instanceof Invalid) throw problem(node, value.reason);
+    if (widened instanceof Invalid) throw problem(node, (value instanceof Invalid ? value : widened).reason);
     return typeof widened === 'bigint' && Number.isSafeInteger(Number(widened)) ? Number(widened) : widened;
   }
 

@@ -1,5 +1,5 @@
 import { Attachment } from '../core/attachment.js';
-import { SoapData } from '../core/data.js';
+import { OBJECT_HEADER_NS, SoapData } from '../core/data.js';
 import type { OutgoingMessage } from '../core/message.js';
 import type { Externaliser } from '../core/plugins.js';
 import { ENVELOPE_NS, RPC_NS } from '../core/soap.js';
@@ -75,6 +75,10 @@ export class GraphWriter {
   standalone(name: QName, value: unknown, attributes?: readonly XmlAttribute[]): Children {
     const nodes: Children = [];
     this.add(nodes, undefined, name, value, ANY_TYPE);
+    // SOAP::Lite 1.27 garbles an object's new state unless it comes by reference.
+    const [only] = nodes;
+    if (this.encoded && name.namespace === OBJECT_HEADER_NS && only instanceof XmlElement)
+      this.references.shareTyped(only);
     return nodes.map((node) => (typeof node === 'string' ? node : this.top(node, attributes, this.encoded)));
   }
 

@@ -6,6 +6,7 @@ import type { TypeNames } from './type-names.js';
 export class MultiReferences {
   private readonly written = new Map<object, Map<unknown, XmlElement>>();
   private readonly ids = new Map<XmlElement, string>();
+  private readonly labelled = new Set<XmlElement>();
 
   constructor(
     /** Whether shared values move to elements of their own, after the call. */
@@ -26,6 +27,13 @@ export class MultiReferences {
   share(element: XmlElement): string {
     if (!this.ids.has(element)) this.ids.set(element, `id${this.ids.size}`);
     return this.ids.get(element)!;
+  }
+
+  /** Moves a value apart if it can, and leaves its type on the reference too. */
+  shareTyped(element: XmlElement): void {
+    if (!this.separate) return;
+    this.share(element);
+    this.labelled.add(element);
   }
 
   /** Gives the shared values their ids, and returns the elements that now stand apart. */
@@ -50,7 +58,8 @@ export class MultiReferences {
       names.set(apart, 'root', names.encoding, '0');
       names.setStyle(apart, names.encoding);
       element.children = [];
-      element.attributes = attributes.filter(stays);
+      const typed = this.labelled.has(element);
+      element.attributes = attributes.filter((item) => stays(item) || (typed && item.namespace === names.instance));
       this.point(element, id);
       return [apart];
     });

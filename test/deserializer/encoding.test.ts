@@ -23,6 +23,7 @@ describe('simple values', () => {
     ['xsd:int', '9007199254740993', 9007199254740993n],
     ['xsd:float', '0.1234567890123', 0.1234567890123],
     ['xsd:float', '1e300', 1e300],
+    ['xsd:float', '179786188494338223936513', 179786188494338223936513n],
     ['xsd:float', 'Inf', Infinity],
   ])('%s "%s"', async ([type, text, value]) => expect(await read(`<v xsi:type="${type}">${text}</v>`)).toEqual(value));
 

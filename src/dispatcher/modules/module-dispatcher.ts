@@ -135,7 +135,7 @@ export class ModuleDispatcher implements Dispatcher {
     // First, as the caller chooses how many parameters there are, and could else forge it.
     if (Reflect.get(target, 'withContext') === true) values.unshift(context);
     const result = await (self ? methodOf(self, name)!.apply(self, values) : this.#call(target, name, values));
-    if (self) {
+    if (self && (self.constructor as Class).remote === 'value') {
       const value = await this.#remote.flatten(self, path, trace);
       addHeaders(context.responseHeaders, [
         new SoapHeader({ name: sent[0]!.name, namespace: OBJECT_HEADER_NS, value }),
