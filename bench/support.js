@@ -5,12 +5,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import { serialize } from 'node:v8';
 
 export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 export const ORDERS = here('../examples/orders/orders.wsdl');
-export const CORPUS = here('../../shared/corpus');
+/** e-conomic's contract, 3 MB, which is not ours to ship. */
+export const ECONOMIC = join(process.env.SOAPWRIGHT_CORPUS ?? here('../../shared/corpus'), 'economic.wsdl');
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
-const SECONDS = Number(process.env.BENCH_SECONDS ?? 3);
+export const SECONDS = Number(process.env.BENCH_SECONDS ?? 3);
 
 export const scratch = mkdtempSync(join(tmpdir(), 'soapwright-bench-'));
 const children = new Set();
@@ -48,6 +50,25 @@ export async function start(command, core = 0) {
 }
 
 export const node = (script, ...args) => [process.execPath, here(script), ...args];
+
+/** Runs a program on the other core, and gives the JSON that it prints. */
+export const report = async (command) => JSON.parse(await run('taskset', ['-c', '1', ...command]));
+
+/** Saves a value for a server or a client to load. */
+export function saved(name, value) {
+  writeFileSync(join(scratch, name), serialize(value));
+  return join(scratch, name);
+}
+
+/** An element's names, attributes and text, without its prefixes. */
+export const content = (element) => [
+  element.name,
+  element.attributes.map(({ name, value }) => [name, value]),
+  element.elements().length > 0 ? element.elements().map(content) : element.text,
+];
+
+export const envelope = (body) =>
+  `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body>${body}</s:Body></s:Envelope>`;
 
 export async function post(url, body, action = '') {
   const response = await fetch(url, {

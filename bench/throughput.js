@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseXml } from 'soapwright';
 import {
+  content,
   ECHO,
   figure,
   here,
@@ -32,48 +33,48 @@ async function buildGsoap() {
   return [join(scratch, 'gsoap')];
 }
 
-/** An element's names, attributes and text, without its prefixes. */
-const content = (element) => [
-  element.name,
-  element.attributes.map(({ name, value }) => [name, value]),
-  element.elements().length > 0 ? element.elements().map(content) : element.text,
-];
 const orderIn = (xml) => content(parseXml(xml).elements('Body')[0].elements()[0].elements('order')[0]);
 
-const commands = {
-  Soapwright: node('servers/soapwright.js', ORDERS, 'EchoOrder'),
-  'node-soap': node('servers/node-soap.cjs', ORDERS, 'EchoOrder'),
-  gSOAP: await buildGsoap(),
-  'node:http': node('servers/bare.js'),
-};
-const names = Object.keys(commands);
-const rows = [];
-let memory;
-for (const lines of [1, 100, 10_000]) {
-  const body = orderRequest(lines);
-  const options = { ...ECHO, connections: lines > 100 ? 2 : 8 };
-  const servers = {};
-  for (const name of names) {
-    const { url } = (servers[name] = await start(commands[name]));
-    // node-soap reads the time into a Date, and writes that as an empty element.
-    const expected = name === 'node-soap' ? body.replace(/<placed>[^<]*/, '<placed>') : body;
-    deepStrictEqual(orderIn(await post(url, body, ECHO.action)), orderIn(expected), `${name} changed the order`);
-    await wrk(url, body, options);
+export async function throughput() {
+  const commands = {
+    Soapwright: node('servers/soapwright.js', ORDERS, 'EchoOrder'),
+    'node-soap': node('servers/node-soap.cjs', ORDERS, 'EchoOrder'),
+    gSOAP: await buildGsoap(),
+    'node:http': node('servers/bare.js'),
+  };
+  const names = Object.keys(commands);
+  const rows = [];
+  let memory;
+  for (const lines of [1, 100, 10_000]) {
+    const body = orderRequest(lines);
+    const options = { ...ECHO, connections: lines > 100 ? 2 : 8 };
+    const servers = {};
+    for (const name of names) {
+      const { url } = (servers[name] = await start(commands[name]));
+      // node-soap reads the time into a Date, and writes that as an empty element.
+      const expected = name === 'node-soap' ? body.replace(/<placed>[^<]*/, '<placed>') : body;
+      deepStrictEqual(orderIn(await post(url, body, ECHO.action)), orderIn(expected), `${name} changed the order`);
+      await wrk(url, body, options);
+    }
+    const rates = await interleave(servers, async ({ url }) => {
+      const { rate } = await wrk(url, body, options);
+      // Waits until the calls that wrk left behind are done.
+      await post(url, orderRequest(1), ECHO.action);
+      return rate;
+    });
+    const ours = rates.Soapwright;
+    rows.push([
+      lines.toLocaleString('en'),
+      ...names.map((name) => figure(rates[name])),
+      ratio(ours, rates['node-soap']),
+      ratio(ours, rates.gSOAP),
+    ]);
+    memory = ['peak MB at 10,000', ...names.map((name) => figure(servers[name].peak())), '', ''];
+    for (const server of Object.values(servers)) server.stop();
   }
-  const rates = await interleave(servers, async ({ url }) => {
-    const { rate } = await wrk(url, body, options);
-    // Waits until the calls that wrk left behind are done.
-    await post(url, orderRequest(1), ECHO.action);
-    return rate;
-  });
-  const ours = rates.Soapwright;
-  rows.push([
-    lines.toLocaleString('en'),
-    ...names.map((name) => figure(rates[name])),
-    ratio(ours, rates['node-soap']),
-    ratio(ours, rates.gSOAP),
+  printTable('Serving EchoOrder, requests a second', [
+    ['lines', ...names, 'to node-soap', 'to gSOAP'],
+    ...rows,
+    memory,
   ]);
-  memory = ['peak MB at 10,000', ...names.map((name) => figure(servers[name].peak())), '', ''];
-  for (const server of Object.values(servers)) server.stop();
 }
-printTable('Serving EchoOrder, requests a second', [['lines', ...names, 'to node-soap', 'to gSOAP'], ...rows, memory]);

@@ -11,7 +11,7 @@ const ports = [...xml.matchAll(/<(?:\w+:)?port name="(\w+)"/g)].map(([, name]) =
   name,
   { [operation]: (input) => answer ?? input },
 ]);
-const server = createServer().listen(0, '127.0.0.1', () =>
+const server = createServer({ keepAliveTimeout: 75_000 }).listen(0, '127.0.0.1', () =>
   soap.listen(server, '/service', { [service]: Object.fromEntries(ports) }, xml, () =>
     console.log(`http://127.0.0.1:${server.address().port}/service`),
   ),
