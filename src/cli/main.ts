@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
+import { call } from './commands/call.js';
 import { describe } from './commands/describe.js';
 import { EXIT, Failure, messageOf } from './commands/failure.js';
 import {
@@ -12,7 +13,8 @@ import {
   type WsdlFlags,
 } from './commands/options.js';
 import { printSample } from './commands/sample.js';
-import { serve } from './commands/serve.js';
+import { mock, serve } from './commands/serve.js';
+import { printVerdict } from './commands/validate.js';
 import { generate, type GenerateOptions } from './generate/command.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
@@ -21,6 +23,16 @@ const program = new Command('soapwright')
   .description('Understand, call, mock and serve SOAP services.')
   .version(version)
   .showHelpAfterError('Add --help to see how it is used.')
+  .addHelpText(
+    'after',
+    `
+Examples:
+  soapwright describe orders.wsdl GetOrder
+  soapwright mock orders.wsdl --port 8080
+  soapwright call orders.wsdl GetOrder '{"id": 4711}' --endpoint http://127.0.0.1:8080/
+
+Exit codes: 0 done, 1 failure, 2 wrong usage, 3 the service answered a fault, 4 an invalid message or input.`,
+  )
   .exitOverride();
 
 const listening = (command: Command): Command =>
@@ -45,6 +57,29 @@ withWsdl('sample', 'print a valid request, response or fault')
   .option('--json', 'print the value as "call" takes it, not the envelope')
   .addOption(versionFlag())
   .action(printSample);
+
+withWsdl('call', 'call an operation with JSON, and print the answer as JSON')
+  .argument('<operation>', "an operation's name")
+  .argument('[input]', 'JSON, a file of it, or - (default: what is piped in, or {})')
+  .option('--endpoint <url>', "where to send it (default: the port's address)")
+  .option('--soap-headers <json>', 'SOAP headers by name, as JSON or a file of it')
+  .addOption(versionFlag())
+  .option('--full', "print the answer's SOAP headers and attachments beside its value")
+  .addOption(new Option('--xml', "print the answer's envelope, not JSON").conflicts('full'))
+  .option('--trace', 'show both messages on stderr, with credentials masked')
+  .action(call);
+
+withWsdl('validate', 'check a request, a response or a fault, and list each problem with its line and path')
+  .argument('<message.xml>', 'a file, or - for standard input')
+  .option('--operation <name>', 'it must be a message of this operation')
+  .option('--json', 'print JSON')
+  .action(printVerdict);
+
+listening(withWsdl('mock', 'run a service that validates requests and answers with samples'))
+  .argument('[handlers-module]', 'a JavaScript file with handlers for some operations')
+  .option('--minimal', 'leave all that is optional out of the answers')
+  .option('--understands <{namespace}name>', 'accept this mustUnderstand header; may be repeated', repeatable)
+  .action(mock);
 
 listening(program.command('serve'))
   .description('run a service')

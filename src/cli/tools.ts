@@ -1,2 +1,3 @@
+export { createMock, type MockOptions } from './mock.js';
 export { type Sample, sample, type SampleOptions } from './sample/sample.js';
 export { sampleXml, type SampleXmlOptions } from './sample/xml.js';

@@ -1,12 +1,25 @@
 import { existsSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { createServer, ModuleDispatcher, type ServerOptions } from '../../index.js';
+import {
+  createServer,
+  type MiddlewareHooks,
+  type ServerContext,
+  ModuleDispatcher,
+  type ServerOptions,
+} from '../../index.js';
+import { createMock, type MockOptions } from '../mock.js';
 import { EXIT, Failure, messageOf, printable } from './failure.js';
 import { loadContract, type WsdlFlags } from './options.js';
 import { type ListenFlags, runUntilStopped } from './running.js';
 
 interface ServeFlags extends ListenFlags, WsdlFlags {
   modules?: string;
+  page: boolean;
+}
+
+interface MockFlags extends ListenFlags, WsdlFlags {
+  minimal?: boolean;
+  understands?: string[];
   page: boolean;
 }
 
@@ -53,5 +66,34 @@ export function serve(wsdl: string | undefined, module: string | undefined, flag
     const contract = await loadContract(wsdl, flags);
     const server = createServer({ ...(await importHandlers(module)), contract, transport });
     return { server, announce: announcing(contract.name) };
+  });
+}
+
+/** Prints a line for each call, so that whoever writes the caller sees why it was refused. */
+function callLog(): MiddlewareHooks<ServerContext> {
+  const faults = new WeakMap<ServerContext, string>();
+  return {
+    fault: (fault, context) => void faults.set(context, ` ${fault.code} fault: ${fault.message}`),
+    observe: (context) => (response) => {
+      if (context.request.method !== 'POST') return;
+      console.log(printable(`${response.status} ${context.operation || '-'}${faults.get(context) ?? ''}`));
+    },
+  };
+}
+
+/** `soapwright mock`. */
+export function mock(wsdl: string, module: string | undefined, flags: MockFlags): Promise<never> {
+  return runUntilStopped(flags, async (transport) => {
+    const contract = await loadContract(wsdl, flags);
+    const options = module === undefined ? {} : await importHandlers(module);
+    const server = createMock({
+      form: flags.minimal ? 'minimal' : 'full',
+      ...(options as Partial<MockOptions>),
+      understands: [...(options.understands ?? []), ...(flags.understands ?? [])],
+      middleware: [callLog(), ...(options.middleware ?? [])],
+      contract,
+      transport,
+    });
+    return { server, announce: announcing(`A mock of ${contract.name}`) };
   });
 }

@@ -164,4 +164,4 @@ export class Drafter {
 }
 
 const impossible = (path: string, reason: string): ContractError =>
-  new ContractError(`Cannot make a sample of ${path}: ${reason}.`);
+  new ContractError(`Cannot make a sample of ${path}: ${reason}.`, undefined, `at ${path}, ${reason}`);

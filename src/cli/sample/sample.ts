@@ -33,6 +33,11 @@ export interface Sample<Types extends OperationTypes = UntypedService[string]> {
 
 const XSI_NS = 'http://www.w3.org/2001/XMLSchema-instance';
 
+export function checkForm(form: unknown = 'full'): void {
+  if (form === 'full' || form === 'minimal') return;
+  throw new ConfigurationError(`"form" must be "full" or "minimal", not "${String(form)}".`);
+}
+
 /**
  * Makes valid values for an operation, the same each time. Throws `ContractError` if the contract has no such
  * operation, or is defective there.
@@ -45,9 +50,7 @@ export function sample<Service extends ServiceTypes<Service>, Name extends keyof
   const { form = 'full', ...others } = options;
   const [stray] = Object.keys(others);
   if (stray) throw new ConfigurationError(`sample has no option "${stray}". Its only option is "form".`);
-  if (form !== 'full' && form !== 'minimal') {
-    throw new ConfigurationError(`sample: "form" must be "full" or "minimal", not "${String(form)}".`);
-  }
+  checkForm(form);
   const { input, output, faults, defect } = typeof operation === 'string' ? contract.operation(operation) : operation;
   if (defect) throw defect;
 
