@@ -5,6 +5,7 @@ import type { Payload, SoapResponse, Transport, TransportHost } from '../../core
 import { parseXml } from '../../xml/tree-builder.js';
 import { quote, shorten } from '../../xml/text.js';
 import { discard, Intake } from '../intake.js';
+import { parseEntity } from './entity.js';
 import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
 import { type Listed, Mailbox } from './mailbox.js';
 import { requirePeers } from './peers.js';
@@ -119,11 +120,11 @@ export class Pop3Transport implements Transport {
   async #handle(host: TransportHost, mailbox: Mailbox, mail: Listed): Promise<boolean> {
     let name = mail.id;
     try {
-      const request = await readMail(await mailbox.fetch(mail));
-      name = request.header('message-id') ?? name;
-      const answer = await host.handle(request);
+      const entity = parseEntity(await mailbox.fetch(mail));
+      name = entity.headers.get('message-id') ?? name;
+      const answer = await host.handle(await readMail(entity, host.limits));
       try {
-        await this.#options.onAnswer?.(answer, { header: (field) => request.header(field.toLowerCase()) });
+        await this.#options.onAnswer?.(answer, { header: (field) => entity.headers.get(field.toLowerCase()) });
         if (answer.status >= 300) throw new Error(await reasonOf(answer));
       } finally {
         await discard(answer);

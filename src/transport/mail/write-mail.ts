@@ -3,6 +3,7 @@ import type MimeNode from 'nodemailer/lib/mime-node';
 import { readAll } from '../../core/content.js';
 import { parseMediaType } from '../../core/media-type.js';
 import type { ClientRequest } from '../../core/plugins.js';
+import { partsOf } from './entity.js';
 import { loadPeer } from './peers.js';
 
 /** A request as a mail. Every body goes in base64, since mail servers change line ends and fold long lines. */
@@ -24,14 +25,6 @@ export async function writeMail(
   // MIME allows no transfer encoding on a multipart as a whole.
   for (const part of partsOf(bytes, boundary)) mail.createChild().setRaw(inBase64(part));
   return mail;
-}
-
-function* partsOf(body: Buffer, boundary: string): Generator<Buffer> {
-  const delimiter = `\r\n--${boundary}`;
-  let start = body.indexOf('\r\n', body.indexOf(`--${boundary}`)) + 2;
-  for (let end; (end = body.indexOf(delimiter, start)) >= 0; start = end + delimiter.length + 2) {
-    yield body.subarray(start, end);
-  }
 }
 
 function inBase64(part: Buffer): Buffer {

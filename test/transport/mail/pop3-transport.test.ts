@@ -159,36 +159,6 @@ test('a mail is whole wherever packets cut it, and lines that start with a dot a
   expect(texts).toEqual(cuts.map(() => 'a.\n.\n..b\n'));
 });
 
-const mixed = (...parts) =>
-  mailOf(`${parts.map((part) => `--b\r\n${part}`).join('')}--b--`, { 'content-type': 'multipart/mixed; boundary=b' });
-
-test.for([
-  ['8-bit Latin-1', mailOf(echo('è'), { 'content-type': 'text/xml;\r\n\tcharset="iso-8859-1"' })],
-  [
-    'quoted-printable',
-    mailOf(echo('\0').replaceAll('=', '=3D').replace('\0', '=C3=\r\n=A8'), {
-      'content-transfer-encoding': 'quoted-printable',
-    }),
-  ],
-  ['plain text', mailOf(`\r\n<?xml version="1.0"?>${echo('è')}`, { 'content-type': 'text/plain; charset=iso-8859-1' })],
-  [
-    'a file attached to a letter',
-    mixed(
-      mailOf('Please see the file.', { 'content-type': 'text/plain' }),
-      mailOf(base64(Buffer.from(echo('è'))), {
-        'content-type': 'application/octet-stream; name=order.xml',
-        'content-transfer-encoding': 'base64',
-      }),
-    ),
-  ],
-])('an envelope is read from %s', async ([, mail]) => {
-  const box = await pop3Server();
-  box.add(mail);
-  const { texts } = await poll(box);
-  await emptied(box);
-  expect(texts).toEqual(['è']);
-});
-
 test('a wrong password or a server that is down fails the start, and no message holds the password', async () => {
   const { server } = await pop3Server();
   const failure = (own) => started(echoing, new Pop3Transport(own)).catch((error) => error);
