@@ -1,0 +1,46 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import type { Contract, PageContent } from '../../index.js';
+import { serviceView } from './views.js';
+
+/** A browser hashes inline text after it has turned CRLF into LF. */
+const read = async (file: URL): Promise<string> => (await readFile(file, 'utf8')).replaceAll('\r\n', '\n');
+
+const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+
+/** The whole page. The contract's text is in it only as JSON, which the script turns into text nodes. */
+export async function documentOf(contract: Contract<unknown>): Promise<PageContent> {
+  const [body, style, script] = await Promise.all([
+    read(new URL('./body.html', import.meta.url)),
+    read(new URL('./page.css', import.meta.url)),
+    read(new URL('./page.browser.js', import.meta.url)),
+  ]);
+  const policy = [
+    "default-src 'none'",
+    `script-src ${hashOf(script)}`,
+    `style-src ${hashOf(style)}`,
+    "connect-src 'self'",
+    // For the empty icon, without which a browser asks for /favicon.ico.
+    'img-src data:',
+    "base-uri 'none'",
+    "form-action 'none'",
+    "frame-ancestors 'none'",
+    "require-trusted-types-for 'script'",
+    "trusted-types 'none'",
+  ];
+  return {
+    headers: { 'content-type': 'text/html; charset=utf-8', 'content-security-policy': policy.join('; ') },
+    content: `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>SOAP service</title>
+<link rel="icon" href="data:,">
+<style>${style}</style>
+${body}
+<script type="application/json" id="data">${JSON.stringify(serviceView(contract)).replaceAll('<', '\\u003c')}</script>
+<script type="module">${script}</script>
+</html>
+`,
+  };
+}
