@@ -21,11 +21,11 @@ const NO_MESSAGE: MessageDefinition = {
 
 type Messages = Pick<Operation, 'input' | 'output' | 'faults'>;
 
+/** Its messages are read when first asked for: a client of a large contract uses few of them. */
 class BoundOperation implements Operation {
-  readonly input: MessageDefinition = NO_MESSAGE;
-  readonly output: MessageDefinition | undefined = NO_MESSAGE;
-  readonly faults: readonly FaultDefinition[] = [];
   readonly #nodes: readonly (SourceElement | undefined)[];
+  readonly #read: () => Messages;
+  #messages: Messages | undefined;
   #defect: ContractError | null | undefined;
 
   constructor(
@@ -38,7 +38,19 @@ class BoundOperation implements Operation {
     read: () => Messages,
   ) {
     this.#nodes = nodes;
-    this.#catching(() => Object.assign(this, read()));
+    this.#read = read;
+  }
+
+  get input(): MessageDefinition {
+    return (this.#messages ?? this.#readMessages()).input;
+  }
+
+  get output(): MessageDefinition | undefined {
+    return (this.#messages ?? this.#readMessages()).output;
+  }
+
+  get faults(): readonly FaultDefinition[] {
+    return (this.#messages ?? this.#readMessages()).faults;
   }
 
   get documentation(): string | undefined {
@@ -46,12 +58,18 @@ class BoundOperation implements Operation {
   }
 
   get defect(): ContractError | undefined {
+    const { input, output = NO_MESSAGE, faults } = this;
     if (this.#defect === undefined) {
       this.#defect = null;
-      const parts = [this.input, this.output ?? NO_MESSAGE].flatMap(({ body, headers }) => [...body, ...headers]);
-      this.#catching(() => compileReachable([...parts, ...this.faults].map((part) => part.element)));
+      const parts = [input, output].flatMap(({ body, headers }) => [...body, ...headers]);
+      this.#catching(() => compileReachable([...parts, ...faults].map((part) => part.element)));
     }
     return this.#defect ?? undefined;
+  }
+
+  #readMessages(): Messages {
+    this.#catching(() => (this.#messages = this.#read()));
+    return (this.#messages ??= { input: NO_MESSAGE, output: NO_MESSAGE, faults: [] });
   }
 
   #catching(step: () => unknown): void {

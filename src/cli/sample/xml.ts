@@ -65,8 +65,15 @@ export async function sampleRequest(
 }
 
 async function sampleAnswer(contract: Contract, operation: Operation, request: SampleRequest, handler: Handler) {
-  const { input, output } = operation;
-  const bare = { ...operation, input: { ...input, attachments: [] }, output: output && { ...output, attachments: [] } };
+  const { input, output, faults, documentation, defect } = operation;
+  const bare = {
+    ...operation,
+    faults,
+    documentation,
+    defect,
+    input: { ...input, attachments: [] },
+    output: output && { ...output, attachments: [] },
+  };
   let failure: unknown;
   const server = createServer({
     contract,
