@@ -12,6 +12,7 @@ import {
   wholeNumber,
   type WsdlFlags,
 } from './commands/options.js';
+import { pull } from './commands/pull.js';
 import { printSample } from './commands/sample.js';
 import { mock, serve } from './commands/serve.js';
 import { printVerdict } from './commands/validate.js';
@@ -88,6 +89,14 @@ listening(program.command('serve'))
   .option('--modules <folder>', 'with no WSDL: expose the functions of each module in this folder')
   .option('--workers <count>', 'serve from this many processes', wholeNumber(1, 1024))
   .action(serve);
+
+program
+  .command('pull')
+  .description('save a WSDL and all that it imports, for use offline')
+  .argument('<url>', "the WSDL's address")
+  .argument('<folder>', 'where to save the files; it is made if need be')
+  .option('--force', 'replace files that exist and differ')
+  .action(pull);
 
 withWsdl('generate', "write a contract's TypeScript types")
   .requiredOption('--out <file.ts>', 'the file to write')
