@@ -30,6 +30,9 @@ export class RedisNonceStore implements NonceStore {
         'RedisNonceStore needs an ioredis client, or a function such as (command) => client.sendCommand(command).',
       );
     }
+    if (typeof prefix !== 'string') {
+      throw new ConfigurationError(`RedisNonceStore: "prefix" must be text, not ${quote(prefix)}.`);
+    }
     if (typeof timeout !== 'number' || !(timeout > 0)) {
       throw new ConfigurationError(`RedisNonceStore: "timeout" must be milliseconds above 0, not ${quote(timeout)}.`);
     }
