@@ -33,7 +33,7 @@ async function programFor(name, contract) {
   }
   return `${IMPORTS}import { createClient, createServer, loadWsdl } from 'soapwright';
     import type { Service } from './${name}.js';
-    void [Buffer, XmlElement];
+    void [Attachment, Buffer, XmlElement];
     const contract = await loadWsdl<Service>('');
     createServer({ contract, handlers: {} });
     // @ts-expect-error

@@ -54,6 +54,8 @@ const encoded = (schema, parts) =>
     .replace('<soap:binding ', '<soap:binding style="rpc" ')
     .replaceAll('use="literal"', 'use="encoded" namespace="urn:t"');
 
+const FILE = `new Attachment({ content: 'a' })`;
+
 export const CASES = {
   'built-in types': {
     schema: optionals(BUILT_IN.map(([name]) => `xs:${name}`)),
@@ -74,6 +76,40 @@ export const CASES = {
       `{ strng: 'a' }`,
     ],
     never: [`{ long: 1 }`, `{ decimal: 1 }`, `{ date: new Date(0) }`, `{ unsignedInt: 1n }`, `{ int: undefined }`],
+  },
+  'an Attachment for base64': {
+    schema:
+      root(
+        sequence(
+          element('plain', 'xs:base64Binary', MANY),
+          ...['Short', 'Typed', 'List', 'Either'].map((name) => element(name, `t:${name}`, OPTIONAL)),
+          element('hex', 'xs:hexBinary', OPTIONAL),
+        ) + attribute('digest', 't:Short'),
+      ) +
+      type('Typed', extension('xs:base64Binary', attribute('kind', 'xs:string'), 'simple')) +
+      `<xs:simpleType name="Short"><xs:restriction base="xs:base64Binary"><xs:maxLength value="9"/></xs:restriction></xs:simpleType>
+      <xs:simpleType name="List"><xs:list itemType="xs:base64Binary"/></xs:simpleType>
+      <xs:simpleType name="Either"><xs:union memberTypes="xs:int xs:base64Binary"/></xs:simpleType>`,
+    read: ['<plain>AAAA</plain><Short>AAAA</Short><Typed>AAAA</Typed>'],
+    write: [
+      `{ plain: [${FILE}, new Uint8Array(1)], Short: ${FILE} }`,
+      `{ Typed: { $value: ${FILE}, kind: '' } }`,
+      `{ Typed: ${FILE} }`,
+    ],
+    wrong: [
+      `{ digest: ${FILE} }`,
+      `{ hex: ${FILE} }`,
+      `{ List: [${FILE}] }`,
+      `{ List: ${FILE} }`,
+      `{ Either: ${FILE} }`,
+    ],
+    never: [`{ plain: [${FILE}] }`],
+  },
+  'an Attachment in SOAP encoding': {
+    wsdl: encoded(encodedArray('Files', 'xs:base64Binary[]'), '<w:part name="files" type="t:Files"/>'),
+    read: ['<t:Echo><files enc:arrayType="xsd:base64Binary[1]"><item>AAAA</item></files></t:Echo>'],
+    write: [`{ files: [${FILE}] }`],
+    wrong: [`{ files: ['AAAA'] }`],
   },
   enumerations: {
     schema:
@@ -289,8 +325,8 @@ export const CASES = {
       '<w:part name="shapes" type="t:Shapes"/><w:part name="bag" type="t:Bag"/>',
     ),
     read: [
-      '<t:Echo><shapes xsi:nil="true"/><bag/></t:Echo>',
-      `<t:Echo><shapes enc:arrayType="t:Shape[3]"><item xsi:type="t:Circle"><radius xsi:nil="true"/></item><item/><item xsi:nil="true"/></shapes>
+      '<t:Echo><shapes/><bag><grid xsi:nil="true"/></bag></t:Echo>',
+      `<t:Echo><shapes enc:arrayType="t:Shape[3]"><item xsi:type="t:Circle"><radius>1</radius></item><item/><item xsi:nil="true"/></shapes>
        <bag><grid enc:arrayType="xsd:long[1,2]"><i>1</i><i>2</i></grid><anything><a>1</a></anything></bag></t:Echo>`,
     ],
     write: [`{ shapes: [], bag: { grid: [[1, '2']], anything: new Map([[1, 2]]) } }`],
@@ -299,6 +335,7 @@ export const CASES = {
       '{ shapes: { item: [] }, bag: {} }',
       '{ shapes: [], bag: { grid: [1] } }',
       '{ shapes: [{ radius: 1 }], bag: {} }',
+      `{ shapes: [{ $type: 'Circle', radius: null }], bag: {} }`,
     ],
   },
   'a body of several parts': {

@@ -1,4 +1,4 @@
-import { createServer, loadWsdl, XmlElement } from 'soapwright';
+import { Attachment, createServer, loadWsdl, XmlElement } from 'soapwright';
 import ts from 'typescript';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { typesOf } from '../../src/cli/generate/file.js';
@@ -8,7 +8,10 @@ import { compile } from './compile.js';
 import { afterTheWire, IMPORTS, sourceOf } from './values.js';
 
 const evaluate = (source) =>
-  new Function('XmlElement', ts.transpile(`return (${source})`, { target: ts.ScriptTarget.ES2022 }))(XmlElement);
+  new Function('Attachment', 'XmlElement', ts.transpile(`return (${source})`, { target: ts.ScriptTarget.ES2022 }))(
+    Attachment,
+    XmlElement,
+  );
 
 async function readByServer(contract, { schema, scalars }, xml) {
   let read;
@@ -32,7 +35,7 @@ let errors;
 
 /** One line for each value, so that an error's line tells which it is about. */
 const program = (id, side, sources) =>
-  `${IMPORTS}import type { Service } from './${id}.js'; void [Buffer, XmlElement]; export type Value = Service['Echo']['input']['${side}'];\n` +
+  `${IMPORTS}import type { Service } from './${id}.js'; void [Attachment, Buffer, XmlElement]; export type Value = Service['Echo']['input']['${side}'];\n` +
   sources.map((source, i) => `export const v${i}: Value = ${source};\n`).join('');
 
 const refused = (file, sources) =>

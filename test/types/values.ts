@@ -1,6 +1,6 @@
 import { createClient, createServer, LocalTransport, SoapFault, XmlElement } from 'soapwright';
 
-export const IMPORTS = `import { Buffer } from 'node:buffer';\nimport { XmlElement } from 'soapwright';\n`;
+export const IMPORTS = `import { Buffer } from 'node:buffer';\nimport { Attachment, XmlElement } from 'soapwright';\n`;
 
 /** A value as a TypeScript expression, so that the compiler can judge it. */
 export function sourceOf(value) {

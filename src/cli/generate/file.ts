@@ -2,7 +2,7 @@ import type { Contract } from '../../index.js';
 import { Declarations } from './declarations.js';
 import { Names, type Side } from './names.js';
 import { Prelude } from './prelude.js';
-import { reach, type Reached } from './reach.js';
+import { reach, type Reached, typeOf } from './reach.js';
 import { ScalarTypes } from './scalars.js';
 import { NO_KEYS, operationsByName, rootsOf, ServiceType } from './service.js';
 import { SimpleTypes } from './simple-types.js';
@@ -25,7 +25,12 @@ export function typesOf(contract: Contract<unknown>, scalarOptions: readonly str
   const names = new Names(reached);
   const prelude = new Prelude();
   const declarations = new Declarations(names);
-  const scope = { schema, names, prelude, declarations, simple: new SimpleTypes(names, prelude, scalars) };
+  const calls = new Set(
+    contract.operations
+      .filter(({ style }) => style === 'rpc')
+      .flatMap(({ input, output }) => [...input.body, ...(output?.body ?? [])].map(({ element }) => typeOf(element))),
+  );
+  const scope = { schema, names, prelude, declarations, calls, simple: new SimpleTypes(names, prelude, scalars) };
   const service = new ServiceType(scope);
 
   for (const item of reached) {

@@ -1,6 +1,7 @@
 /** What the types of a contract are built from. A file has only those that it uses, and each needs only earlier ones. */
 const PIECES = {
   Buffer: `import type { Buffer } from 'node:buffer';`,
+  Attachment: `import type { Attachment } from 'soapwright';`,
   XmlElement: `import type { XmlElement } from 'soapwright';`,
   Without: `/** Has none of these keys. */
 type Without<Key extends PropertyKey> = { [Absent in Exclude<Key, keyof Object>]?: undefined };`,

@@ -79,6 +79,12 @@ export class SimpleTypes {
     return only ?? (name ? [name[side]] : this.definition(type, side));
   }
 
+  /** The type as an element's content, where an `Attachment` can stand for base64, as it cannot in an attribute. */
+  content(type: SimpleType, side: Side, fixed?: string): Union {
+    const attachable = side === 'write' && type.builtIn === 'base64Binary';
+    return [...this.reference(type, side, fixed), ...(attachable ? [this.prelude.use('Attachment')] : [])];
+  }
+
   definition(type: SimpleType, side: Side): Union {
     const mapped = this.scalars.find(type);
     if (!mapped) return this.usual(type, side);

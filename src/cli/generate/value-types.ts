@@ -14,6 +14,8 @@ export interface Scope {
   readonly prelude: Prelude;
   readonly simple: SimpleTypes;
   readonly declarations: Declarations;
+  /** The types of rpc elements, whose fields are a message's parts. */
+  readonly calls: ReadonlySet<SchemaType | ContractError>;
 }
 
 /** An object type: its own properties, and the choices that it is intersected with. */
@@ -73,12 +75,12 @@ export class ValueTypes {
     const { prelude, simple } = this.scope;
     const type = typeOf(element);
     if (type instanceof ContractError || (element.abstract && !this.encoded)) return [];
-    // In SOAP encoding any accessor may be nil, whatever the schema says.
+    // In SOAP encoding any accessor may be nil, but for a struct's required field.
     const nil = element.nillable || this.encoded ? ['null'] : [];
     const open = isBuiltIn(type) && type.name!.name.startsWith('any') && type.name!.name !== 'anyURI';
     if (open && this.encoded) return ['unknown'];
     if (type.kind === 'simple') {
-      const value = simple.reference(type, this.side, this.encoded ? undefined : element.fixed);
+      const value = simple.content(type, this.side, this.encoded ? undefined : element.fixed);
       if (this.encoded || !(open || type.memberTypes)) return [...value, ...nil];
       return [...value, enclosed(`${prelude.use('Labelled')}<`, open ? ['unknown'] : value, '>'), ...nil];
     }
@@ -106,7 +108,7 @@ export class ValueTypes {
     // An encoded struct has no order, so nothing holds it to one branch of a choice.
     const { common, choices } = layoutOf(type.particle, fields, this.encoded);
     const property = this.propertyMaker(type);
-    const text = type.simpleContent && { key: '$value', type: simple.reference(type.simpleContent, this.side) };
+    const text = type.simpleContent && { key: '$value', type: simple.content(type.simpleContent, this.side) };
     const properties = [
       ...(text ? [text] : []),
       ...[...common].map(([key, required]) => property(key, required)),
@@ -151,7 +153,9 @@ export class ValueTypes {
       const about = describe(element, typeOf(element));
       const needed = required && !(this.encoded && element.nillable);
       if (max > 1) return this.property(key, [arrayOf(value, this.writing)], this.writing && !required, about);
-      return this.property(key, value, !needed || (this.writing && min === 1 && isImplied(element)), about);
+      const solid = this.encoded && min > 0 && !element.nillable && !this.scope.calls.has(type);
+      const single = solid ? value.filter((member) => member !== 'null') : value;
+      return this.property(key, single, !needed || (this.writing && min === 1 && isImplied(element)), about);
     };
   }
 
@@ -199,7 +203,7 @@ export class ValueTypes {
   /** What the writer takes in place of an object that would have only its text, or only one tree. */
   private shorthands(type: ComplexType): Union {
     if (!this.writing || type.abstract || needsAttribute(type)) return [];
-    if (type.simpleContent) return this.scope.simple.reference(type.simpleContent, this.side);
+    if (type.simpleContent) return this.scope.simple.content(type.simpleContent, this.side);
     const fields = this.scope.schema.fields(type);
     if (!type.mixed && !fields.hasWildcard) return [];
     const required = [...layoutOf(type.particle, fields, true).common].filter(([, must]) => must).map(([key]) => key);
