@@ -23,6 +23,16 @@ test('serves a contract and its handlers on loopback', async () => {
   expect(await (await fetch(`${url}?wsdl`)).text()).toContain(`location="${url}"`);
 });
 
+test.for(['serve', 'mock'])('%s shows a browser the service page, unless --no-page', async (command) => {
+  const visit = async (...flags) => {
+    const { url, output } = await serving([command, ORDERS_WSDL, HANDLERS, ...flags]);
+    const { status, headers } = await fetch(url, { headers: { accept: 'text/html' } });
+    return [status, headers.get('content-type').split(';')[0], output.stdout.includes('browser')];
+  };
+  expect(await visit()).toEqual([200, 'text/html', true]);
+  expect(await visit('--no-page')).toEqual([405, 'text/plain', false]);
+});
+
 test.for([
   ['named.mjs', 'export function GetOrder() { throw "found"; }'],
   ['class.mjs', 'export default class { GetOrder() { throw "found"; } }'],

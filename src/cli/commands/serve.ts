@@ -8,6 +8,7 @@ import {
   type ServerOptions,
 } from '../../index.js';
 import { createMock, type MockOptions } from '../mock.js';
+import { servicePage } from '../page/service-page.js';
 import { EXIT, Failure, messageOf, printable } from './failure.js';
 import { loadContract, type WsdlFlags } from './options.js';
 import { type ListenFlags, runUntilStopped } from './running.js';
@@ -48,7 +49,19 @@ async function importHandlers(file: string): Promise<ServerOptions> {
   return { ...options, handlers };
 }
 
-const announcing = (what: string) => (url: string) => `${printable(what)} is at ${url}\nIts contract is at ${url}?wsdl`;
+async function optionsOf(module: string | undefined, flags: { page: boolean }): Promise<ServerOptions> {
+  const options = module === undefined ? {} : await importHandlers(module);
+  return { ...options, page: flags.page ? (options.page ?? servicePage) : undefined };
+}
+
+const announcing =
+  (what: string, { page, wsdl }: Pick<ServerOptions, 'page' | 'wsdl'>) =>
+  (url: string) =>
+    [
+      `${printable(what)} is at ${url}`,
+      ...(page ? ['Open it in a browser to try its operations'] : []),
+      ...(wsdl === false ? [] : [`Its contract is at ${url}?wsdl`]),
+    ].join('\n');
 
 /** `soapwright serve`. */
 export function serve(wsdl: string | undefined, module: string | undefined, flags: ServeFlags): Promise<never> {
@@ -64,8 +77,8 @@ export function serve(wsdl: string | undefined, module: string | undefined, flag
   }
   return runUntilStopped(flags, async (transport) => {
     const contract = await loadContract(wsdl, flags);
-    const server = createServer({ ...(await importHandlers(module)), contract, transport });
-    return { server, announce: announcing(contract.name) };
+    const options = await optionsOf(module, flags);
+    return { server: createServer({ ...options, contract, transport }), announce: announcing(contract.name, options) };
   });
 }
 
@@ -85,7 +98,7 @@ function callLog(): MiddlewareHooks<ServerContext> {
 export function mock(wsdl: string, module: string | undefined, flags: MockFlags): Promise<never> {
   return runUntilStopped(flags, async (transport) => {
     const contract = await loadContract(wsdl, flags);
-    const options = module === undefined ? {} : await importHandlers(module);
+    const options = await optionsOf(module, flags);
     const server = createMock({
       form: flags.minimal ? 'minimal' : 'full',
       ...(options as Partial<MockOptions>),
@@ -94,6 +107,6 @@ export function mock(wsdl: string, module: string | undefined, flags: MockFlags)
       contract,
       transport,
     });
-    return { server, announce: announcing(`A mock of ${contract.name}`) };
+    return { server, announce: announcing(`A mock of ${contract.name}`, options) };
   });
 }
