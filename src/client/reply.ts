@@ -11,6 +11,7 @@ export class CallReply implements Reply {
   readonly xml: string | undefined;
   readonly requestXml: string | undefined;
   readonly #call: ClientCall;
+  #out: Parameter[] | undefined;
 
   constructor(
     readonly value: unknown,
@@ -47,6 +48,6 @@ export class CallReply implements Reply {
 
   #outParameters(): Parameter[] {
     const { message, definition } = this.#call;
-    return message?.parameters?.(definition?.output).slice(1) ?? [];
+    return (this.#out ??= message?.parameters?.(definition?.output).slice(1) ?? []);
   }
 }

@@ -77,17 +77,19 @@ export function maskXml(xml: string): string {
   return maskQuoted(maskUrls(masked));
 }
 
-function maskValue(value: unknown, seen: Map<unknown, unknown>, depth: number): unknown {
+function maskValue(value: unknown, seen: Set<unknown>, depth: number): unknown {
   if (typeof value === 'string') return maskUrls(value);
   if (value instanceof XmlElement) return maskXml(value.toString());
   if (typeof value !== 'object' || value === null || value instanceof Uint8Array || value instanceof Date) return value;
-  if (seen.has(value) || depth > 8) return seen.get(value) ?? '…';
+  // Shown again at each mention, a web of references would grow exponentially.
+  if (seen.has(value)) return '[shown above]';
+  if (depth > 8) return '…';
   const { name, key, Name, Key } = value as Record<string, unknown>;
   const label = name ?? key ?? Name ?? Key;
   const labelled = value instanceof SoapData || 'value' in value || 'Value' in value;
   if (labelled && typeof label === 'string' && isSecret(label)) return { name: label, value: MASK };
   const copy = (Array.isArray(value) ? [] : {}) as Record<string, unknown>;
-  seen.set(value, copy);
+  seen.add(value);
   const entries = value instanceof Map ? [...(value as Map<unknown, unknown>)] : Object.entries(value);
   for (const [key, item] of entries.slice(0, 200)) {
     if (item !== undefined) setOwn(copy, String(key), isSecret(String(key)) ? MASK : maskValue(item, seen, depth + 1));
@@ -99,7 +101,7 @@ function maskValue(value: unknown, seen: Map<unknown, unknown>, depth: number): 
 export const showMasked = (value: unknown): string =>
   typeof value === 'string'
     ? maskXml(value)
-    : inspect(maskValue(value, new Map(), 0), { depth: 10, breakLength: 120, maxStringLength: 1000 });
+    : inspect(maskValue(value, new Set(), 0), { depth: 10, breakLength: 120, maxStringLength: 1000 });
 
 const EXCERPT_LENGTH = 1000;
 

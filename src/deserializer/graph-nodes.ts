@@ -29,6 +29,8 @@ export const isPlainStruct = (name: QName | undefined): boolean =>
 export const isOpen = (type: SchemaType): boolean =>
   type === ANY_TYPE || isEncoding(type.name, 'Struct') || isEncoding(type.name, 'Array');
 
+export const isLeaf = ({ children }: XmlElement): boolean => children.every((child) => typeof child === 'string');
+
 /** The children of an element that must hold no text. */
 export function elementsOf(node: Node): XmlElement[] {
   const { text } = node.element;

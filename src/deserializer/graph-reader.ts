@@ -13,13 +13,14 @@ import { LimitError } from '../xml/errors.js';
 import { formatName, type QName, sameName } from '../xml/names.js';
 import { isBlank, quote, setOwn } from '../xml/text.js';
 import { declaresArray, emptyArray, layoutOf, putItem, slotsOf } from './array-layout.js';
-import { encodingAttribute, idOf, isData, isNil } from './encoding-attributes.js';
+import { encodingAttribute, isData, isNil } from './encoding-attributes.js';
 import {
   accessorsOf,
   elementsOf,
   fieldNamed,
   isApache,
   isEncoding,
+  isLeaf,
   isOpen,
   isPlainStruct,
   type Node,
@@ -27,6 +28,12 @@ import {
   typeNameOf,
 } from './graph-nodes.js';
 import { References } from './references.js';
+
+/** A child of a struct, with the field that takes it. */
+interface Member {
+  readonly child: XmlElement;
+  readonly field: Field | undefined;
+}
 
 const STEPS_PER_ELEMENT = 4;
 const SLOT_BYTES = 16;
@@ -55,7 +62,6 @@ export function gather(entries: readonly Parameter[], into: Struct = {}): Struct
  */
 export class GraphReader {
   private readonly references: References;
-  private readonly known = new Map<XmlElement, Map<SchemaType, unknown>>();
   private pending: (() => void)[] = [];
   private repeatedText = 0;
   private steps = 0;
@@ -69,11 +75,11 @@ export class GraphReader {
     /** Told of memory that the size of the message does not show. */
     private readonly hold?: (bytes: number) => void,
   ) {
-    this.references = new References(roots);
+    this.references = new References(roots, encoded);
   }
 
   target(element: XmlElement): XmlElement {
-    return this.encoded ? this.references.target(element) : element;
+    return this.references.target(element);
   }
 
   read(element: XmlElement, type: SchemaType = ANY_TYPE): unknown {
@@ -98,12 +104,12 @@ export class GraphReader {
     const shape = shapeOf(declaration.type as ComplexType);
     const node = { element: this.target(call), step: declaration.name, parent: undefined };
     const children = accessorsOf(node.element);
-    const fields = children.map(({ name }, position) => {
+    const members = children.map((child, position) => {
       const placed = shape.elements[position];
-      const free = placed && !children.some((child) => child.name === placed.element.name);
-      return fieldNamed(shape, name) ?? (free ? placed : undefined);
+      const free = placed && !children.some(({ name }) => name === placed.element.name);
+      return { child, field: fieldNamed(shape, child.name) ?? (free ? placed : undefined) };
     });
-    return this.whole(() => this.fillFields({}, node, shape, children, fields));
+    return this.whole(() => this.fillFields({}, node, shape, members));
   }
 
   /** Whether an encoded fault detail is this declaration's. Axis names the element at will, and types it. */
@@ -124,12 +130,12 @@ export class GraphReader {
       return value;
     } catch (error) {
       this.pending = [];
-      this.known.clear();
+      this.references.forget();
       throw error;
     }
   }
 
-  /** References can make one element be visited many times, so the work has a bound of its own. */
+  /** A shared element is read once for each type that is asked of it, so the work has a bound of its own. */
   private spend(steps: number): void {
     const { elements } = this.rules.limits;
     if ((this.steps += steps) > elements * STEPS_PER_ELEMENT) throw new LimitError('elements', elements);
@@ -151,31 +157,32 @@ export class GraphReader {
   ): unknown {
     const element = this.target(accessor);
     const node = { element, step, parent };
-    const name = typeNameOf(element) ?? implied;
-    if (!this.encoded || idOf(element) === undefined) return this.make(node, declared, name);
-    this.spend(1 + element.attributes.length);
-    let byType = this.known.get(element);
-    if (!byType) this.known.set(element, (byType = new Map<SchemaType, unknown>()));
-    const type = this.actualType(node, declared, name);
-    if (!byType.has(type)) {
-      byType.set(type, this.make(node, declared, name));
-      return byType.get(type);
+    const shared = this.references.shared(element);
+    const name = (shared ? shared.typeName : typeNameOf(element)) ?? implied;
+    const { nameLength } = this.rules.limits;
+    if (name && name.name.length > nameLength) throw new LimitError('nameLength', nameLength);
+    const type = this.actualType(declared, name, shared?.leaf ?? isLeaf(element));
+    if (!shared) return this.make(node, declared, type, name);
+    const { values, textLength } = shared;
+    if (!values.has(type)) {
+      if (values.size > 0) this.repeat(textLength);
+      values.set(type, this.make(node, declared, type, name));
+      return values.get(type);
     }
-    const value = byType.get(type);
+    const value = values.get(type);
     // A simple value has no identity, so whoever writes it again pays for each reference.
-    if (type.kind === 'simple' || typeof value === 'string') this.repeat(element.text.length);
+    if (type.kind === 'simple' || typeof value === 'string') this.repeat(textLength);
     else if (type !== declared && isStruct(value) && !(value instanceof Map) && !isOpen(type))
       value.$type = this.rules.schema.typeKey(type);
     return value;
   }
 
-  private make(node: Node, declared: SchemaType, name: QName | undefined): unknown {
+  private make(node: Node, declared: SchemaType, type: SchemaType, name: QName | undefined): unknown {
     const { element } = node;
     this.spend(1 + element.children.length + (element.text.length >> 6));
     if (isNil(element)) return null;
     const href = this.attachmentOf(element);
     if (href !== undefined) return this.options.include!(href);
-    const type = this.actualType(node, declared, name);
     const open = isOpen(type);
     const outside = this.encoded && !open && element.children.length === 0 ? element.attribute('href') : undefined;
     if (outside !== undefined && (type.kind === 'simple' || type.attributes.length === 0))
@@ -191,12 +198,11 @@ export class GraphReader {
   }
 
   /** Peers with no schema guess their types, so the declared one wins unless it is open or a base of theirs. */
-  private actualType({ element }: Node, declared: SchemaType, name: QName | undefined): SchemaType {
+  private actualType(declared: SchemaType, name: QName | undefined, leaf: boolean): SchemaType {
     const open = declared === ANY_TYPE || declared === ANY_SIMPLE_TYPE;
     if (!name || (declared.kind === 'simple' && !open)) return declared;
     const named = this.rules.schema.type(name);
-    this.spend(named?.kind === 'simple' ? element.children.length : 0);
-    if (named?.kind === 'simple' && element.children.some((child) => typeof child !== 'string')) return declared;
+    if (named?.kind === 'simple' && !leaf) return declared;
     return named && !isOpen(named) && derivesFrom(named, declared) ? named : declared;
   }
 
@@ -253,7 +259,7 @@ export class GraphReader {
     if (children.length === 0 && !struct) return this.withAttributes(element, element.text);
     const value = this.attributes(element);
     if (name && !plain && !this.rules.schema.type(name)) {
-      this.repeat(name.namespace.length);
+      this.repeat(name.namespace.length + name.name.length);
       value.$type = `{${name.namespace}}${name.name}`;
     }
     if (!isBlank(element.text)) value.$text = element.children.filter((child) => typeof child === 'string');
@@ -269,10 +275,7 @@ export class GraphReader {
   private pairs(node: Node): { entry: Node; key: XmlElement; value: XmlElement | undefined }[] {
     return elementsOf(node).map((item) => {
       const entry = { element: this.target(item), step: item.name, parent: node };
-      this.spend(entry.element.children.length);
-      const [[key], [value]] = [entry.element.elements('key'), entry.element.elements('value')];
-      if (!key) throw problem(entry, 'expected <key>, got none');
-      return { entry, key, value };
+      return { entry, ...this.references.pair(entry) };
     });
   }
 
@@ -287,12 +290,17 @@ export class GraphReader {
   }
 
   private structFromMap(node: Node, shape: Shape): Struct {
-    const children = this.pairs(node).flatMap(({ key, value }) => {
-      const name = this.target(key).text;
+    const members = this.pairs(node).flatMap(({ key, value }) => {
+      this.spend(key.children.length);
+      const name = key.text;
       this.repeat(name.length);
-      return value ? [new XmlElement({ ...value, name, line: value.line })] : [];
+      if (!value) return [];
+      const field = fieldNamed(shape, name);
+      // What no field takes is kept as a tree, which has no identity.
+      if (!field) this.repeat(value.toString().length);
+      return { field, child: field ? value : new XmlElement({ ...value, name, line: value.line }) };
     });
-    return this.struct({ ...node, element: new XmlElement({ ...node.element, children }) }, shape, false);
+    return this.struct(node, shape, false, members);
   }
 
   private array(node: Node, type: ComplexType): unknown[] {
@@ -316,7 +324,7 @@ export class GraphReader {
     return array;
   }
 
-  private struct(node: Node, shape: Shape, labelled: boolean): Struct {
+  private struct(node: Node, shape: Shape, labelled: boolean, given?: readonly Member[]): Struct {
     const { element } = node;
     const { schema, lax } = this.rules;
     if (shape.type.abstract && !lax) throw problem(node, abstractType(schema, shape.type, 'xsi:type'));
@@ -329,34 +337,31 @@ export class GraphReader {
     }
     if (shape.simpleContent) value.$value = this.simple(node, shape.simpleContent, false);
     else {
-      const children = shape.mixed ? element.elements() : elementsOf(node);
-      const fields = children.map(({ name }) => fieldNamed(shape, name));
-      this.pending.push(() => this.fillFields(value, node, shape, children, fields));
+      const children = (): XmlElement[] => (shape.mixed ? element.elements() : elementsOf(node));
+      const members = given ?? children().map((child) => ({ child, field: fieldNamed(shape, child.name) }));
+      this.pending.push(() => this.fillFields(value, node, shape, members));
     }
     return value;
   }
 
   /** An encoded struct has no order, and may leave out or nil what is nillable. */
-  private fillFields(
-    value: Struct,
-    node: Node,
-    shape: Shape,
-    children: readonly XmlElement[],
-    fields: readonly (Field | undefined)[],
-  ): Struct {
+  private fillFields(value: Struct, node: Node, shape: Shape, members: readonly Member[]): Struct {
     const { lax } = this.rules;
     const unknown: XmlElement[] = [];
     for (const { key } of shape.repeated) setOwn(value, key, []);
-    children.forEach((child, i) => {
-      const field = fields[i];
+    for (const { child, field } of members) {
       const list = field && field.max > 1 ? (value[field.key] as unknown[]) : undefined;
       if (field && (list ? lax || list.length < field.max : !Object.hasOwn(value, field.key))) {
         const item = this.value(child, field.element.name, node, field.element.type);
         if (list) list.push(item);
         else setOwn(value, field.key, item);
       } else if (lax || shape.hasWildcard) unknown.push(child);
-      else throw problem({ ...node, element: child }, `expected ${field ? 'no more' : 'no'} <${child.name}>`);
-    });
+      else
+        throw problem(
+          { ...node, element: child },
+          `expected ${field ? 'no more' : 'no'} <${(field?.element ?? child).name}>`,
+        );
+    }
     if (unknown.length > 0) value.$any = unknown;
     for (const { key, min, max, element } of lax ? [] : shape.elements) {
       const count = max > 1 ? (value[key] as unknown[]).length : Number(Object.hasOwn(value, key));

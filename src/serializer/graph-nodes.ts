@@ -5,7 +5,7 @@ import type { SimpleCodec, SimpleContext } from '../schema/simple-type.js';
 import type { ValueRules } from '../schema/values.js';
 import { XmlElement } from '../xml/element.js';
 import { LimitError } from '../xml/errors.js';
-import { parseName, type QName, XML_NS } from '../xml/names.js';
+import { formatName, parseName, type QName, XML_NS } from '../xml/names.js';
 import { quote } from '../xml/text.js';
 import type { TypeNames } from './type-names.js';
 
@@ -67,21 +67,27 @@ export class GraphNodes {
     const name = { name: data.name ?? fallback.name, namespace: data.namespace ?? fallback.namespace };
     const given = name.namespace === '' ? (data.namespace === '' ? '' : undefined) : data.prefix;
     const node = given === undefined ? this.plain(parent, name) : this.create(parent, name, given);
-    for (const [key, value] of Object.entries(data.attributes ?? {})) this.attribute(node, key, value);
+    if (data.attributes) this.attributes(node, Object.entries(data.attributes));
     if (data.encodingStyle !== undefined) this.names.setStyle(node.element, data.encodingStyle);
     return node;
   }
 
-  attribute(node: Node, key: string, value: unknown): void {
+  /** Sets them all at once, as one by one would copy the list for each. */
+  attributes(node: Node, entries: readonly (readonly [string, unknown])[]): void {
+    if (entries.length === 0) return;
     const { element } = node;
-    const type = typeOfValue(value);
-    if (!type) throw problem(node, `expected a simple value in the attribute ${quote(key)}, got ${quote(value)}`);
-    if (key.startsWith('xmlns:')) element.namespaces = { ...element.namespaces, [key.slice(6)]: String(value) };
-    else {
-      const long = key.replace(/^xsi:/, `{${this.names.instance}}`).replace(/^xml:/, `{${XML_NS}}`);
-      const { name, namespace } = parseName(long);
-      this.names.set(element, name, namespace, this.lexical(node, type, value));
+    const all = new Map(element.attributes.map((attribute) => [formatName(attribute), attribute]));
+    for (const [key, value] of entries) {
+      const type = typeOfValue(value);
+      if (!type) throw problem(node, `expected a simple value in the attribute ${quote(key)}, got ${quote(value)}`);
+      if (key.startsWith('xmlns:')) element.namespaces = { ...element.namespaces, [key.slice(6)]: String(value) };
+      else {
+        const name = parseName(key.replace(/^xsi:/, `{${this.names.instance}}`).replace(/^xml:/, `{${XML_NS}}`));
+        const prefix = this.names.prefixFor(name.namespace);
+        all.set(formatName(name), { ...name, prefix, value: this.lexical(node, type, value) });
+      }
     }
+    element.attributes = [...all.values()];
   }
 
   /** A value whose type was `chosen` by hand may be given in any form that has the right text. */

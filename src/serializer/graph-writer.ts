@@ -31,6 +31,11 @@ type Label = QName | null | undefined;
 const MAP: QName = { name: 'Map', namespace: APACHE_NS };
 const ITEM: QName = { name: 'item', namespace: '' };
 
+const attributesIn = (entries: Entries): Entries =>
+  entries
+    .filter(([key, value]) => key.startsWith('@') && value !== undefined)
+    .map(([key, value]) => [key.slice(1), value]);
+
 /** Turns values into trees: SOAP encoding, with or without a schema, and literal XML that no schema types. */
 export class GraphWriter {
   readonly names: TypeNames;
@@ -192,9 +197,7 @@ export class GraphWriter {
     const { element } = node;
     const wrapped = isStruct(given) && '$value' in given;
     const value = wrapped ? given.$value : given;
-    for (const [key, item] of wrapped ? Object.entries(given) : []) {
-      if (key.startsWith('@') && item !== undefined) this.nodes.attribute(node, key.slice(1), item);
-    }
+    if (wrapped) this.nodes.attributes(node, attributesIn(Object.entries(given)));
     const usual = declared.kind === 'simple' ? undefined : typeOfValue(value)!;
     if (usual && label === undefined) label = this.lookUp(node, value, usual.name);
     const chosen = usual && label && label !== usual.name ? this.rules.schema.type(label) : declared;
@@ -248,10 +251,10 @@ export class GraphWriter {
 
   private entries(node: Node, entries: Entries): void {
     const { children } = node.element;
+    this.nodes.attributes(node, attributesIn(entries));
     for (const [key, value] of entries) {
-      if (value === undefined || key === '$type') continue;
-      if (key.startsWith('@')) this.nodes.attribute(node, key.slice(1), value);
-      else if (key === '$text' || key === '$value') children.push([value].flat().join(''));
+      if (value === undefined || key === '$type' || key.startsWith('@')) continue;
+      if (key === '$text' || key === '$value') children.push([value].flat().join(''));
       else if (key === '$any') for (const item of [value].flat()) this.add(children, node, ITEM, item, ANY_TYPE);
       else this.add(children, node, parseName(key), value, ANY_TYPE);
     }

@@ -21,11 +21,15 @@ export function schemaNamespaceOf(request: XmlElement | undefined): string | und
   return SCHEMA_NAMESPACES.find((schema) => used.some(({ namespace }) => namespace === `${schema}-instance`));
 }
 
+/** A reader limits the declarations on one element, so any more stand where they are used. */
+const ON_ENVELOPE = 64;
+
 type Label = Pick<XmlElement, 'attributes' | 'namespaces'>;
 
-/** The prefixes of one message's trees, and the attributes that use them. The envelope declares them all, once. */
+/** The prefixes of one message's trees, and the attributes that use them. The envelope declares those in `used`. */
 export class TypeNames {
   readonly used = new Map<string, string>();
+  private readonly prefixes = new Map<string, string>();
   readonly encoding: string;
   readonly instance: string;
   private readonly usual: ReadonlyMap<string, string>;
@@ -51,8 +55,12 @@ export class TypeNames {
   prefixFor(namespace: string): string {
     if (namespace === '' || namespace === XML_NS) return namespace && 'xml';
     if (namespace === ENVELOPE_NS[this.version]) return this.options.envelopePrefix ?? 'soap';
-    if (!this.used.has(namespace)) this.used.set(namespace, this.usual.get(namespace) ?? `q${this.used.size}`);
-    return this.used.get(namespace)!;
+    const known = this.prefixes.get(namespace);
+    if (known) return known;
+    const prefix = this.usual.get(namespace) ?? `q${this.prefixes.size}`;
+    this.prefixes.set(namespace, prefix);
+    if (this.used.size < ON_ENVELOPE || this.usual.has(namespace)) this.used.set(namespace, prefix);
+    return prefix;
   }
 
   /** A type's name as text in this element, which is made to keep its prefix bound. */
