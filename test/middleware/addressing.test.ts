@@ -209,3 +209,25 @@ test('its headers are signed with the Body', async () => {
   expect(await verdict(xml.replace('/orders</wsa:To>', '/other</wsa:To>'))).toMatch(/The To is not as it was signed/);
   expect(await verdict(xml)).toBe('accepted');
 });
+
+test('a signed header cannot be hidden from it, to choose another operation', async () => {
+  const { key, cert } = await (await createAuthority()).issue('till');
+  const xmlOfTwins = addressedWsdl('<wsaw:UsingAddressing/>').replace('"tns:EchoOrderIn"', '"tns:GetOrderIn"');
+  const twins = await loadWsdl({ xml: xmlOfTwins });
+  const { verdict, seen } = secured({ trust: { certificates: [cert] } }, { contract: twins });
+  const xml = await requestOf({ sign: { key, cert } }, 'GetOrder', { id: 4711 }, { contract: twins });
+  const hidden = xml.replace(/(<\/wsse:Security>)(.*)(?=<\/soap:Header>)/, '$2$1');
+  expect(await verdict(hidden, { soapaction: ECHO })).toMatch(/The signed Action is not in its place/);
+  expect(seen).toEqual([]);
+});
+
+test('on failover, To names the endpoint that is tried', async () => {
+  const local = new LocalTransport(service().server);
+  const send = (request) =>
+    request.url.endsWith('/down')
+      ? Promise.reject(new TransportError('Down', { mayHaveArrived: false }))
+      : local.send(request);
+  const endpoint = ['http://127.0.0.1/down', 'http://127.0.0.1/up'];
+  const client = createClient({ contract, endpoint, transport: { send }, keepXml: true });
+  expect(addressingIn((await client.call('GetOrder', { id: 4711 })).requestXml).To).toBe(endpoint[1]);
+});

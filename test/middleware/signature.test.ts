@@ -217,6 +217,16 @@ describe('trust', () => {
     );
     expect(await verdict(xml)).toBe('accepted');
   });
+
+  test('need not list a signed header, for no forgery to be taken in its place', async () => {
+    const { verdict } = secured({ trust });
+    const options = { sign: { ...till, headers: ['{urn:t}Tenant'] } };
+    const xml = await signed(options, 'GetOrder', { id: 4711 }, { headers: { '{urn:t}Tenant': 'north' } });
+    const forged = intoHeader(xml, '<Tenant xmlns="urn:t">south</Tenant>');
+    const hidden = forged.replace(/(<\/wsse:Security>)(.*)(?=<Tenant xmlns="urn:t">south)/, '$2$1');
+    for (const changed of [forged, hidden]) expect(await verdict(changed)).toMatch(/does not cover the Tenant/);
+    expect(await verdict(intoHeader(xml, '<Route xmlns="urn:t">gateway</Route>'))).toBe('accepted');
+  });
 });
 
 describe('a client refuses', () => {

@@ -35,6 +35,11 @@ export class Element {
     readonly position: number,
   ) {}
 
+  /** As `{namespace}name`. */
+  get expandedName(): string {
+    return `{${this.namespaceURI}}${this.name}`;
+  }
+
   get text(): string {
     return this.childNodes.map((child) => (child instanceof Element ? '' : child.data)).join('');
   }

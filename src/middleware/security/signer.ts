@@ -47,8 +47,8 @@ export class Signer {
   /** The Body, and the headers that are to be signed. */
   targetsIn(root: Element): Element[] {
     const blocks = root.elements('Header', root.namespaceURI)[0]?.elements() ?? [];
-    const chosen = ({ name, namespaceURI }: Element): boolean =>
-      namespaceURI === ADDRESSING_NS || this.#headers.includes(`{${namespaceURI}}${name}`);
+    const chosen = ({ expandedName, namespaceURI }: Element): boolean =>
+      namespaceURI === ADDRESSING_NS || this.#headers.includes(expandedName);
     return [...root.elements('Body', root.namespaceURI), ...blocks.filter(chosen)];
   }
 

@@ -3,6 +3,7 @@ import { type Attachment, AttachmentIndex, showId } from '../../core/attachment.
 import { SoapFault } from '../../core/fault.js';
 import type { CallContext, Principal } from '../../core/plugins.js';
 import { blameCaller } from '../../core/to-fault.js';
+import { ADDRESSING_NS } from '../../wsdl/addressing.js';
 import { LimitError } from '../../xml/errors.js';
 import { isBlank, quote, shorten } from '../../xml/text.js';
 import { createCanonicalizer } from './canonical.js';
@@ -136,20 +137,7 @@ export class Verifier {
     const references = info.elements('Reference', DS).map((reference) => this.#read(reference, document));
     const signed = new Set(references.map(({ target }) => target));
     if (signed.size < references.length) throw securityFault('InvalidSecurity', 'An element is signed twice');
-    // By place, and not by name: a signed Body that was moved elsewhere is not the one that the handler gets.
-    const needed = [
-      required(root, 'Body', root.namespaceURI),
-      ...security.elements('Timestamp', WSU),
-      ...blocks.filter(({ name, namespaceURI }) => this.options.headers?.includes(`{${namespaceURI}}${name}`)),
-    ];
-    const bare = needed.find((element) => !signed.has(element));
-    if (bare) throw securityFault('FailedCheck', `The signature does not cover the ${shorten(bare.name)}`);
-    // Nor may what was signed be hidden where nobody reads it, while a forgery stands in its place or none does.
-    const places = new Set([root, security.parent, security, ...signature.elements('KeyInfo', DS), signature]);
-    const within = new Set([...signed].filter(({ parent }) => places.has(parent)));
-    const moved = [...signed].find((element) => !element.isWithin(within) || this.#isStray(element, security));
-    if (moved) throw securityFault('FailedCheck', `The signed ${shorten(moved.name)} is not in its place`);
-
+    this.#checkCoverage(root, security, signature, signed);
     await this.#coverAttachments(document, signed, context);
     try {
       context.hold(document.weight);
@@ -163,10 +151,29 @@ export class Verifier {
     return { signer, signedInfo };
   }
 
+  #checkCoverage(root: Element, security: Element, signature: Element, signed: ReadonlySet<Element>): void {
+    // A header with the name of something signed would be taken for that.
+    const names = new Set([...(this.options.headers ?? []), ...[...signed].map(({ expandedName }) => expandedName)]);
+    // By place, and not by name: a signed Body that was moved elsewhere is not the one that the handler gets.
+    const needed = [
+      required(root, 'Body', root.namespaceURI),
+      ...security.elements('Timestamp', WSU),
+      ...security.parent!.elements().filter((block) => names.has(block.expandedName)),
+    ];
+    const bare = needed.find((element) => !signed.has(element));
+    if (bare) throw securityFault('FailedCheck', `The signature does not cover the ${shorten(bare.name)}`);
+    // Nor may what was signed be hidden where nobody reads it.
+    const places = new Set([root, security.parent, security, ...signature.elements('KeyInfo', DS), signature]);
+    const within = new Set([...signed].filter(({ parent }) => places.has(parent)));
+    const moved = [...signed].find((element) => !element.isWithin(within) || this.#isStray(element, security));
+    if (moved) throw securityFault('FailedCheck', `The signed ${shorten(moved.name)} is not in its place`);
+  }
+
   /** A Timestamp outside Security would not be read, and a header inside it would not be. */
-  #isStray({ name, namespaceURI, parent }: Element, security: Element): boolean {
+  #isStray({ name, namespaceURI, expandedName, parent }: Element, security: Element): boolean {
     if (name === 'Timestamp' && namespaceURI === WSU) return parent !== security;
-    return parent !== security.parent && this.options.headers?.includes(`{${namespaceURI}}${name}`) === true;
+    const isHeader = namespaceURI === ADDRESSING_NS || this.options.headers?.includes(expandedName) === true;
+    return isHeader && parent !== security.parent;
   }
 
   async #coverAttachments(document: Document, signed: ReadonlySet<Element>, context: CallContext): Promise<void> {
