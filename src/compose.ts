@@ -4,16 +4,16 @@ import { downloader } from './client/download.js';
 import type { CodecDefaults } from './core/codec.js';
 import { type Limits, resolveLimits } from './core/limits.js';
 import { checkConnection, checkOptionNames, CONNECTION_OPTIONS } from './core/options.js';
-import type { ConnectionOptions } from './core/plugins.js';
+import type { ClientTransport, ConnectionOptions, Middleware, Settings } from './core/plugins.js';
 import { ComposedServer, type Server, type ServerDefaults, type ServerOptions } from './core/server.js';
 import { SoapDeserializer } from './deserializer/soap-deserializer.js';
 import { TopLevelElementDispatcher } from './dispatcher/top-level-element-dispatcher.js';
 import { WireSignatureDispatcher } from './dispatcher/wire-signature-dispatcher.js';
-import { impliedMiddleware } from './middleware/implied.js';
-import { BUILT_IN_PACKAGERS } from './packager/built-in.js';
+import { addressing } from './middleware/addressing/ws-addressing.js';
+import { DimePackager, MimePackager, MtomPackager } from './packager/packagers.js';
 import { SoapSerializer } from './serializer/soap-serializer.js';
 import { HttpClientTransport } from './transport/http-client-transport.js';
-import { BUILT_IN_SCHEMES } from './transport/schemes.js';
+import { TcpClientTransport } from './transport/tcp-client-transport.js';
 import { buildContract } from './wsdl/build-contract.js';
 import type { Contract } from './wsdl/contract.js';
 import { gatherDocuments, type GatherOptions, type WsdlSource } from './wsdl/gather.js';
@@ -22,8 +22,17 @@ import type { ServiceTypes, UntypedService } from './wsdl/typing.js';
 const CODEC: CodecDefaults = {
   deserializer: SoapDeserializer,
   serializer: SoapSerializer,
-  packagers: BUILT_IN_PACKAGERS,
+  // The last packs attachments when no packager was chosen.
+  packagers: [new MtomPackager(), new DimePackager(), new MimePackager()],
 };
+
+const impliedMiddleware = ({ contract }: Settings): Middleware[] =>
+  contract?.operations.some((operation) => operation.addressing) ? [addressing(undefined)] : [];
+
+const http = (): ClientTransport => new HttpClientTransport();
+const tcp = (): ClientTransport => new TcpClientTransport();
+const mailto = async (): Promise<ClientTransport> =>
+  new (await import('./transport/mail/smtp-client-transport.js')).SmtpClientTransport();
 
 const SERVER: ServerDefaults = {
   ...CODEC,
@@ -33,7 +42,7 @@ const SERVER: ServerDefaults = {
 
 const CLIENT: ClientDefaults = {
   ...CODEC,
-  schemes: BUILT_IN_SCHEMES,
+  schemes: { http, https: http, tcp, tls: tcp, mailto },
   middleware: impliedMiddleware,
 };
 
