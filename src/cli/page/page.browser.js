@@ -26,12 +26,13 @@ const entries = service.operations.map(({ name, documentation }, index) => {
 let listed = entries;
 let chosen;
 
-/** Lists what has every word: the exact name first, then other names, then documentation. */
+/** Lists what has every word: in its name, the shortest first, and then in its documentation. */
 function filter() {
   const words = $('filter').value.toLowerCase().match(/\S+/g) ?? [];
   const hasAll = (text) => words.every((word) => text.includes(word));
-  const rank = ({ key }) => (key === words.join('') ? 0 : hasAll(key) ? 1 : 2);
-  listed = entries.filter(({ text }) => hasAll(text)).sort((a, b) => rank(a) - rank(b));
+  const rank = ({ key }) => (hasAll(key) ? key.length : Number.MAX_SAFE_INTEGER);
+  listed = entries.filter(({ text }) => hasAll(text));
+  if (words.length > 0) listed.sort((a, b) => rank(a) - rank(b));
   $('operations').replaceChildren(...listed.map(({ item }) => item));
   const all = counted(entries.length, 'operation');
   $('count').textContent = words.length > 0 ? `${listed.length.toLocaleString('en')} of ${all}` : all;
@@ -118,11 +119,18 @@ function showOperation({ facts = [], documentation = '', problem = '', bindings,
   $('shapes').replaceChildren(
     ...sections.flatMap(({ title, lines }) => [
       element('h3', { className: 'title' }, title),
-      element('pre', {}, lines.join('\n')),
+      element('pre', {}, ...lines.map(hanging)),
     ]),
   );
   showRequest();
   showAnswer();
+}
+
+/** A line that wraps further in than it starts, so that the nesting stays plain. */
+function hanging(line) {
+  const node = element('span', {}, `${line}\n`);
+  node.style.setProperty('--hang', `${Math.min(line.search(/\S/) + 4, 20)}ch`);
+  return node;
 }
 
 function showRequest() {
@@ -170,7 +178,7 @@ async function send() {
   own.sending = undefined;
   if (own !== draft) return;
   showAnswer();
-  $('send').scrollIntoView({ block: 'nearest' });
+  $('status').scrollIntoView({ block: 'nearest' });
 }
 
 function answerOf(headers, bytes) {
