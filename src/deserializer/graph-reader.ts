@@ -109,7 +109,7 @@ export class GraphReader {
       const free = placed && !children.some(({ name }) => name === placed.element.name);
       return { child, field: fieldNamed(shape, child.name) ?? (free ? placed : undefined) };
     });
-    return this.whole(() => this.fillFields({}, node, shape, members));
+    return this.whole(() => this.fillFields({}, node, shape, members, true));
   }
 
   /** Whether an encoded fault detail is this declaration's. Axis names the element at will, and types it. */
@@ -344,8 +344,8 @@ export class GraphReader {
     return value;
   }
 
-  /** An encoded struct has no order, and may leave out or nil what is nillable. */
-  private fillFields(value: Struct, node: Node, shape: Shape, members: readonly Member[]): Struct {
+  /** An encoded struct has no order, and may leave out or nil what is nillable. Any part of a call may be nil. */
+  private fillFields(value: Struct, node: Node, shape: Shape, members: readonly Member[], isCall = false): Struct {
     const { lax } = this.rules;
     const unknown: XmlElement[] = [];
     for (const { key } of shape.repeated) setOwn(value, key, []);
@@ -367,7 +367,7 @@ export class GraphReader {
       const count = max > 1 ? (value[key] as unknown[]).length : Number(Object.hasOwn(value, key));
       if (element.nillable || min === 0) continue;
       if (count < min) throw problem(node, `expected <${element.name}>, got ${count || 'none'}`);
-      if (value[key] === null) throw problem(node, `expected a value in <${element.name}>, got nil`);
+      if (value[key] === null && !isCall) throw problem(node, `expected a value in <${element.name}>, got nil`);
     }
     return value;
   }

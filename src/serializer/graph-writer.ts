@@ -44,6 +44,8 @@ export class GraphWriter {
   private readonly references: MultiReferences;
   /** Encoded values are filled level by level, so that a shared one is written where it stands least deep. */
   private readonly postponed: (() => void)[] = [];
+  /** The contract's rpc element. Its parts may be nil, as a WSDL has no way to mark one nillable. */
+  private rpc: Node | undefined;
 
   constructor(
     private readonly message: OutgoingMessage,
@@ -66,8 +68,10 @@ export class GraphWriter {
   /** An element of the contract, in SOAP encoding. */
   declared(declaration: ElementDeclaration, value: unknown, attributes?: readonly XmlAttribute[]): XmlElement {
     const node = this.nodes.create(undefined, declaration, this.names.prefixFor(declaration.namespace));
-    this.fill(node, value, declaration.type);
     const { style, input, output } = this.message.definition ?? {};
+    if (style === 'rpc' && [input, output].some((message) => message?.body[0]?.element === declaration))
+      this.rpc = node;
+    this.fill(node, value, declaration.type);
     if (style === 'rpc' && output?.body[0]?.element === declaration) {
       const sent = shapeOf(input!.body[0]!.element.type as ComplexType);
       const [first] = node.element.elements();
@@ -302,7 +306,8 @@ export class GraphWriter {
       const item = valueAt(value, field);
       // Encoded contracts mark nearly everything nillable, and mean optional.
       if (field.element.nillable) value[field.key] = item ?? null;
-      else if (item === null) throw problem(node, `expected a value for "${field.key}", got null: it is not nillable`);
+      else if (item === null && node !== this.rpc)
+        throw problem(node, `expected a value for "${field.key}", got null: it is not nillable`);
     }
     const children = strayKey(shape, value) ?? childrenOf(shape, value, this.rules, plainContext());
     if (children instanceof Invalid) throw problem(node, children.reason);

@@ -51,6 +51,11 @@ withPhp('PHP as the client', () => {
         await php('try { $soap->fail(); } catch (SoapFault $f) { return [$f->getMessage(), $f->detail]; }'),
       ).toEqual(['No', { left: 0 }]));
 
+    test('sends and gets null as a part', async () => {
+      const options = { contract: await encodedContract(version), handlers: echoValue };
+      expect(await php('return [$soap->person(null), $soap->long(null)];', options)).toEqual([null, null]);
+    });
+
     test('sends and gets values by an encoded WSDL', async () => {
       const code = `$ada = ['name' => 'Ada', 'age' => 36, 'friend' => null];
         return [$soap->people([$ada]), $soap->strings(['a', 12]), $soap->grid([[1, 2, 3], [1, 2, 3]]),

@@ -112,6 +112,8 @@ describe.for(VERSIONS)('with a contract, in SOAP %s', async (version) => {
     ['any', { a: [1] }],
     ['any', { ...ada, $type: 'Person' }],
     ['long', 2n ** 62n],
+    ['long', null],
+    ['person', null],
   ])('%s comes back as it went', async ([name, value]) =>
     expect((await send(name, value)).value).toEqual({ return: value }),
   );

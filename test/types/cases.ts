@@ -325,11 +325,11 @@ export const CASES = {
       '<w:part name="shapes" type="t:Shapes"/><w:part name="bag" type="t:Bag"/>',
     ),
     read: [
-      '<t:Echo><shapes/><bag><grid xsi:nil="true"/></bag></t:Echo>',
+      '<t:Echo><shapes xsi:nil="true"/><bag><grid xsi:nil="true"/></bag></t:Echo>',
       `<t:Echo><shapes enc:arrayType="t:Shape[3]"><item xsi:type="t:Circle"><radius>1</radius></item><item/><item xsi:nil="true"/></shapes>
        <bag><grid enc:arrayType="xsd:long[1,2]"><i>1</i><i>2</i></grid><anything><a>1</a></anything></bag></t:Echo>`,
     ],
-    write: [`{ shapes: [], bag: { grid: [[1, '2']], anything: new Map([[1, 2]]) } }`],
+    write: ['{ shapes: null, bag: null }', `{ shapes: [], bag: { grid: [[1, '2']], anything: new Map([[1, 2]]) } }`],
     wrong: [
       '{ shapes: [] }',
       '{ shapes: { item: [] }, bag: {} }',
