@@ -10,6 +10,7 @@ import { ValueWriter } from '../schema/value-writer.js';
 import { isStruct, type Struct, type ValueRules } from '../schema/values.js';
 import type { MessageDefinition } from '../wsdl/model.js';
 import { XmlElement } from '../xml/element.js';
+import { XmlError } from '../xml/errors.js';
 import type { XmlAttribute } from '../xml/events.js';
 import { escapeXml, getOwn, quote } from '../xml/text.js';
 import { writeTree } from '../xml/write-tree.js';
@@ -130,8 +131,19 @@ export class EnvelopeWriter {
       } else if (typeof piece.node === 'string') out.text(piece.node);
       else {
         out.newline(piece.depth);
-        writeTree(out, piece.node, this.treeScope(), piece.indent ? piece.depth : NaN);
+        this.writeTree(piece.node, piece.indent ? piece.depth : NaN);
       }
+    }
+  }
+
+  /** What XML cannot carry is a `ValidationError`, as it is in a value that a schema types. */
+  private writeTree(tree: XmlElement, depth: number): void {
+    try {
+      writeTree(this.out, tree, this.treeScope(), depth);
+    } catch (error) {
+      if (!(error instanceof XmlError)) throw error;
+      const [path, ...reason] = error.message.split(': ');
+      throw new ValidationError(path!, reason.join(': '));
     }
   }
 

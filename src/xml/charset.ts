@@ -76,9 +76,9 @@ export function encodeXml(xml: string, charset: string): Buffer {
     if (!known.has(char)) known.set(char, iconv.decode(iconv.encode(char, charset), charset) !== char);
     return known.get(char) === true;
   };
-  for (const [name] of xml.matchAll(/<[^\s>]+|[^\s<>"]{1,1024}="/g)) {
-    if (/[^\0-\x7F]/.test(name) && [...name].some(lacks)) {
-      throw new XmlError(`The name in ${quote(name)} cannot be written in ${charset}`);
+  for (const [tag] of xml.matchAll(/<[^<>]*/g)) {
+    if (/[^\0-\x7F]/.test(tag) && [...tag.replace(/"[^"]*"|'[^']*'/g, '')].some(lacks)) {
+      throw new XmlError(`A name in ${quote(tag)} cannot be written in ${charset}`);
     }
   }
   const escaped = xml.replace(/[^\0-\x7F]/gu, (char) => (lacks(char) ? `&#${char.codePointAt(0)};` : char));
