@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { blocksOf, PAGES, prepareFolder, ROOT, runBlock } from './support/examples.js';
+import { blocksOf, checkBlock, PAGES, prepareFolder, ROOT } from './support/examples.js';
 
 const shell = (text) => text.replaceAll('npx soapwright', `node "${join(ROOT, 'dist/cli/main.js')}"`);
 
@@ -18,9 +18,7 @@ describe.each(PAGES)('%s', (page) => {
     expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
   });
 
-  test.for(blocks.filter((block) => block.runs))('the example at line $line prints what it says', async (block) => {
-    const output = await runBlock(block, folder, { shell });
-    expect(block.expected, 'an example must show what it prints').not.toEqual([]);
-    for (const text of block.expected) expect(output).toContain(text.replace(/\s+/g, ' '));
-  });
+  test.for(blocks.filter((block) => block.runs))('the example at line $line prints what it says', (block) =>
+    checkBlock(block, folder, { shell }),
+  );
 });

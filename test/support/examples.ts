@@ -2,6 +2,7 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'nod
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
+import { expect } from 'vitest';
 import { run } from './peers.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -41,15 +42,24 @@ export function prepareFolder(folder, blocks) {
   }
 }
 
-/** Runs a block in its folder, and gives what it printed, with all white space as single spaces. */
-export async function runBlock(
-  { language, code, line },
-  cwd,
-  { node = process.execPath, shell = (text) => text } = {},
-) {
-  const file = join(cwd, `line-${line}.mjs`);
-  if (language !== 'sh') writeFileSync(file, language === 'ts' ? toJavaScript(code) : code);
-  const options = { cwd, timeout: 50_000, env: { ...process.env, NO_COLOR: '1', FORCE_COLOR: undefined } };
-  const output = await (language === 'sh' ? run('bash', ['-ec', shell(code)], options) : run(node, [file], options));
-  return output.replace(/\s+/g, ' ');
+const asModule = (code) => ({ extension: 'mjs', code });
+const squeeze = (text) => text.replace(/\s+/g, ' ');
+
+/**
+ * Runs a block in its folder, and fails unless it prints what it says. `shell` and `program` may rewrite a shell
+ * script or a program's JavaScript first. It is the `node` on the PATH of `env` that runs.
+ */
+export async function checkBlock(block, cwd, { env = process.env, shell = String, program = asModule } = {}) {
+  const { language, code, line, expected } = block;
+  const options = { cwd, timeout: 50_000, env: { ...env, NO_COLOR: '1', FORCE_COLOR: undefined } };
+  const runProgram = (source) => {
+    const file = `line-${line}.${source.extension}`;
+    writeFileSync(join(cwd, file), source.code);
+    return run('node', [file], options);
+  };
+  const output = await (language === 'sh'
+    ? run('bash', ['-ec', shell(code)], options)
+    : runProgram(program(language === 'ts' ? toJavaScript(code) : code)));
+  expect(expected, 'an example must show what it prints').not.toEqual([]);
+  for (const text of expected) expect(squeeze(output)).toContain(squeeze(text));
 }
