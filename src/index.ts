@@ -30,6 +30,7 @@ export type { Server, ServerOptions } from './core/server.js';
 export type { TraceEvent, TraceOptions, Tracer, TraceSignal } from './core/trace.js';
 
 export { SoapDeserializer, type SoapDeserializerOptions } from './deserializer/soap-deserializer.js';
+export { readXml } from './deserializer/xml-input.js';
 export type { SoapSerializerOptions } from './serializer/options.js';
 export { SoapSerializer } from './serializer/soap-serializer.js';
 

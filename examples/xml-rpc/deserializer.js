@@ -1,5 +1,4 @@
-import { SoapFault, ValidationError, XmlError } from 'soapwright';
-import { readXml } from './read-xml.js';
+import { readXml, SoapFault, ValidationError, XmlError } from 'soapwright';
 
 /** @type {import('soapwright').Deserializer} */
 export const deserializer = {
