@@ -80,7 +80,9 @@ export function sendAnswer(
   }
   response.writeHead(status, headers);
   pipeline(content, response).catch((error: NodeJS.ErrnoException) => {
-    if (!/^(ERR_STREAM_|ECONNRESET|EPIPE)/.test(error?.code ?? '')) failed(error);
+    // A caller that leaves also aborts the source, and then both errors come as one.
+    const causes = error instanceof AggregateError ? (error.errors as NodeJS.ErrnoException[]) : [];
+    if (![error, ...causes].some((one) => /^(ERR_STREAM_|ECONNRESET|EPIPE)/.test(one?.code ?? ''))) failed(error);
   });
 }
 

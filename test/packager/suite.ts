@@ -183,10 +183,13 @@ function temporaryFiles(packager) {
   });
 
   test('when the caller leaves during the response', async () => {
-    const { upload, finish } = await startUpload({}, Buffer.alloc(30e6));
+    const onError = vi.fn();
+    const { upload, finish } = await startUpload({ onError }, Buffer.alloc(30e6));
     await once(finish(), 'response');
     expect(open()).toBe(1);
     upload.destroy();
+    await untilOpen(0);
+    expect(onError).not.toHaveBeenCalled();
   });
 
   test.for(['is aborted', 'is cut', 'is invalid'])("when a client's download %s", async (how) => {
