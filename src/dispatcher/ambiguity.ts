@@ -21,6 +21,10 @@ export function soleRoute(candidates: readonly Operation[]): Route | undefined {
   throw clientFault(`The request is ambiguous: it fits ${list(candidates)}. Send the action of the one that is meant`);
 }
 
+/** The action by which callers name an operation. JAX-WS leaves the soapAction empty where it has WS-Addressing. */
+export const actionOf = ({ action, addressing, input }: Operation): string =>
+  addressing ? input.addressingAction : action;
+
 /** A warning for each set of operations that share a key, where one of them has a handler. */
 export function findAmbiguities(
   { contract }: Settings,

@@ -3,7 +3,7 @@ import type { Message } from '../core/message.js';
 import { checkOptionNames } from '../core/options.js';
 import type { Dispatcher, Route, ServerContext, Settings } from '../core/plugins.js';
 import { actionConflict, namedByAction, takingBody } from './action.js';
-import { checkTargets, findAmbiguities, soleRoute } from './ambiguity.js';
+import { actionOf, checkTargets, findAmbiguities, soleRoute } from './ambiguity.js';
 
 /** The options of `SoapActionDispatcher`. */
 export interface SoapActionDispatcherOptions {
@@ -29,7 +29,8 @@ export class SoapActionDispatcher implements Dispatcher {
     return findAmbiguities(
       settings,
       handled,
-      ({ name, action }) => (mapped.has(name) || this.#actions.has(action) ? undefined : action),
+      (operation) =>
+        mapped.has(operation.name) || this.#actions.has(actionOf(operation)) ? undefined : actionOf(operation),
       'action',
     );
   }

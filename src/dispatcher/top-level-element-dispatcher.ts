@@ -5,7 +5,7 @@ import type { Dispatcher, Route, ServerContext, Settings } from '../core/plugins
 import type { Operation } from '../wsdl/model.js';
 import { formatName } from '../xml/names.js';
 import { actionConflict, agreeWithAction, namedByAction } from './action.js';
-import { checkTargets, findAmbiguities, soleRoute } from './ambiguity.js';
+import { actionOf, checkTargets, findAmbiguities, soleRoute } from './ambiguity.js';
 
 /** The options of `TopLevelElementDispatcher`. */
 export interface TopLevelElementDispatcherOptions {
@@ -29,8 +29,8 @@ export class TopLevelElementDispatcher implements Dispatcher {
   prepare(settings: Settings, handled: (operation: string) => boolean): string[] {
     this.#handlers.set(settings, handled);
     checkTargets('TopLevelElementDispatcher', this.#elements?.values() ?? [], settings);
-    const keyOf = ({ input, action }: Operation): string | undefined =>
-      input.body[0] && `${formatName(input.body[0].element)} ${action}`;
+    const keyOf = (operation: Operation): string | undefined =>
+      operation.input.body[0] && `${formatName(operation.input.body[0].element)} ${actionOf(operation)}`;
     return this.#elements ? [] : findAmbiguities(settings, handled, keyOf, 'first element and the same action');
   }
 

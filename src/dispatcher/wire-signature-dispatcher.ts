@@ -10,7 +10,7 @@ import type { Operation } from '../wsdl/model.js';
 import type { XmlElement } from '../xml/element.js';
 import { formatName, type QName, resolveName, sameName } from '../xml/names.js';
 import { agreeWithAction, namedByAction, takingBody } from './action.js';
-import { findAmbiguities, soleRoute } from './ambiguity.js';
+import { actionOf, findAmbiguities, soleRoute } from './ambiguity.js';
 
 /** Dispatches by the names and types of all the body's parts. The action breaks a tie. It needs a contract. */
 export class WireSignatureDispatcher implements Dispatcher {
@@ -30,7 +30,7 @@ export class WireSignatureDispatcher implements Dispatcher {
       const parts = partsOf(operation, contract.schema).map(
         (part) => `${formatName(part)} ${contract.schema.typeKey(part.type)}`,
       );
-      return [operation.action, first && formatName(first), ...parts].join('\n');
+      return [actionOf(operation), first && formatName(first), ...parts].join('\n');
     };
     return findAmbiguities(settings, handled, keyOf, 'body and the same action');
   }

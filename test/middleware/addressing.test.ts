@@ -153,6 +153,19 @@ describe('the Action', () => {
     expect([(await send(usual(ECHO))).status, EchoOrder.mock.calls.length]).toEqual([200, 1]);
   });
 
+  test.for([SoapActionDispatcher, WireSignatureDispatcher, TopLevelElementDispatcher])(
+    'stands in for an empty soapAction, with no warning from %o',
+    async (dispatcher) => {
+      const xml = addressedWsdl()
+        .replace('"tns:EchoOrderIn"', '"tns:GetOrderIn"')
+        .replace(/soapAction="[^"]*"/g, 'soapAction=""');
+      const onError = vi.fn();
+      const { client } = service({ contract: await loadWsdl({ xml }), dispatcher, onError });
+      expect((await client().operations.GetOrder({ id: 4711 })).order.id).toBe(4711n);
+      expect(onError).not.toHaveBeenCalled();
+    },
+  );
+
   test('that the port type declares is used, and may come beside the soapAction', async () => {
     const xml = addressedWsdl().replace('message="tns:GetOrderIn"', '$& wsam:Action="urn:get"');
     const { client, send, GetOrder } = service({ contract: await loadWsdl({ xml }) });
