@@ -309,7 +309,7 @@ export class GraphReader {
     if (layout instanceof Invalid) throw problem(node, layout.reason);
     const { sizes, places, itemType } = layout;
     const { item: { type: declared } = { type: ANY_TYPE }, rank = 1 } = type.array ?? {};
-    if (declared !== ANY_TYPE && sizes.length !== rank && items.length > 0)
+    if (declared !== ANY_TYPE && sizes.length !== rank && sizes[0] !== 0)
       throw problem(node, `expected an array of ${rank} dimension${rank > 1 ? 's' : ''}, got ${sizes.length}`);
     // A hole costs the sender nothing, so each is counted as if it had been sent.
     const unsent = slotsOf(sizes) - items.length;

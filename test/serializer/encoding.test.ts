@@ -152,6 +152,8 @@ describe.for(VERSIONS)('with a contract, in SOAP %s', async (version) => {
     ['person', '<value><name>a</name><hat/></value>', 'person/value: expected no <hat>'],
     ['person', '<value><name xsi:nil="true"/></value>', 'expected a value in <name>, got nil'],
     ['grid', '<value enc:arrayType="xsd:int[1]"><i>1</i></value>', 'expected an array of 2 dimensions, got 1'],
+    ['grid', '<value enc:arrayType="xsd:int[2]"/>', 'expected an array of 2 dimensions, got 1'],
+    ['strings', '<value enc:arrayType="xsd:string[2,0]"/>', 'expected an array of 1 dimension, got 2'],
     ['long', '<value href="cid:elsewhere"/>', 'expected a reference within the message'],
   ])('%s refuses to read %s', async ([name, content, reason]) =>
     expect(faultOf(await answer(name, content)).message).toContain(reason),
