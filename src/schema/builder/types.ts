@@ -17,10 +17,19 @@ export interface XsType<Read = unknown, Write = Read> extends XsField<Read, Writ
   array(bounds: { min: number; max?: number }): XsField<Read[], readonly Write[]>;
 }
 
+/** An `Attachment`, which belongs to a layer above this one. */
+export interface Attached {
+  readonly contentId: string;
+  readonly href: string;
+  bytes(): Promise<Buffer>;
+}
+
 /** A type whose values are text. */
 export interface XsSimpleType<Read = unknown, Write = Read> extends XsType<Read, Write> {
   /** An attribute of this type, in place of an element. */
-  attribute(): XsField<Read, Write> & { optional(): XsField<Read | undefined, Write | undefined> };
+  attribute(): XsField<Read, Exclude<Write, Attached>> & {
+    optional(): XsField<Read | undefined, Exclude<Write, Attached> | undefined>;
+  };
 }
 
 /** A built-in type of XML Schema. `Facet` names the facets that apply to it. */

@@ -1,5 +1,15 @@
 import { Member, type TypeDefinition } from './member.js';
-import type { AnyType, OneOf, XsBuiltInType, XsFields, XsRead, XsSimpleType, XsType, XsWrite } from './types.js';
+import type {
+  AnyType,
+  Attached,
+  OneOf,
+  XsBuiltInType,
+  XsFields,
+  XsRead,
+  XsSimpleType,
+  XsType,
+  XsWrite,
+} from './types.js';
 
 type Sizes = 'length' | 'minLength' | 'maxLength';
 type Bounds = 'minInclusive' | 'maxInclusive' | 'minExclusive' | 'maxExclusive';
@@ -9,7 +19,6 @@ type SmallInteger = XsBuiltInType<number, number, Bounds | 'totalDigits'>;
 type BigInteger = XsBuiltInType<bigint, bigint | number | string, Bounds | 'totalDigits'>;
 type Floating = XsBuiltInType<number, number, Bounds>;
 type Calendar = XsBuiltInType<string, string | Date, Bounds>;
-type Binary = XsBuiltInType<Buffer, Uint8Array, Sizes>;
 
 /** The options of a named type. */
 interface TypeOptions {
@@ -53,8 +62,9 @@ interface Xs {
   readonly gMonthDay: Calendar;
   readonly gDay: Calendar;
   readonly duration: XsBuiltInType<string, string, Bounds>;
-  readonly base64Binary: Binary;
-  readonly hexBinary: Binary;
+  /** As an element, it can be written from an `Attachment` too. */
+  readonly base64Binary: XsBuiltInType<Buffer, Uint8Array | Attached, Sizes>;
+  readonly hexBinary: XsBuiltInType<Buffer, Uint8Array, Sizes>;
 
   /** An object with these fields. With `$value` and attributes only, it is text with attributes. */
   sequence<Fields extends XsFields>(

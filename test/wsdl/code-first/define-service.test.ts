@@ -1,4 +1,4 @@
-import { Contract, createClient, createServer, defineService, loadWsdl, parseXml, xs } from 'soapwright';
+import { Attachment, Contract, createClient, createServer, defineService, loadWsdl, parseXml, xs } from 'soapwright';
 import { describe, expect, test } from 'vitest';
 import { typesOf } from '../../../src/cli/generate/file.js';
 import { envelope, faultOf, listen, post } from '../../support/soap.js';
@@ -24,6 +24,12 @@ describe.each(['1.1', '1.2'])('over SOAP %s', (version) => {
     await expect(operations.Cancel({ id: 2 })).rejects.toMatchObject({ detail: { NotFound: { id: 2n } } });
     expect(await operations.Cancel({ id: 1 })).toEqual({});
     expect(await operations.Shout('hey')).toBe('HEY');
+  });
+
+  test('an attachment stands for base64', async () => {
+    const { operations } = await connect();
+    const reply = await operations.Place({ order: { ...order, label: new Attachment({ content: 'fragile' }) } });
+    expect(reply.order.label).toEqual(Buffer.from('fragile'));
   });
 
   test('an operation with no output is one-way', async () => {

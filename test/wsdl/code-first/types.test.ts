@@ -20,14 +20,15 @@ export const contract = defineService({ name: 'Shop', namespace: 'urn:shop', ope
 } });`;
 
 const HEAD = `import { type Client, createClient, createServer, defineService, type Handlers, type ServiceOf, SoapFault, xs } from 'soapwright';
-import type { XsRead, XsType, XsWrite } from 'soapwright';
+import type { Attachment, XsRead, XsType, XsWrite } from 'soapwright';
 import { contract, Line } from './shop.js';
 type Shop = ServiceOf<typeof contract>;
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 const client = createClient({ contract });
 const line = { number: 1, price: 2, note: null };
 const buy = { line: [line], payment: { iban: '' } };
-declare const error: unknown;`;
+declare const error: unknown;
+declare const attachment: Attachment;`;
 
 const serve = (handlers) => `createServer({ contract, handlers: ${handlers} });`;
 const inHandler = (code) => serve(`{ Buy(input, context) { ${code}; return { id: 1 }; } }`);
@@ -35,7 +36,10 @@ const buying = (change) => `client.operations.Buy({ ...buy, ${change} });`;
 const define = (operation) => `defineService({ name: 'S', namespace: 'urn:t', operations: { Do: ${operation} } });`;
 const same = (a, b) => `true satisfies Same<${a}, ${b}>;`;
 
+const attaching = (field) => `const field = ${field}; attachment satisfies XsWrite<typeof field>;`;
+
 const RIGHT = {
+  'an attachment for base64': attaching('xs.base64Binary.restrict({ maxLength: 9 }).optional()'),
   'a type as it is read': same(
     'XsRead<typeof Line>',
     `{ number: number; gift?: boolean | undefined; price: string; note: string | null; tag: string[]; size?: 'small' | 'large' | undefined }`,
@@ -70,6 +74,8 @@ const RIGHT = {
 
 /** Each with what the compiler must say, so that none fails for a reason of its own. */
 const WRONG = {
+  'an attachment for an attribute': [attaching('xs.base64Binary.attribute().optional()'), /'Attachment'/],
+  'an attachment for hexadecimal': [attaching('xs.hexBinary'), /'Attachment'/],
   'a handler of no operation': [serve('{ Sell: () => ({ id: 1 }) }'), /'Sell'/],
   'a mistyped input field': [inHandler('input.lines'), /'lines' does not exist/],
   'an optional field taken for granted': [inHandler('input.category.name'), /possibly 'undefined'/],
