@@ -3,7 +3,8 @@ import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { blocksOf, checkBlock, PAGES, prepareFolder, ROOT } from './support/examples.js';
 
-const shell = (text) => text.replaceAll('npx soapwright', `node "${join(ROOT, 'dist/cli/main.js')}"`);
+const shell = (text) =>
+  text.replaceAll(/(npx |(\.\/)?node_modules\/\.bin\/)soapwright/g, `node "${join(ROOT, 'dist/cli/main.js')}"`);
 
 describe.each(PAGES)('%s', (page) => {
   const blocks = blocksOf(page);

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
@@ -152,6 +152,7 @@ describe.each([
     const follow = once(async () => {
       const [folder, env] = [join(await home(), name), await node.env()];
       prepareFolder(folder, blocks);
+      symlinkSync(join(await project(), 'node_modules'), join(folder, 'node_modules'));
       const failures = [];
       for (const block of blocks.filter(({ runs }) => runs)) {
         const checked = checkBlock(block, folder, { env, program: commonJs ? asCommonJs : undefined });

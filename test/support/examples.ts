@@ -1,9 +1,10 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
 import { expect } from 'vitest';
-import { run } from './peers.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -42,6 +43,23 @@ export function prepareFolder(folder, blocks) {
   }
 }
 
+/** Gives a program's stdout, once it and all that it started have ended. Whatever it leaves running is a failure. */
+async function run(command, args, options) {
+  const child = spawn(command, args, { ...options, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
+  const printed = { stdout: '', stderr: '' };
+  for (const name in printed) child[name].setEncoding('utf8').on('data', (text) => (printed[name] += text));
+  const signal = AbortSignal.timeout(55_000);
+  const [status] = await once(child, 'close', { signal }).catch((error) => {
+    if (!signal.aborted) throw error;
+    // The group that `detached` made for it.
+    process.kill(-child.pid, 'SIGKILL');
+    return [child.exitCode === null ? 'did not end' : 'left a process running'];
+  });
+  if (status === 0) return printed.stdout;
+  const problem = typeof status === 'string' ? status : `ended with ${status ?? child.signalCode}`;
+  throw new Error(`The example ${problem}:\n${printed.stderr}${printed.stdout}`);
+}
+
 const asModule = (code) => ({ extension: 'mjs', code });
 const squeeze = (text) => text.replace(/\s+/g, ' ');
 
@@ -51,7 +69,7 @@ const squeeze = (text) => text.replace(/\s+/g, ' ');
  */
 export async function checkBlock(block, cwd, { env = process.env, shell = String, program = asModule } = {}) {
   const { language, code, line, expected } = block;
-  const options = { cwd, timeout: 50_000, env: { ...env, NO_COLOR: '1', FORCE_COLOR: undefined } };
+  const options = { cwd, env: { ...env, NO_COLOR: '1', FORCE_COLOR: undefined } };
   const runProgram = (source) => {
     const file = `line-${line}.${source.extension}`;
     writeFileSync(join(cwd, file), source.code);
