@@ -7,6 +7,7 @@ import {
   type Packager,
   type Handler,
   type Operation,
+  type Port,
   type ServiceTypes,
   SoapFault,
   SoapSerializer,
@@ -34,11 +35,15 @@ const serializer = new SoapSerializer({ readable: true });
 /** A sample is the envelope alone, even where the MIME binding asks for attachments beside it. */
 const packager: Packager = { unpack: () => undefined, pack: () => ({ finish: (envelope) => envelope }) };
 
+/** Narrowing costs more than a sample does, where a port has a thousand operations. */
+const byPort = new WeakMap<Port, Contract>();
+
 /** The contract with only the port that has this operation. */
 function narrowed(contract: Contract<unknown>, operation: Operation): Contract {
   const port = contract.ports.find(({ operations }) => operations.includes(operation));
   if (!port) throw new ContractError(`The operation ${operation.name} is of another contract.`);
-  return contract.port(`${port.service}.${port.name}`) as Contract;
+  if (!byPort.has(port)) byPort.set(port, contract.port(`${port.service}.${port.name}`) as Contract);
+  return byPort.get(port)!;
 }
 
 /** Has a real client write the request, so that it has all that the contract asks for, as WS-Addressing's headers. */
