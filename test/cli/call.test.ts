@@ -53,6 +53,8 @@ test.for([
     '{"base64": "3q2+7w==", "hex": "deadbeef", "any": 0.10000000000000000001}',
     { base64: '3q2+7w==', hex: 'DEADBEEF', any: { $type: 'xs:decimal', $value: '0.10000000000000000001' } },
   ],
+  ['{"int": "-7", "double": "2.5", "text": "7"}', { int: -7, double: 2.5, text: '7' }],
+  ['{"any": {"$any": ["<a>1</a>"]}}', { any: { $any: [expect.stringMatching(/^<a\b.*>1<\/a>$/)] } }],
   ['{"any": {"$type": "xs:hexBinary", "$value": "00FF"}}', { any: { $type: 'xs:hexBinary', $value: '00FF' } }],
 ])('loses no digit and no byte, and takes its own output back (%#)', async ([input, output]) => {
   const { call, seen } = await echoing();
@@ -68,7 +70,10 @@ test.for([
   ['{"text": 7}', 'root/text: expected xs:string, got 7'],
   ['{"base64": "not base64!"}', 'root/base64: expected xs:base64Binary'],
   ['{"txet": ""}', 'Did you mean "text"?'],
+  ['{"int": "1.5"}', 'root/int: expected xs:int, got "1.5"'],
   ['{\n"int": 1,\n}', 'at line 3, column 1'],
+  ['{\n"int": 1,\n"double": NaN\n}', 'Unexpected "N" at line 3, column 11\n'],
+  ['-', 'standard input as JSON: it is empty'],
 ])('sends nothing for %s', async ([input, message]) => {
   const { call, seen } = await echoing();
   expect(await call(['Echo', input])).toEqual({ code: 4, stdout: '', stderr: expect.stringContaining(message) });

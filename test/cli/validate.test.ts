@@ -38,6 +38,7 @@ test('lists every problem with its line and path', async () => {
 
 test.for([
   [request.replace('</ns1:note>', '</ns1:nota>'), /^stdin:13: .*line 13, column/],
+  [Buffer.from(request.replace('>note<', '>é<'), 'latin1'), /^stdin:13: .*not valid UTF-8/],
   ['', /^stdin:1: /],
   ['<html/>', /Expected a SOAP Envelope, got <html>/],
   [request.replace('</soap:Body>', '$&\n<soap:Body/>'), /^stdin:\d\d: Envelope: .*a second Body\n/],

@@ -23,17 +23,41 @@ export function decodeJson(bytes: Buffer): string {
   }
 }
 
-/** As `JSON.parse`, but no number is rounded. Give the result to `fromJson`. */
-export function parseJson(text: string): unknown {
+function complaintOf(text: string): string | undefined {
   try {
     JSON.parse(text);
-  } catch (cause) {
-    const reason = (cause as Error).message.replace(/(?: in JSON)? at position (\d+).*/, (_, position: string) => {
-      const before = text.slice(0, Number(position)).split('\n');
-      return ` at line ${before.length}, column ${before.at(-1)!.length + 1}`;
-    });
-    throw new SyntaxError(reason, { cause });
+    return undefined;
+  } catch (error) {
+    return (error as Error).message;
   }
+}
+
+/** For an unexpected character V8 quotes the text and gives no position, so find the shortest start that has it. */
+function firstUnexpected(text: string): number {
+  let [sound, broken] = [0, text.length];
+  while (broken - sound > 1) {
+    const middle = (sound + broken) >>> 1;
+    if (complaintOf(text.slice(0, middle))?.endsWith('is not valid JSON')) broken = middle;
+    else sound = middle;
+  }
+  return sound;
+}
+
+function checkSyntax(text: string): void {
+  const complaint = text === '' ? 'it is empty' : complaintOf(text);
+  if (complaint === undefined) return;
+  const quoting = complaint.endsWith('is not valid JSON');
+  const [, said, given] = /^(.*?)(?: in JSON)? at position (\d+)/.exec(complaint) ?? [];
+  if (!quoting && said === undefined) throw new SyntaxError(complaint);
+  const position = quoting ? firstUnexpected(text) : Number(given);
+  const reason = quoting ? `Unexpected ${JSON.stringify(String.fromCodePoint(text.codePointAt(position)!))}` : said;
+  const before = text.slice(0, position).split('\n');
+  throw new SyntaxError(`${reason} at line ${before.length}, column ${before.at(-1)!.length + 1}`);
+}
+
+/** As `JSON.parse`, but no number is rounded. Give the result to `fromJson`. */
+export function parseJson(text: string): unknown {
+  checkSyntax(text);
   const mark = crypto.randomUUID();
   const quoted = text.replace(TOKEN, (token) => (token.startsWith('"') ? token : `"${mark}${token}"`));
   return JSON.parse(quoted, (_, value: unknown) =>
@@ -69,6 +93,9 @@ function numberFor(builtIns: readonly string[], { text }: Digits): unknown {
 }
 
 function stringFor(builtIns: readonly string[], text: string): unknown {
+  // A long is printed in quotes, so people quote an int too.
+  const numeric = builtIns.length > 0 && builtIns.every((builtIn) => NUMBER.test(builtIn));
+  if (numeric && /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i.test(text)) return numberFor(builtIns, new Digits(text));
   for (const builtIn of builtIns) {
     if (isFloating(builtIn) && /^(?:NaN|-?INF|-0)$/.test(text)) return Number(text.replace('INF', 'Infinity'));
     if (!builtIn.endsWith('Binary')) continue;

@@ -37,6 +37,12 @@ const show = (name: QName | undefined): string =>
 
 const refuse = (line: number, path: string, reason: string): Verdict => ({ problems: [{ line, path, reason }] });
 
+/** Bytes that cannot be decoded are placed by their offset, as the parser never saw them. */
+function lineOf({ line, message }: XmlError, xml: Uint8Array): number {
+  const offset = message.includes('at its end') ? xml.length : Number(/near byte (\d+)/.exec(message)?.[1] ?? 0);
+  return line ?? xml.subarray(0, offset).reduce((lines, byte) => lines + Number(byte === 0x0a), 1);
+}
+
 function problemsOf(read: () => unknown, near: number): Problem[] {
   try {
     read();
@@ -132,7 +138,7 @@ export async function validate(
     root = parseXml(xml, settings.limits);
   } catch (error) {
     if (!(error instanceof XmlError)) throw error;
-    return refuse(error.line ?? 1, '', error.message);
+    return refuse(lineOf(error, xml), '', error.message);
   }
   const element = root.name === 'Envelope' ? undefined : contract.schema.element(root);
   if (element) {
