@@ -28,7 +28,12 @@ export interface DescribeOptions {
 const queryFor = (documents: readonly ContractDocument[], document: ContractDocument): string =>
   document === documents[0] ? '?wsdl' : `?${document.kind}=${documents.indexOf(document)}`;
 
-export function checkPublicUrl({ publicUrl }: DescribeOptions): void {
+export function checkDescribing({ publicUrl, page }: DescribeOptions): void {
+  if (page !== undefined && typeof page !== 'function') {
+    throw new ConfigurationError(
+      '"page" must be a function, as servicePage from "soapwright/tools". Leave it out for none.',
+    );
+  }
   if (publicUrl !== undefined && !(URL.canParse(publicUrl) && new URL(publicUrl).host)) {
     throw new ConfigurationError('"publicUrl" must be a whole URL, as "https://example.org/orders".');
   }

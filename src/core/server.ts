@@ -6,7 +6,7 @@ import { Codec, type CodecDefaults, type CodecOptions } from './codec.js';
 import { type Compression, thresholdOf } from './compression.js';
 import { Composer, type Injectable, type Plugin } from './container.js';
 import { afterStream, isPromise } from './content.js';
-import { checkPublicUrl, describe, type DescribeOptions } from './describe.js';
+import { checkDescribing, describe, type DescribeOptions } from './describe.js';
 import { ConfigurationError } from './errors.js';
 import { type Handlers, HandlerTable } from './handlers.js';
 import { checkOptionNames, resolveSettings, type ValueOptions } from './options.js';
@@ -138,7 +138,7 @@ export class ComposedServer implements Server {
 
   constructor(options: ServerOptions, defaults: ServerDefaults) {
     checkOptionNames('createServer', options, OPTION_NAMES);
-    checkPublicUrl(options);
+    checkDescribing(options);
     const settings = resolveSettings(options, 'strict');
     const composer = new Composer(options.container, settings);
     const chain = new Chain(

@@ -1,6 +1,5 @@
-import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import type { AddressInfo, Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { TlsOptions } from 'node:tls';
 import type { Content } from '../core/content.js';
@@ -9,7 +8,8 @@ import { checkOptionNames } from '../core/options.js';
 import type { Transport, TransportHost } from '../core/plugins.js';
 import { plainAnswer } from '../core/response.js';
 import { quote } from '../xml/text.js';
-import { bodyOf, NodeRequest, sendAnswer, urlHost } from './node-adapter.js';
+import { checkPort, listen } from './listening.js';
+import { bodyOf, NodeRequest, sendAnswer } from './node-adapter.js';
 
 /** The options of `HttpTransport`. */
 export interface HttpTransportOptions {
@@ -41,9 +41,7 @@ export class HttpTransport implements Transport {
   constructor(options: HttpTransportOptions = {}) {
     checkOptionNames('HttpTransport', options, ['host', 'port', 'path', 'tls', 'idleTimeout']);
     const { port = 0, path = '/' } = options;
-    if (!Number.isInteger(port) || port < 0 || port > 65_535) {
-      throw new ConfigurationError(`HttpTransport: "port" must be a number from 0 to 65535, not ${quote(port)}.`);
-    }
+    checkPort('HttpTransport', port);
     if (!/^\/[^?#]*$/.test(path)) {
       throw new ConfigurationError(`HttpTransport: "path" must start with "/" and have no query; got ${quote(path)}.`);
     }
@@ -79,18 +77,8 @@ export class HttpTransport implements Transport {
       this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)));
     });
     server.on('timeout', closeUnlessHandling);
-    try {
-      await once(server.listen({ port, host: address }), 'listening');
-    } catch (cause) {
-      const { code, message } = cause as NodeJS.ErrnoException;
-      const reason = code === 'EADDRINUSE' ? 'it is in use. Choose another "port", or 0 for a free one' : message;
-      throw Object.assign(new ConfigurationError(`Cannot listen on ${address}:${port}: ${reason}.`, { cause }), {
-        code,
-      });
-    }
+    this.#url = `${tls ? 'https' : 'http'}://${await listen(server, address, port)}${path ?? '/'}`;
     server.on('error', host.report);
-    const shown = address === '0.0.0.0' ? '127.0.0.1' : address === '::' ? 'localhost' : address;
-    this.#url = `${tls ? 'https' : 'http'}://${urlHost(shown)}:${(server.address() as AddressInfo).port}${path ?? '/'}`;
     this.#server = server;
     this.#stopping = false;
   }

@@ -176,6 +176,7 @@ test.for([
   [{ limits: { depth: -1 } }, 'limits.depth must be a number'],
   [{ validation: 'loose' }, '"validation" must be "strict" or "lax"'],
   [{ publicUrl: '/orders' }, '"publicUrl" must be a whole URL'],
+  [{ page: true }, '"page" must be a function'],
 ])('mistake %# is refused at start-up: $1', ([options, advice]) => {
   expect(() => serve(options)).toThrow(ConfigurationError);
   expect(() => serve(options)).toThrow(advice);
