@@ -7,10 +7,14 @@ export class WrittenName {
   /** Whether Namespaces in XML allows it. saxes has checked its characters. */
   readonly valid: boolean;
   isSelfClosing = false;
+  /** The slot of the name that came after it last time. */
+  nextSlot = 0;
 
   constructor(
     readonly name: string,
     keep: (text: string) => string = (text) => text,
+    /** The characters of a known name, which are quicker to compare than its string. */
+    readonly codes: Uint8Array = NO_CODES,
   ) {
     const colon = name.indexOf(':');
     this.prefix = colon < 0 ? '' : keep(name.slice(0, colon));
@@ -20,25 +24,38 @@ export class WrittenName {
 }
 
 const SLOTS = 4096;
+const NO_CODES = new Uint8Array();
 const LONGEST_KEPT = 128;
-const NONE = new WrittenName('');
+export const NO_NAME = new WrittenName('');
 
 // Messages repeat their names, and one that is known needs no copy, no split, and compares by pointer.
-const names = new Array<WrittenName>(SLOTS).fill(NONE);
+const names = new Array<WrittenName>(SLOTS).fill(NO_NAME);
 const namespaces = new Map<string, string>();
 
-export function standsAt(text: string, start: number, name: string): boolean {
-  for (let i = 0; i < name.length; i++) if (text.charCodeAt(start + i) !== name.charCodeAt(i)) return false;
+/** Whether a known name stands at a position of a text, with at least one character after it. */
+export function standsAt(text: string, start: number, { codes }: WrittenName): boolean {
+  const { length } = codes;
+  if (length === 0 || start + length >= text.length) return false;
+  for (let i = 0; i < length; i++) if (text.charCodeAt(start + i) !== codes[i]) return false;
   return true;
 }
 
-/** The name between two positions of a text. `hash` is any function of its characters. */
-export function knownName(text: string, start: number, end: number, hash: number): WrittenName {
-  const slot = hash & (SLOTS - 1);
+/** A guess at the next name, as messages repeat their order too. */
+export const nameAfter = (previous: WrittenName): WrittenName => names[previous.nextSlot]!;
+
+/** The ASCII name between two positions of a text. `hash` is any function of its characters. */
+export function knownName(text: string, start: number, end: number, hash: number, previous: WrittenName): WrittenName {
+  const slot = (previous.nextSlot = hash & (SLOTS - 1));
   const known = names[slot]!;
-  if (known.name.length === end - start && standsAt(text, start, known.name)) return known;
+  if (known.name.length === end - start && standsAt(text, start, known)) return known;
   const name = text.slice(start, end);
-  return name.length > LONGEST_KEPT ? new WrittenName(name) : (names[slot] = new WrittenName(intern(name), intern));
+  return name.length > LONGEST_KEPT
+    ? new WrittenName(name)
+    : (names[slot] = new WrittenName(
+        intern(name),
+        intern,
+        Uint8Array.from(name, (char) => char.charCodeAt(0)),
+      ));
 }
 
 export function knownNamespace(text: string): string {

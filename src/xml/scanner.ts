@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { knownName, standsAt, WrittenName } from './known-names.js';
+import { knownName, nameAfter, NO_NAME, standsAt, WrittenName } from './known-names.js';
 
 /** The members of saxes 6.0.0 that are used here. Most are private in its own types, so its version is pinned. */
 interface Saxes {
@@ -31,6 +31,8 @@ interface Saxes {
   openTag(): void;
   closeTag(): void;
   handleTextInRoot(): void;
+  sText(): void;
+  sOpenWaka(): void;
   sOpenTag(): void;
   sCloseTag(): void;
   sAttribName(): void;
@@ -53,7 +55,7 @@ export interface ScanListener {
 }
 
 const OPTIONS = { xmlns: false, defaultXMLVersion: '1.0', forceXMLVersion: true };
-const IN_ATTRIBUTES = 36;
+const [IN_CONTENT, AFTER_LESS, IN_OPEN_TAG, IN_ATTRIBUTES, IN_CLOSE_TAG] = [13, 15, 34, 36, 43];
 const SLICE = 64 * 1024;
 const LONG_TEXT = 1024;
 const [SPACE, GREATER] = [0x20, 0x3e];
@@ -73,7 +75,7 @@ function ignore(): void {}
  * into a slow dictionary.
  */
 export class Scanner extends SaxesParser {
-  private known: WrittenName | undefined = undefined;
+  private known = NO_NAME;
   /** The start of the long text that saxes is in the middle of. */
   private earlier = '';
 
@@ -108,9 +110,18 @@ export class Scanner extends SaxesParser {
     }
   }
 
-  override handleTextInRoot(): void {
-    if (this.takeRun(IN_TEXT)) this.forbiddenState = 0;
-    super.handleTextInRoot();
+  /** Goes through saxes' usual states in turn, which spares a look-up in its table for each. */
+  override sText(): void {
+    if (this.tags.length === 0) return super.sText();
+    const { length } = this.chunk;
+    do {
+      if (this.takeRun(IN_TEXT)) this.forbiddenState = 0;
+      this.handleTextInRoot();
+      if (this.state === AFTER_LESS && this.i < length) this.sOpenWaka();
+      if (this.i >= length) return;
+      if (this.state === IN_OPEN_TAG) this.sOpenTag();
+      else if (this.state === IN_CLOSE_TAG) this.sCloseTag();
+    } while (this.state === IN_CONTENT && this.i < length && this.tags.length > 0);
   }
 
   override sAttribValueQuoted(): void {
@@ -139,11 +150,12 @@ export class Scanner extends SaxesParser {
     const { tags, chunk, i } = this;
     const open = tags.length > 0 && this.name === '' ? tags[tags.length - 1] : undefined;
     // Such a tag is all ASCII, so its length is its width in columns.
-    if (open instanceof WrittenName && i + open.name.length < chunk.length && standsAt(chunk, i, open.name)) {
-      this.advance(open.name.length);
-      this.name = open.name;
-    }
-    super.sCloseTag();
+    if (!(open instanceof WrittenName && standsAt(chunk, i, open))) return super.sCloseTag();
+    this.advance(open.codes.length);
+    this.name = open.name;
+    if (chunk.charCodeAt(this.i) !== GREATER) return super.sCloseTag();
+    this.advance(1);
+    this.closeTag();
   }
 
   private onOpen(tag: { name: string }): void {
@@ -184,7 +196,7 @@ export class Scanner extends SaxesParser {
   }
 
   private split(name: string): WrittenName {
-    return this.known?.name === name ? this.known : new WrittenName(name);
+    return this.known.name === name ? this.known : new WrittenName(name);
   }
 
   private advance(characters: number): void {
@@ -209,15 +221,21 @@ export class Scanner extends SaxesParser {
   private takeName(): WrittenName | undefined {
     const { chunk, i: start } = this;
     if (this.name !== '') return undefined;
+    const guess = nameAfter(this.known);
+    const after = standsAt(chunk, start, guess) ? chunk.charCodeAt(start + guess.codes.length) : 0x80;
+    const name = after < 0x80 && IN_NAME[after] === 0 ? guess : this.findName(chunk, start);
+    if (name === undefined) return undefined;
+    this.advance(name.name.length);
+    this.name = name.name;
+    return (this.known = name);
+  }
+
+  private findName(chunk: string, start: number): WrittenName | undefined {
     for (let end = start, hash = 0; end < chunk.length; end++) {
       const code = chunk.charCodeAt(end);
       if (code >= 0x80) break;
       if (IN_NAME[code] === 1) hash = (hash * 31 + code) & 0xffffff;
-      else {
-        this.advance(end - start);
-        this.name = (this.known = knownName(chunk, start, end, hash)).name;
-        return this.known;
-      }
+      else return knownName(chunk, start, end, hash, this.known);
     }
     return undefined;
   }
