@@ -1,4 +1,5 @@
 import { formatName, type QName } from '../xml/names.js';
+import { Snippet } from '../xml/writer.js';
 import { ContentModel, type Leaf } from './content-model.js';
 import type { AttributeDeclaration, ComplexType, ElementDeclaration, Fields, Particle } from './model.js';
 import type { SimpleCodec } from './simple-type.js';
@@ -11,7 +12,7 @@ export class Field {
   readonly inherited: boolean;
   private resolved: SimpleCodec | Shape | undefined;
   private variants: Map<ElementDeclaration, Field> | undefined;
-  private tags: readonly [open: Buffer, close: Buffer] | undefined;
+  private tags: readonly [open: Snippet, close: Snippet] | undefined;
 
   constructor(
     readonly key: string,
@@ -37,8 +38,8 @@ export class Field {
   }
 
   /** The start tag without its `>`, and the end tag. */
-  get markup(): readonly [open: Buffer, close: Buffer] {
-    return (this.tags ??= [Buffer.from(`<${prefixed(this.element)}`), Buffer.from(`</${prefixed(this.element)}>`)]);
+  get markup(): readonly [open: Snippet, close: Snippet] {
+    return (this.tags ??= [new Snippet(`<${prefixed(this.element)}`), new Snippet(`</${prefixed(this.element)}>`)]);
   }
 }
 
@@ -48,7 +49,7 @@ export interface AttributeField {
   readonly type: SimpleCodec;
   readonly inherited: boolean;
   /** ` name="` */
-  readonly markup: Buffer;
+  readonly markup: Snippet;
 }
 
 const prefixed = ({ prefix, name }: { prefix: string; name: string }): string => (prefix ? `${prefix}:${name}` : name);
@@ -88,7 +89,7 @@ export class Shape implements Fields {
     this.repeated = [...this.elements.filter((field) => field.max > 1), ...(this.hasWildcard ? [this.wildcard] : [])];
     this.attributes = type.attributes.map((attribute) => {
       const key = this.claim(attribute.name, `@${attribute.name}`, `@{${attribute.namespace}}${attribute.name}`);
-      const markup = Buffer.from(` ${prefixed(attribute)}="`);
+      const markup = new Snippet(` ${prefixed(attribute)}="`);
       return { key, attribute, type: attribute.type as SimpleCodec, inherited: key in Object.prototype, markup };
     });
     this.model = new ContentModel(type.particle, (leaf) => this.fieldOf(leaf));

@@ -3,7 +3,7 @@ import { XmlError } from '../xml/errors.js';
 import { isNcName, parseName, sameName, XML_NS, XMLNS_NS, XSI_NS } from '../xml/names.js';
 import { escapeXml, quote } from '../xml/text.js';
 import { writeTree } from '../xml/write-tree.js';
-import type { XmlWriter } from '../xml/writer.js';
+import { Snippet, type XmlWriter } from '../xml/writer.js';
 import { ANY_SIMPLE_TYPE, typeOfValue } from './built-in-types.js';
 import { type Child, childrenOf, impliedValue, strayKey, valueAt } from './children.js';
 import { allows, ANY_TYPE } from './derivation.js';
@@ -59,7 +59,7 @@ class Frame {
 }
 
 const EMPTY: readonly never[] = [];
-const NIL = Buffer.from(' xsi:nil="true"/>');
+const NIL = new Snippet(' xsi:nil="true"/>');
 const CLOSE = 0x3e;
 
 /** Writes one element from its value, validating as it goes. It keeps its own stack, so that it can pause. */
@@ -169,7 +169,7 @@ export class ValueWriter implements SimpleContext {
     if (frame.children === undefined && countKeys(frame.value) !== frame.keys) this.checkKeys(frame.shape, frame.value);
     this.depth--;
     if (this.out.readable && frame.indented) this.out.newline(this.depth);
-    this.out.bytes(frame.field.markup[1]);
+    this.out.snippet(frame.field.markup[1]);
     this.frame = frame.parent;
   }
 
@@ -181,7 +181,7 @@ export class ValueWriter implements SimpleContext {
     if (element.namespace !== this.lastNamespace) this.use(element.namespace);
     if (out.readable) this.indent();
     if (element.abstract) throw this.error('the element is abstract; expected one that substitutes for it');
-    out.bytes(markup[0]);
+    out.snippet(markup[0]);
     if (value === null) return this.nil(field, content, {});
     if (typeof value === 'object' && (value as Struct).$type !== undefined) return this.retyped(field, value as Struct);
     if (content.kind === 'simple') return this.simple(field, content, value);
@@ -230,7 +230,7 @@ export class ValueWriter implements SimpleContext {
       if (given) throw this.error(`expected only attributes beside $nil, got "${given.key}"`);
     }
     this.prefixFor(XSI_NS);
-    this.out.bytes(NIL);
+    this.out.snippet(NIL);
   }
 
   private simple(field: Field, type: SimpleCodec, value: unknown, contentType?: string): void {
@@ -242,7 +242,7 @@ export class ValueWriter implements SimpleContext {
       if (type.checks.length > 0 && value instanceof Uint8Array) this.lexical(field.element, type, value);
       out.markup(`<xop:Include xmlns:xop="${XOP_NS}" href="${escapeXml(href)}"/>`);
     }
-    out.bytes(field.markup[1]);
+    out.snippet(field.markup[1]);
   }
 
   private lexical(declaration: Declaration, type: SimpleCodec, value: unknown): string {
@@ -305,7 +305,7 @@ export class ValueWriter implements SimpleContext {
       else if (type.itemType) item = [];
       else throw this.error('expected a value, got none', `/@${attribute.name}`);
       if (attribute.namespace !== '') this.prefixFor(attribute.namespace);
-      this.out.bytes(field.markup);
+      this.out.snippet(field.markup);
       this.attributeValue(attribute, type, item);
     }
     if (!shape.type.anyAttribute || value.$anyAttributes === undefined) return keys;

@@ -14,7 +14,7 @@ import { XmlError } from '../xml/errors.js';
 import type { XmlAttribute } from '../xml/events.js';
 import { escapeXml, getOwn, quote } from '../xml/text.js';
 import { writeTree } from '../xml/write-tree.js';
-import { XmlWriter } from '../xml/writer.js';
+import { Snippet, XmlWriter } from '../xml/writer.js';
 import { faultPieces } from './fault-pieces.js';
 import { GraphWriter } from './graph-writer.js';
 import { headerPieces } from './header-pieces.js';
@@ -25,15 +25,15 @@ import { untypedBody } from './untyped-body.js';
 export interface Markup {
   readonly prefix: string;
   /** Up to the end of Envelope's start tag, without its `>`. */
-  readonly start: Buffer;
-  readonly body: Buffer;
-  readonly end: Buffer;
+  readonly start: Snippet;
+  readonly body: Snippet;
+  readonly end: Snippet;
 }
 
 /** One thing to write: markup, a tree, or a value with its declaration. The last two stand at `depth`. */
 export type Piece =
   | string
-  | Buffer
+  | Snippet
   | { readonly depth: number; readonly node: XmlElement | string; readonly indent: boolean }
   | {
       readonly depth: number;
@@ -75,7 +75,7 @@ export class EnvelopeWriter {
     pieces.push(markup.end);
 
     this.out = new XmlWriter(options.readable);
-    this.out.bytes(markup.start);
+    this.out.snippet(markup.start);
     for (const [namespace, prefix] of this.graphWriter?.names.used ?? [])
       this.out.attribute(`xmlns:${prefix}`, namespace);
     this.out.byte(0x3e);
@@ -117,7 +117,7 @@ export class EnvelopeWriter {
       this.paused = undefined;
       const piece = pieces[this.next++];
       if (piece === undefined) return true;
-      if (piece instanceof Uint8Array) out.bytes(piece);
+      if (piece instanceof Snippet) out.snippet(piece);
       else if (typeof piece === 'string') out.markup(piece);
       else if ('element' in piece) {
         const { depth, attributes } = piece;

@@ -5,6 +5,7 @@ import type { CallContext, Externaliser, Serialized, Serializer } from '../core/
 import { ENVELOPE_NS, MEDIA_TYPES } from '../core/soap.js';
 import type { SoapVersion } from '../wsdl/model.js';
 import { encodeXml, isUtf8Name } from '../xml/charset.js';
+import { Snippet } from '../xml/writer.js';
 import { EnvelopeWriter, type Markup } from './envelope-writer.js';
 import { checkOptions, type SoapSerializerOptions } from './options.js';
 
@@ -22,12 +23,12 @@ export class SoapSerializer implements Serializer {
     const line = (depth: number): string => (readable ? `\n${'  '.repeat(depth)}` : '');
     const markup = (version: SoapVersion): Markup => ({
       prefix,
-      start: Buffer.from(
+      start: new Snippet(
         `<?xml version="1.0" encoding="${charset.toUpperCase()}"?>${line(0)}` +
           `<${prefix}:Envelope xmlns:${prefix}="${ENVELOPE_NS[version]}"`,
       ),
-      body: Buffer.from(`${line(1)}<${prefix}:Body>`),
-      end: Buffer.from(`${line(1)}</${prefix}:Body>${line(0)}</${prefix}:Envelope>${line(0)}`),
+      body: new Snippet(`${line(1)}<${prefix}:Body>`),
+      end: new Snippet(`${line(1)}</${prefix}:Body>${line(0)}</${prefix}:Envelope>${line(0)}`),
     });
     this.#options = options;
     this.#markup = { '1.1': markup('1.1'), '1.2': markup('1.2') };

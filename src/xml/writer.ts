@@ -28,12 +28,27 @@ const ESCAPES: Readonly<Record<number, string>> = {
   0x3e: '&gt;',
 };
 
-let spare: Buffer | undefined;
+/** Markup that is encoded once, and then copied four bytes at a time. */
+export class Snippet {
+  readonly length: number;
+  readonly words: number[] = [];
+
+  constructor(markup: string) {
+    const padded = Buffer.from(`${markup}\0\0\0`);
+    this.length = padded.length - 3;
+    for (let at = 0; at < this.length; at += 4) this.words.push(padded.readInt32LE(at));
+  }
+}
+
+const viewOf = (buffer: Buffer): DataView => new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
+
+let spare: { buffer: Buffer; view: DataView } | undefined;
 
 /** Writes UTF-8 straight into a buffer: escaping, checking and encoding are one pass. */
 export class XmlWriter {
   size = 0;
-  private buffer = spare ?? Buffer.allocUnsafeSlow(INITIAL_BYTES);
+  private buffer = spare?.buffer ?? Buffer.allocUnsafeSlow(INITIAL_BYTES);
+  private view = spare?.view ?? viewOf(this.buffer);
 
   constructor(
     /** Whether `newline` indents. */
@@ -42,14 +57,11 @@ export class XmlWriter {
     spare = undefined;
   }
 
-  /** Markup that was encoded beforehand. */
-  bytes(markup: Uint8Array): void {
-    const length = markup.length;
-    const buffer = this.reserve(length);
-    const start = this.size;
-    if (length > 32) buffer.set(markup, start);
-    else for (let i = 0; i < length; i++) buffer[start + i] = markup[i]!;
-    this.size = start + length;
+  snippet({ length, words }: Snippet): void {
+    this.reserve(length + 3);
+    const { view, size } = this;
+    for (let i = 0; i < words.length; i++) view.setInt32(size + 4 * i, words[i]!, true);
+    this.size = size + length;
   }
 
   byte(code: number): void {
@@ -92,17 +104,20 @@ export class XmlWriter {
     if (buffer.length > REUSED_BYTES) return buffer.subarray(0, size);
     const result = Buffer.allocUnsafe(size);
     buffer.copy(result, 0, 0, size);
-    spare = buffer;
+    spare = { buffer, view: this.view };
     return result;
   }
 
   private reserve(bytes: number): Buffer {
-    if (this.size + bytes > this.buffer.length) {
-      const larger = Buffer.allocUnsafeSlow(Math.max(this.buffer.length * 2, this.size + bytes + INITIAL_BYTES));
-      this.buffer.copy(larger, 0, 0, this.size);
-      this.buffer = larger;
-    }
+    if (this.size + bytes > this.buffer.length) this.grow(bytes);
     return this.buffer;
+  }
+
+  private grow(bytes: number): void {
+    const larger = Buffer.allocUnsafeSlow(Math.max(this.buffer.length * 2, this.size + bytes + INITIAL_BYTES));
+    this.buffer.copy(larger, 0, 0, this.size);
+    this.buffer = larger;
+    this.view = viewOf(larger);
   }
 
   private escape(text: string, plain: Uint8Array): void {
