@@ -106,7 +106,8 @@ export class SoapMessage implements Message {
           body.map(({ element }) => element!),
         ),
       ]);
-      const graph = this.#graphReader();
+      // A reader bounds its work, so one that all searches shared would run out.
+      const graph = this.#newGraphReader(this.use);
       return selectElements(root, path, (element) => graph.target(element)).map((element) => graph.read(element));
     }
     if (xml === undefined)
@@ -181,12 +182,14 @@ export class SoapMessage implements Message {
   }
 
   #graphReader(use = this.use): GraphReader {
-    const { body, rules, options } = this.#envelope;
-    if (!this.#graph || (use === 'encoded' && !this.#graph.encoded)) {
-      const roots = [...this.headers, ...body].flatMap(({ element }) => element ?? []);
-      this.#graph = new GraphReader(roots, rules, options, use === 'encoded', (bytes) => this.#context.hold(bytes));
-    }
+    if (!this.#graph || (use === 'encoded' && !this.#graph.encoded)) this.#graph = this.#newGraphReader(use);
     return this.#graph;
+  }
+
+  #newGraphReader(use: MessageDefinition['use']): GraphReader {
+    const { body, rules, options } = this.#envelope;
+    const roots = [...this.headers, ...body].flatMap(({ element }) => element ?? []);
+    return new GraphReader(roots, rules, options, use === 'encoded', (bytes) => this.#context.hold(bytes));
   }
 }
 

@@ -77,3 +77,9 @@ describe('look-up by path', async () => {
     expect(() => reply.select(path)).toThrow('is not a path'),
   );
 });
+
+test('a reply can be searched any number of times', async () => {
+  const xml = envelope('<r><a><b>1</b></a></r>', { encoded: true });
+  const reply = await answeredWith(xml, { limits: { elements: 20 } }).call('r');
+  for (let i = 0; i < 100; i++) expect(reply.select('//a')).toEqual([{ b: '1' }]);
+});
