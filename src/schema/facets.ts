@@ -4,7 +4,7 @@ import { digitsOf } from './decimal.js';
 import { Invalid } from './errors.js';
 import { QNAME } from './lexical.js';
 import { compilePattern, type Matcher } from './pattern.js';
-import { type FacetCheck, type Facets, plainContext, SimpleCodec, type WhiteSpace } from './simple-type.js';
+import { type FacetCheck, type Facets, plainContext, SimpleCodec } from './simple-type.js';
 import type { SourceElement } from './source.js';
 
 type OwnFacets = { -readonly [K in keyof Facets]: Facets[K] };
@@ -78,7 +78,10 @@ export function restrict(
     checks.push((text, _, context) => (allowed.has(base.canonical(text, context)) ? undefined : expected));
   }
 
-  const whiteSpace = (restriction.child('whiteSpace')?.require('value') ?? base.whiteSpace) as WhiteSpace;
+  const whiteSpace = restriction.child('whiteSpace')?.require('value') ?? base.whiteSpace;
+  if (whiteSpace !== 'preserve' && whiteSpace !== 'replace' && whiteSpace !== 'collapse') {
+    throw restriction.error(`whiteSpace must be preserve, replace or collapse, not ${quote(whiteSpace)}`);
+  }
   return new SimpleCodec({ ...base, name, base, documentation, facets, checks, matchers, whiteSpace });
 }
 

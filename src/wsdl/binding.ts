@@ -245,8 +245,8 @@ function partNamed(message: SourceElement, name: string, at: SourceElement): Sou
 /** Overloads are matched by the names of their input and output, and where those are missing, in order. */
 function takeOverload(candidates: SourceElement[], bound: SourceElement): SourceElement | undefined {
   if (candidates.length <= 1) return candidates[0];
-  const names = (node: SourceElement): string =>
-    `${node.child('input')?.get('name')} ${node.child('output')?.get('name')}`;
-  const index = candidates.findIndex((candidate) => names(candidate) === names(bound));
-  return candidates.splice(Math.max(index, 0), 1)[0];
+  const namesOf = (node: SourceElement) => ['input', 'output'].map((kind) => node.child(kind)?.get('name'));
+  const wanted = namesOf(bound);
+  const scores = candidates.map((node) => namesOf(node).filter((name, i) => name && name === wanted[i]).length);
+  return candidates.splice(scores.indexOf([2, 1].find((best) => scores.includes(best)) ?? 0), 1)[0];
 }

@@ -18,7 +18,8 @@ export function buildContract<Service>(documents: readonly SourceDocument[]): Co
 
   const all = [...ports.keys()];
   if (all.length === 0) {
-    throw definitions.unread ?? defects[0] ?? root.error('the WSDL has no SOAP binding, so there is nothing to call');
+    const [defect] = defects.values();
+    throw definitions.unread ?? defect ?? root.error('the WSDL has no SOAP binding, so there is nothing to call');
   }
   // A failed import is one more defect, unless it leaves nothing that works.
   if (definitions.unread && all.every((port) => port.operations.every((operation) => operation.defect))) {
@@ -29,6 +30,7 @@ export function buildContract<Service>(documents: readonly SourceDocument[]): Co
     name: services[0]?.get('name') ?? root.get('name') ?? all[0]!.name,
     documentation: services[0]?.documentation ?? root.documentation,
     schema,
+    defectivePorts: defects,
     documents: (served) =>
       publish(
         documents,
@@ -55,9 +57,9 @@ function schemaOf(documents: readonly SourceDocument[]): SchemaSet {
 function readPorts(
   definitions: Definitions,
   reader: BindingReader,
-): { ports: Map<Port, SourceElement | undefined>; defects: ContractError[] } {
+): { ports: Map<Port, SourceElement | undefined>; defects: Map<string, ContractError> } {
   const ports = new Map<Port, SourceElement | undefined>();
-  const defects: ContractError[] = [];
+  const defects = new Map<string, ContractError>();
   const read = new Map<SourceElement, Operation[]>();
   const { roots } = definitions;
 
@@ -77,7 +79,7 @@ function readPorts(
       );
     } catch (error) {
       if (!(error instanceof ContractError)) throw error;
-      defects.push(error);
+      defects.set(node.get('name') ?? '', error);
     }
   };
 

@@ -8,6 +8,8 @@ export interface ContractParts {
   readonly name: string;
   readonly documentation: string | undefined;
   readonly schema: Schema;
+  /** Why each port that is missing from the contract could not be read, by its name. */
+  readonly defectivePorts: ReadonlyMap<string, ContractError>;
   documents(ports: readonly Port[]): ContractDocument[];
 }
 
@@ -51,6 +53,7 @@ export class Contract<Service = UntypedService> {
   port(name: string): Contract<Service> {
     const ports = this.ports.filter((port) => port.name === name || `${port.service}.${port.name}` === name);
     if (ports.length === 1) return new Contract(ports, this.#parts);
+    if (ports.length === 0 && this.#parts.defectivePorts.has(name)) throw this.#parts.defectivePorts.get(name)!;
     const names = (ports.length > 1 ? ports : this.ports).map((port) =>
       ports.length > 1 ? `${port.service}.${port.name}` : port.name,
     );

@@ -9,8 +9,8 @@ import { formatName } from '../xml/names.js';
 import { escapeXml, quote } from '../xml/text.js';
 
 const WSDL_2 = /^http:\/\/www\.w3\.org\/(ns|\d{4}\/\d\d)\/wsdl$/;
-const HTML =
-  /^[\s\uFEFF]*(?:<\?xml[^>]*>\s*)?(?:<!--[^>]*>\s*)*<(?:!doctype\s+html|html|head|body|meta|title|script)\b/i;
+const HTML = /^<(?:!doctype\s+html|html|head|body|meta|title|script)\b/i;
+const SNIFFED = 8192;
 
 export const isSchema = (node: SourceElement): boolean =>
   node.name === 'schema' && SCHEMA_NAMESPACES.includes(node.namespace);
@@ -36,8 +36,8 @@ export class SourceDocument {
     limits: XmlLimits,
     charset?: string,
   ) {
-    const start = typeof content === 'string' ? content.slice(0, 1024) : Buffer.from(content.subarray(0, 1024));
-    if (HTML.test(start.toString())) throw htmlPage(location, start.toString());
+    const start = startOf(content);
+    if (HTML.test(start)) throw htmlPage(location, start);
     try {
       if (Buffer.byteLength(content) > limits.xmlBytes) throw new LimitError('xmlBytes', limits.xmlBytes);
       const text = typeof content === 'string' ? content : decodeXml(content, charset);
@@ -45,6 +45,9 @@ export class SourceDocument {
       this.text = text.slice(text.indexOf('<'));
     } catch (cause) {
       if (!(cause instanceof XmlError || cause instanceof LimitError)) throw cause;
+      if (cause instanceof XmlError && /^[^<]/.test(start)) {
+        throw new ContractError(`${location} is not XML; it starts with ${quote(start)}`, { cause });
+      }
       const line = cause instanceof XmlError && cause.line ? `:${cause.line}` : '';
       throw new ContractError(`${location}${line}: ${cause.message}`, { cause });
     }
@@ -78,6 +81,16 @@ export class SourceDocument {
     }
     return (result + this.text.slice(done)).replace(/^(<\?xml\s[^>]*?encoding\s*=\s*["'])[^"']*/, '$1UTF-8');
   }
+}
+
+/** A rough reading of the first markup after the prolog, in whatever encoding. */
+function startOf(content: string | Uint8Array): string {
+  const start = typeof content === 'string' ? content.slice(0, SNIFFED) : Buffer.from(content.subarray(0, SNIFFED));
+  return start
+    .toString()
+    .replaceAll('\0', '')
+    .replace(/<\?[^>]*>|<!--[^]*?(?:-->|$)/g, '')
+    .replace(/^[\s\uFFFD]+/, '');
 }
 
 function htmlPage(location: string, start: string): ContractError {

@@ -3,10 +3,11 @@ import { dirname, isAbsolute, relative, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isBuiltInNamespace } from '../schema/built-in-schemas.js';
 import { ContractError } from '../schema/errors.js';
+import { isStruct } from '../schema/values.js';
 import { decodeXml } from '../xml/decoder.js';
 import { LimitError } from '../xml/errors.js';
 import type { XmlLimits } from '../xml/limits.js';
-import { getOwn } from '../xml/text.js';
+import { getOwn, quote } from '../xml/text.js';
 import { type Reference, SourceDocument } from './document.js';
 
 /** A path, a URL, or the WSDL itself. `base` is the path or URL that its relative imports start from. */
@@ -33,8 +34,19 @@ interface Place {
 
 const isRemote = (url: URL): boolean => url.protocol === 'http:' || url.protocol === 'https:';
 
-const toUrl = (location: string | URL): URL =>
-  typeof location !== 'string' || /^(https?|file):/i.test(location) ? new URL(location) : pathToFileURL(location);
+function toUrl(location: string | URL): URL {
+  if (location instanceof URL) return location;
+  if (!/^(https?|file):/i.test(location)) return pathToFileURL(location);
+  if (URL.canParse(location)) return new URL(location);
+  throw new ContractError(`${quote(location.replace(/\/\/.*@/, '//'))} is not a valid URL`);
+}
+
+function checkSource(source: unknown): void {
+  const { xml } = Object(source) as { xml?: unknown };
+  if (typeof source === 'string' || source instanceof URL || typeof xml === 'string' || xml instanceof Uint8Array)
+    return;
+  throw new ContractError(`Cannot load a WSDL: expected a path, a URL or { xml }, got ${quote(source)}`);
+}
 
 /** The place of a document for errors: a short path, or a URL with no password or secret in its query. */
 function label(url: URL): string {
@@ -48,13 +60,19 @@ function label(url: URL): string {
   return near === '' || near.startsWith('..') || isAbsolute(near) ? path : near;
 }
 
-const reasonOf = (error: unknown): string =>
-  (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file' : (error as Error).message;
+/** Why a document could not be read, without the URL that a transport's error starts with. */
+function reasonOf(error: unknown): string {
+  const { code, message } = error as NodeJS.ErrnoException;
+  return code === 'ENOENT' ? 'there is no such file' : message.replace(/^https?:\S+: (?=the server)/, '');
+}
 
 async function readCatalog(catalog: GatherOptions['catalog'] = {}): Promise<Record<string, string>> {
   if (typeof catalog !== 'string') return catalog;
   try {
     const entries = JSON.parse(decodeXml(await readFile(catalog)).replace(/^\uFEFF/, '')) as Record<string, string>;
+    if (!isStruct(entries) || Object.values(entries).some((file) => typeof file !== 'string')) {
+      throw new Error('expected an object whose values are paths');
+    }
     return Object.fromEntries(Object.entries(entries).map(([url, file]) => [url, resolve(dirname(catalog), file)]));
   } catch (cause) {
     throw new ContractError(`Cannot read the catalog ${catalog}: ${reasonOf(cause)}`, { cause });
@@ -68,6 +86,7 @@ export async function gatherDocuments(
   limits: XmlLimits & { readonly imports: number },
   download: Download,
 ): Promise<SourceDocument[]> {
+  checkSource(source);
   const catalog = await readCatalog(options.catalog);
   const places = new Map<SourceDocument, Place>();
   const known = new Map<string, SourceDocument>();
@@ -116,12 +135,15 @@ export async function gatherDocuments(
     if (!location || (isBuiltInNamespace(namespace ?? '') && (!url || URL.canParse(location)))) return undefined;
     if (!url) throw new Error('a WSDL given as text needs a "base" or a "catalog" to find its imports');
     if (from.file && !URL.canParse(location) && !location.startsWith('//')) {
-      const beside = new URL(location, from.file);
+      const beside = new URL(location.replace(/%(?![\da-f]{2})/gi, '%25'), from.file);
       // Saved contracts keep names such as "Service?xsd=1", where the query is part of the file's name.
       const file = beside.search ? pathToFileURL(fileURLToPath(beside) + beside.search) : beside;
       return open(url, file);
     }
-    if (url.protocol === 'file:' && from.file) return open(url);
+    if (url.protocol === 'file:' && from.file) {
+      if (url.host === from.file.host) return open(url);
+      throw new Error('it is on another machine; map it to a file with "catalog"');
+    }
     if (!isRemote(url)) throw new Error('only a local document may refer to a local file, and only HTTP is fetched');
     if (!remoteAllowed) throw new Error('it is remote; map it to a file with "catalog", or set "allowRemote"');
     return open(url);
