@@ -25,11 +25,14 @@ export function arrange(
     (wanted[moves.length] ?? target) === target &&
     (leaf.kind !== 'any' || allows(leaf.wildcard, wild[wild.length - left[target.index]!]!.namespace));
 
+  // What was left at each state that led nowhere, so that no other way to it is followed again.
+  let failed: Map<State<Field>, Set<string>> | undefined;
   let problem: Invalid | undefined;
   let from = 0;
   for (let steps = total * 4 + spareSteps; steps > 0; steps--) {
     const state = states[moves.length]!;
     if (moves.length === total && state.canEnd) return moves;
+    if (from === 0 && failed?.get(state)?.has(left.join())) from = state.moves.length;
     while (from < state.moves.length && !fits(state.moves[from]!)) from++;
     const move = state.moves[from];
     if (move) {
@@ -41,12 +44,14 @@ export function arrange(
     } else {
       problem ??= deadEnd(shape, state, wanted[moves.length]?.index ?? left.findIndex(Boolean), moves.at(-1));
       const last = moves.pop();
-      if (!last) break;
+      if (!last) return problem;
+      failed ??= new Map();
+      failed.set(state, (failed.get(state) ?? new Set<string>()).add(left.join()));
       left[last.target.index]!++;
       from = tried.pop()! + 1;
     }
   }
-  return problem!;
+  return new Invalid(`${problem!.reason}; if another order fits, give it in "$order"`);
 }
 
 function deadEnd(shape: Shape, state: State<Field>, stranded: number, last: Move<Field> | undefined): Invalid {

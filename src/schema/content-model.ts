@@ -130,7 +130,9 @@ export class ContentModel<Target> {
       const after = done + 1 < particle.max ? { particle, progress, repeating: true, then } : then;
       if (isGroup(particle)) return void members(particle, particle.kind === 'all' ? 0n : 0, after);
       const target = this.targetOf(particle);
-      const key = particle.kind === 'any' ? particle.wildcard : target;
+      // Like wildcards are one move, as elements of one name are, so that an ambiguous model is read too.
+      const key =
+        particle.kind === 'any' ? [particle.wildcard.except, ...particle.wildcard.namespaces].join(' ') : target;
       if (!moves.has(key)) moves.set(key, new Move(particle, target, this));
       moves.get(key)!.rests.push(after);
     };

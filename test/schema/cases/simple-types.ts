@@ -19,7 +19,7 @@ const range = (name, min, max, convert: (value) => unknown = Number) => [
 ];
 
 /** A built-in type's name or a definition; valid texts with their values; invalid texts. */
-export const SIMPLE_TYPES = [
+export const SIMPLE_TABLE = [
   ['string', [...same('', ' padded\t\n', '🧼'), ['a&#13;\nb', 'a\r\nb'], [']]&gt;&lt;&amp;', ']]><&']], []],
   ['normalizedString', [[' a\tb\n', ' a b ']], []],
   ['token', [[' a \t b\n', 'a b'], ...same('\u00A0a\u00A0')], []],
@@ -282,7 +282,9 @@ export const SIMPLE_TYPES = [
     ],
     ['7'],
   ],
-].map(([type, valid, invalid]) => ({
+];
+
+export const SIMPLE_TYPES = SIMPLE_TABLE.map(([type, valid, invalid]) => ({
   name: type
     .replaceAll(/<\/[^>]*>|<xs:(simpleType>|restriction)?|xs:|value=|base=|\/?>|"/g, ' ')
     .replace(/\s+/g, ' ')
