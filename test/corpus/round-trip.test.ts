@@ -1,17 +1,8 @@
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { createClient, createServer, loadWsdl, LocalTransport, SoapFault } from 'soapwright';
+import { createClient, createServer, LocalTransport, SoapFault } from 'soapwright';
 import { sample } from 'soapwright/tools';
 import { afterAll, expect, test } from 'vitest';
+import { CONTRACTS, load, UNLOADABLE } from '../support/corpus.js';
 import { libxml2Verdicts, messageOf, withLibxml2 } from '../support/libxml2.js';
-
-const CORPUS = process.env.SOAPWRIGHT_CORPUS ?? fileURLToPath(new URL('../../../shared/corpus', import.meta.url));
-
-/** A contract is a WSDL at the top, or one that is named for its folder. */
-const CONTRACTS = readdirSync(CORPUS, { withFileTypes: true })
-  .map((entry) => (entry.isDirectory() ? `${entry.name}/${entry.name}.wsdl` : entry.name))
-  .filter((name) => name.endsWith('.wsdl'));
 
 /** The contracts' own defects: how many operations touch one, and what the error must say. */
 const DEFECTS = {
@@ -20,10 +11,6 @@ const DEFECTS = {
   'geotrust.wsdl': [1, /geotrust\.wsdl:121: the message \S+GetQuickApproverList is not declared/],
   'iws.wsdl': [3, /iws\.wsdl:258: the type \S+TDate is not declared/],
 };
-
-const UNLOADABLE = { 'juniper.wsdl': /juniper\.wsdl:\d+: cannot import ".+": there is no such file/ };
-
-const load = (name) => loadWsdl(join(CORPUS, name), { catalog: join(CORPUS, 'catalog.json') });
 
 /** Values as data alone: a tree that was made in code equals one that was parsed. */
 const plain = (value) =>
