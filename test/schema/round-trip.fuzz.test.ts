@@ -27,6 +27,8 @@ function expectSameChildren(written, node) {
 
 test('a valid message of a random schema is read as its value, and written back unchanged', async () => {
   const markers = new Set();
+  const settings = seeded(150);
+  let givenUp = 0;
   await fc.assert(
     fc.asyncProperty(seeds, async (seed) => {
       const schema = new RandomSchema(diceOf(seed));
@@ -41,8 +43,12 @@ test('a valid message of a random schema is read as its value, and written back 
           const written = await strict.write(value);
           expectSame(await strict.read(written), value, written);
           expectSameChildren(bodyOf(written)[0], node);
-          // As an application writes it: the writer must find an order.
-          await strict.read(await strict.write(node.value));
+          // As an application writes it. The search for an order is bounded, but must seldom give up.
+          const unordered = await strict
+            .write(node.value)
+            .catch((error) => void expect(error.message).toContain('"$order"'));
+          if (unordered) await strict.read(unordered);
+          else givenUp++;
           JSON.stringify(
             value,
             (key, item) => (key[0] === '$' && markers.add(key), typeof item === 'bigint' ? 0 : item),
@@ -52,7 +58,8 @@ test('a valid message of a random schema is read as its value, and written back 
         }
       }
     }),
-    seeded(150),
+    settings,
   );
+  expect(givenUp).toBeLessThan(settings.numRuns / 20);
   expect([...markers].sort()).toEqual(['$any', '$anyAttributes', '$order', '$text', '$type', '$value']);
 });

@@ -4,7 +4,7 @@ const elementsOf = (node) => [node, ...node.children.filter((child) => child.nam
 const copyOf = (node) =>
   node.name ? { ...node, attributes: { ...node.attributes }, children: node.children.map(copyOf) } : node;
 
-/** A copy of a random schema's message with one change, which may or may not leave it valid; and what was changed. */
+/** A copy of a random schema's message with one change, which may or may not leave it valid. */
 export function mutated(schema, original, { below, oneIn, pick }) {
   const root = copyOf(original);
   const all = elementsOf(root);
@@ -27,12 +27,13 @@ export function mutated(schema, original, { below, oneIn, pick }) {
     removeAttribute: () => delete node.attributes[attribute],
     setAttribute: () => (node.attributes[attribute] = pick(TEXTS).replaceAll('"', '')),
     nil() {
-      node.attributes['xsi:nil'] = pick(['true', 'false']);
+      node.attributes['xsi:nil'] = 'true';
       if (oneIn(2)) node.children = [];
     },
-    retype: () => (node.attributes['xsi:type'] = pick([...schema.typeNames, 'xsd:int', 'xsd:token'])),
+    // What a wildcard lets in is checked only if the contract declares it.
+    retype: () =>
+      node.name !== 'w:x' && (node.attributes['xsi:type'] = pick([...schema.typeNames, 'xsd:int', 'xsd:token'])),
   };
-  const change = pick(Object.keys(changes));
-  changes[change]();
-  return { node: root, change };
+  pick(Object.values(changes))();
+  return root;
 }

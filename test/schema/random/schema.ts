@@ -34,7 +34,11 @@ export class RandomSchema {
   private readonly qualified;
   private names = 0;
 
-  constructor(private readonly dice) {
+  /** Without `countedGroups`, a group occurs once, optionally or without bound. */
+  constructor(
+    private readonly dice,
+    private readonly countedGroups = true,
+  ) {
     this.qualified = { t: dice.oneIn(2), o: dice.oneIn(2) };
     const root = this.declaration('t', 'root', 't:root', this.complexType(2), { nillable: false });
     this.globals.t.push(`<xs:element ${root.marks}/>`);
@@ -247,7 +251,7 @@ export class RandomSchema {
           most: merged(members, (a, b) => a + b),
           make: () => members.flatMap((one) => one.make()),
         };
-    const counts = oneIn(2) ? pick(COUNTS) : ONCE;
+    const counts = oneIn(2) ? pick(this.countedGroups ? COUNTS : COUNTS.slice(0, -2)) : ONCE;
     if (!oneIn(5)) return this.repeated(group, counts);
     const name = this.define(home, 'group', `<${group.open}>${content}</${group.open}>`);
     return this.repeated({ ...group, open: `xs:group ref="${name}"`, content: undefined }, counts);
