@@ -1,6 +1,5 @@
-import { createRequire } from 'node:module';
+import { loadExports, requirePeers } from '../../core/peers.js';
 import { type Attribute, declaration, Element } from './document.js';
-import { misconfigured } from './options.js';
 
 /** The members of xml-crypto's `ExclusiveCanonicalization` that are used here. Its own types need the DOM's. */
 interface Canonicalizer {
@@ -15,15 +14,9 @@ export type Canonicalize = (element: Element, prefixes?: readonly string[]) => s
 const byCodePoint = (a: string, b: string): number => (a === b ? 0 : Buffer.compare(Buffer.from(a), Buffer.from(b)));
 
 function load(): Canonicalizer {
-  try {
-    const library = createRequire(import.meta.url)('xml-crypto') as {
-      ExclusiveCanonicalization: new () => Canonicalizer;
-    };
-    return new library.ExclusiveCanonicalization();
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') throw error;
-    throw misconfigured('signatures need the package xml-crypto. Run "npm install xml-crypto"', error);
-  }
+  requirePeers('wsSecurity: a signature', ['xml-crypto']);
+  const library = loadExports<{ ExclusiveCanonicalization: new () => Canonicalizer }>('xml-crypto');
+  return new library.ExclusiveCanonicalization();
 }
 
 export function createCanonicalizer(): Canonicalize {

@@ -1,19 +1,9 @@
-import {
-  type Attributes,
-  type Context,
-  context as contexts,
-  type MeterProvider,
-  metrics,
-  propagation,
-  SpanKind,
-  SpanStatusCode,
-  type TextMapGetter,
-  trace,
-  type TracerProvider,
-} from '@opentelemetry/api';
+import type * as Api from '@opentelemetry/api';
+import type { Attributes, Context, MeterProvider, TextMapGetter, TracerProvider } from '@opentelemetry/api';
 import { TransportError } from '../../core/errors.js';
 import { SoapFault } from '../../core/fault.js';
 import { checkOptionNames } from '../../core/options.js';
+import { loadExports, requirePeers } from '../../core/peers.js';
 import type { CallContext, ClientContext, Middleware, ServerContext, SoapRequest } from '../../core/plugins.js';
 import { shorten } from '../../xml/text.js';
 import { Instruments } from './instruments.js';
@@ -56,6 +46,9 @@ function addressOf(endpoint: string): Attributes {
 /** Middleware for a server or a client that records an OpenTelemetry span and a duration for each call. */
 export function telemetry(options: TelemetryOptions = {}): Middleware {
   checkOptionNames('telemetry', options, ['tracerProvider', 'meterProvider']);
+  requirePeers('telemetry', ['@opentelemetry/api']);
+  const api = loadExports<typeof Api>('@opentelemetry/api');
+  const { context: contexts, metrics, propagation, SpanKind, SpanStatusCode, trace } = api;
   const instruments = new Instruments(() => (options.meterProvider ?? metrics).getMeter(SCOPE));
   const serving = new WeakMap<CallContext, Measurement>();
 

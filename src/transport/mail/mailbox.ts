@@ -3,7 +3,7 @@ import type Pop3Command from 'node-pop3';
 import { type Limits, startTimer } from '../../core/limits.js';
 import { LimitError } from '../../xml/errors.js';
 import type { MailServer } from './mail-server.js';
-import { loadPeer } from './peers.js';
+import { loadPeer } from '../../core/peers.js';
 
 /** A mail as the server lists it. */
 export interface Listed {

@@ -8,7 +8,7 @@ import { discard, Intake } from '../intake.js';
 import { parseEntity } from './entity.js';
 import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
 import { type Listed, Mailbox } from './mailbox.js';
-import { requirePeers } from './peers.js';
+import { requirePeers } from '../../core/peers.js';
 import { readMail } from './read-mail.js';
 
 /** The options of `Pop3Transport`. */

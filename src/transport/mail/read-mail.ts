@@ -7,7 +7,7 @@ import { parseMediaType, quoteHeader } from '../../core/media-type.js';
 import type { Payload } from '../../core/plugins.js';
 import { LimitError } from '../../xml/errors.js';
 import { type Entity, parseEntity, partsOf } from './entity.js';
-import { loadPeer } from './peers.js';
+import { loadPeer } from '../../core/peers.js';
 
 const XML = /^(text|application)\/(soap\+)?xml$/;
 /** A multipart that is nested deeper stays one attachment. */

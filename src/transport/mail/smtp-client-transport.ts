@@ -4,7 +4,7 @@ import { ConfigurationError, TransportError } from '../../core/errors.js';
 import { checkOptionNames } from '../../core/options.js';
 import type { ClientRequest, ClientResponse, ClientTransport } from '../../core/plugins.js';
 import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
-import { loadPeer, requirePeers } from './peers.js';
+import { loadPeer, requirePeers } from '../../core/peers.js';
 import { writeMail } from './write-mail.js';
 
 /** The options of `SmtpClientTransport`. What is left out comes from the endpoint's query. */

@@ -4,7 +4,7 @@ import { readAll } from '../../core/content.js';
 import { parseMediaType } from '../../core/media-type.js';
 import type { ClientRequest } from '../../core/plugins.js';
 import { partsOf } from './entity.js';
-import { loadPeer } from './peers.js';
+import { loadPeer } from '../../core/peers.js';
 
 /** A request as a mail. Every body goes in base64, since mail servers change line ends and fold long lines. */
 export async function writeMail(

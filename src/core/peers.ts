@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { ConfigurationError } from '../../core/errors.js';
+import { ConfigurationError } from './errors.js';
 
 const require = createRequire(import.meta.url);
 
@@ -17,8 +17,11 @@ export function requirePeers(purpose: string, names: readonly string[]): void {
   }
 }
 
+/** All that a module exports. */
+export const loadExports = <T>(specifier: string): T => require(specifier) as T;
+
 /** A module's default export, whether it was written as CommonJS or compiled to it. */
 export function loadPeer<T>(specifier: string): T {
-  const loaded = require(specifier) as { default?: T };
+  const loaded = loadExports<{ default?: T }>(specifier);
   return loaded.default ?? (loaded as T);
 }
