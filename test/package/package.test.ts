@@ -60,8 +60,7 @@ describe.concurrent('the package', () => {
   });
 
   test('passes attw', async () => {
-    const output = await tool('attw', await tarball(), '--no-definitely-typed', '--profile', 'node16');
-    for (const entry of ENTRIES) expect(output).toContain(`"${entry}"`);
+    expect(await tool('attw', await tarball(), '--no-definitely-typed')).toContain('No problems found');
   });
 
   test('has declarations that compile with no other package, but for the types of OpenTelemetry', async () => {
