@@ -286,9 +286,10 @@ export class ValueReader implements XmlHandler, SimpleContext {
     const type = labelled ? narrowed : declared;
     let value: unknown;
     if (included !== undefined) value = this.checkIncluded(type, included, content);
-    else if (content === '' && (element.default ?? element.fixed) !== undefined)
-      value = presetValue(element, type, this);
-    else {
+    else if (content === '' && (element.default ?? element.fixed) !== undefined) {
+      value = narrowed && presetValue(element, narrowed, this);
+      if (!(value instanceof Invalid)) value = presetValue(element, type, this);
+    } else {
       value = narrowed?.read(content, this);
       if (narrowed === undefined || (!labelled && !(value instanceof Invalid))) value = type.read(content, this);
       if (element.fixed !== undefined && !this.lax && !(value instanceof Invalid)) {

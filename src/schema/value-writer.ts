@@ -248,7 +248,9 @@ export class ValueWriter implements SimpleContext {
   private lexical(declaration: Declaration, type: SimpleCodec, value: unknown): string {
     let text = type.write(value, this);
     if (typeof text === 'string' && declaration.fixed !== undefined) {
-      text = checkFixed(declaration, type, text, this) ?? text;
+      // Some validators compare a fixed value as text, so a number or a boolean is spelt as the schema does.
+      const respelt = typeof value === 'string' || Array.isArray(value) ? text : declaration.fixed;
+      text = checkFixed(declaration, type, text, this) ?? respelt;
     }
     if (typeof text !== 'string') throw this.error(text.reason);
     return text;

@@ -58,6 +58,11 @@ describe('what is also accepted when writing', () => {
     expect(contentOf(await write({ e: 5, b: undefined, a: 1 }))).toBe('<a>1</a><d>4</d><e>5</e>');
   });
 
+  test('a fixed number is spelt as the schema does', async () => {
+    const { write } = await codecOf(root(element('version', 'xs:double', 'fixed="1.0"')));
+    expect(contentOf(await write({ version: 1 }))).toBe('<version>1.0</version>');
+  });
+
   test('a bare value for simple content, XML text for $any, and any simple value for anyType', async () => {
     const { read, write } = await codecOf(
       root(`<xs:element name="m"><xs:complexType><xs:simpleContent><xs:extension base="xs:int"/></xs:simpleContent>

@@ -199,6 +199,7 @@ export const CONTENT_MODELS = [
       ['@d="false" f="07"><a>6</a>', { a: 6, d: false, f: 7 }],
     ],
     invalid: [
+      ['<b xsi:type="xsd:int"/>', 'root/b: expected xs:int, got "1.50"'],
       ['<b>2</b>', 'root/b: expected the fixed value "1.50", got "2"'],
       ['@f="8">', 'root/@f: expected the fixed value "7", got "8"'],
       ['<any>y</any>', 'root/any: expected the fixed value "x", got "y"'],
