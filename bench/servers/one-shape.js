@@ -28,7 +28,7 @@ async function milliseconds() {
 }
 
 const times = [];
-for (let call = 0; call < (scale > 1 ? 4 : 30); call++) times.push(await milliseconds());
+for (let call = 0; call < (scale > 1 ? 5 : 15); call++) times.push(await milliseconds());
 const before = megabytesInUse();
 let megabytes;
 inHandler = () => (megabytes = megabytesInUse() - before);

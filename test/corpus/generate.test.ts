@@ -1,22 +1,14 @@
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { loadWsdl } from 'soapwright';
 import { sample } from 'soapwright/tools';
 import { beforeAll, expect, test } from 'vitest';
 import { typesOf } from '../../src/cli/generate/file.js';
-import { ROOT } from '../support/examples.js';
+import { CONTRACTS, load, UNLOADABLE } from '../support/corpus.js';
 import { compile } from '../types/compile.js';
 import { afterTheWire, IMPORTS, sourceOf } from '../types/values.js';
 
-const CORPUS = join(ROOT, '../shared/corpus');
 const SAMPLED_OPERATIONS = 25;
 
-// Juniper's imports a file that is missing, so it does not load.
-const FILES = readdirSync(CORPUS, { withFileTypes: true })
-  .map((entry) => (entry.isDirectory() ? `${entry.name}/${entry.name}.wsdl` : entry.name))
-  .filter((file) => file.endsWith('.wsdl') && file !== 'juniper.wsdl');
+const FILES = CONTRACTS.filter((file) => !(file in UNLOADABLE));
 
-const load = (file) => loadWsdl(join(CORPUS, file), { catalog: join(CORPUS, 'catalog.json'), allowRemote: false });
 const nameOf = (file) => file.replace(/[/.].*/, '');
 
 /** A program that uses every operation, and gives the compiler values of some as the server has read them. */
