@@ -3,7 +3,8 @@ import { type ClientDefaults, ComposedClient } from './client/client.js';
 import { downloader } from './client/download.js';
 import type { CodecDefaults } from './core/codec.js';
 import { type Limits, resolveLimits } from './core/limits.js';
-import { checkConnection, checkOptionNames, CONNECTION_OPTIONS } from './core/options.js';
+import { checkOptions } from './core/option-kinds.js';
+import { checkConnection, CONNECTION_OPTIONS } from './core/options.js';
 import type { ClientTransport, ConnectionOptions, Middleware, Settings } from './core/plugins.js';
 import { ComposedServer, type Server, type ServerDefaults, type ServerOptions } from './core/server.js';
 import { SoapDeserializer } from './deserializer/soap-deserializer.js';
@@ -73,7 +74,7 @@ export async function loadWsdl<Service = UntypedService>(
   source: WsdlSource,
   options: LoadOptions = {},
 ): Promise<Contract<Service>> {
-  checkOptionNames('loadWsdl', options, ['catalog', 'allowRemote', 'onDocument', 'limits', ...CONNECTION_OPTIONS]);
+  checkOptions('loadWsdl', options, ['catalog', 'allowRemote', 'onDocument', 'limits', ...CONNECTION_OPTIONS]);
   checkConnection(options);
   const limits = resolveLimits(options.limits);
   const transport = new HttpClientTransport();

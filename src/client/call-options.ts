@@ -1,7 +1,10 @@
+import { SoapHeader } from '../core/data.js';
 import { ConfigurationError } from '../core/errors.js';
 import { addHeaders, type SoapHeaders } from '../core/headers.js';
-import { checkConnection, checkOptionNames, CONNECTION_OPTIONS } from '../core/options.js';
+import { checkOptions } from '../core/option-kinds.js';
+import { checkConnection, CONNECTION_OPTIONS } from '../core/options.js';
 import type { ConnectionOptions } from '../core/plugins.js';
+import { XmlElement } from '../xml/element.js';
 import { quote } from '../xml/text.js';
 import type { CallOptions, ClientOptions } from './api.js';
 
@@ -40,7 +43,7 @@ export const CLIENT_OPTIONS = [
 ];
 
 export function checkCallOptions(owner: string, options: CallOptions, known: readonly string[]): void {
-  checkOptionNames(owner, options, known);
+  checkOptions(owner, options, known);
   checkConnection(options);
   const { version = '1.1', use = 'literal', endpoint } = options;
   if (version !== '1.1' && version !== '1.2')
@@ -55,7 +58,12 @@ export function checkCallOptions(owner: string, options: CallOptions, known: rea
 }
 
 export const headersOf = (headers: CallOptions['headers']): SoapHeaders =>
-  Array.isArray(headers) ? addHeaders({}, headers) : { ...(headers as SoapHeaders | undefined) };
+  Array.isArray(headers) || headers instanceof SoapHeader || headers instanceof XmlElement
+    ? addHeaders({}, [headers].flat() as (SoapHeader | XmlElement)[])
+    : { ...(headers as SoapHeaders | undefined) };
+
+const inLowerCase = (headers: CallOptions['httpHeaders']): Record<string, string> =>
+  Object.fromEntries(Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]));
 
 /** The overrides on top of the defaults. Headers of both kinds are added, not replaced. */
 export function mergeOptions<T extends CallOptions>(defaults: T, overrides: T): T {
@@ -63,7 +71,11 @@ export function mergeOptions<T extends CallOptions>(defaults: T, overrides: T): 
   for (const name in overrides) if (overrides[name] !== undefined) merged[name] = overrides[name];
   if (defaults.headers && overrides.headers)
     merged.headers = { ...headersOf(defaults.headers), ...headersOf(overrides.headers) };
-  if (defaults.httpHeaders && overrides.httpHeaders)
-    merged.httpHeaders = { ...defaults.httpHeaders, ...overrides.httpHeaders };
+  if (defaults.httpHeaders && (overrides.httpHeaders ?? overrides.auth)) {
+    const inherited = inLowerCase(defaults.httpHeaders);
+    // Else the call would go out under the defaults' identity.
+    if (overrides.auth) delete inherited.authorization;
+    merged.httpHeaders = { ...inherited, ...inLowerCase(overrides.httpHeaders) };
+  }
   return merged;
 }

@@ -44,11 +44,17 @@ export class ClientCall implements ClientContext {
   response: ClientResponse | undefined = undefined;
   unpacked: Unpacked | undefined = undefined;
 
+  // These hold credentials, and a context may well be logged.
+  readonly #plan: CallPlan;
+  readonly #endpoint: string;
+
   constructor(
-    readonly plan: CallPlan,
-    readonly endpoint: string,
+    plan: CallPlan,
+    endpoint: string,
     readonly signal: AbortSignal,
   ) {
+    this.#plan = plan;
+    this.#endpoint = endpoint;
     this.settings = plan.settings;
     this.trace = plan.trace;
     this.keepXml = plan.keepXml;
@@ -59,6 +65,14 @@ export class ClientCall implements ClientContext {
     this.input = plan.input;
     this.headers = { ...plan.headers };
     this.attachments = [...(plan.options.attachments ?? [])];
+  }
+
+  get plan(): CallPlan {
+    return this.#plan;
+  }
+
+  get endpoint(): string {
+    return this.#endpoint;
   }
 
   /** A client's calls are its own, so it has no need to turn any away. */

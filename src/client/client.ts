@@ -1,6 +1,7 @@
 import { Chain } from '../core/chain.js';
 import { Codec, type CodecDefaults } from '../core/codec.js';
 import { Composer } from '../core/container.js';
+import { loginOf } from '../core/credentials.js';
 import { SoapHeader, SoapValues } from '../core/data.js';
 import { ConfigurationError, TransportError } from '../core/errors.js';
 import { SoapFault } from '../core/fault.js';
@@ -39,6 +40,9 @@ const PROBED = /^(?:then|toJSON|asymmetricMatch|\$\$typeof|constructor)$/;
 const isRecord = (value: unknown): boolean =>
   isStruct(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value) as null);
 
+/** A login is put in its escaped form, as only that can be found and masked in a text. */
+const addressOf = (endpoint: string | URL): string => (loginOf(endpoint) ? new URL(endpoint).href : String(endpoint));
+
 export class ComposedClient implements Client<Contractless> {
   readonly operations: Operations<Contractless>;
   readonly #options: Options;
@@ -71,6 +75,8 @@ export class ComposedClient implements Client<Contractless> {
     if (!settings.contract && options.endpoint === undefined && !this.#transports.only) {
       throw new ConfigurationError('createClient needs a "contract", or an "endpoint" and a "namespace".');
     }
+    if (Array.isArray(options.idempotent))
+      for (const name of options.idempotent as string[]) settings.contract?.operation(name);
     this.operations = this.#makeOperations();
     this.#trace?.('objects', 'client created');
   }
@@ -94,6 +100,7 @@ export class ComposedClient implements Client<Contractless> {
   }
 
   with(options: Options): Client<Contractless> {
+    checkCallOptions('client.with', options, CLIENT_OPTIONS);
     const shared = OWN_TRANSPORTS.every((name) => options[name] === undefined) ? this.#transports : undefined;
     const derived = new ComposedClient(mergeOptions(this.#options, options), this.#defaults, shared);
     derived.#working = this.#working;
@@ -114,8 +121,10 @@ export class ComposedClient implements Client<Contractless> {
     const method =
       (name: string) =>
       async (...parameters: unknown[]): Promise<unknown> => {
-        if (contract) return (await this.call(name, parameters[0], parameters[1] as CallOptions | undefined)).value;
-        const [only] = parameters;
+        const [only, second] = parameters;
+        // As the callback of `map`, it is given an index where the options would be.
+        const own = typeof second === 'number' ? undefined : (second as CallOptions | undefined);
+        if (contract) return (await this.call(name, only, own)).value;
         const whole =
           parameters.length === 1 && this.#options.use === 'literal' && (isRecord(only) || only instanceof XmlElement);
         return (await this.call(name, whole ? only : parameters)).value;
@@ -143,6 +152,8 @@ export class ComposedClient implements Client<Contractless> {
       typeof options.action === 'function'
         ? options.action({ namespace, operation, action: usual })
         : (options.action ?? usual);
+    if (typeof action !== 'string')
+      throw new ConfigurationError(`The function in "action" must return a string, not ${quote(action)}.`);
     const headers = headersOf(options.headers);
     if (definition && options.headers) this.#targets.dropForeignHeaders(headers, definition, headersOf(own?.headers));
     let input = !definition && Array.isArray(given) ? new SoapValues(...(given as unknown[])) : given;
@@ -173,8 +184,8 @@ export class ComposedClient implements Client<Contractless> {
       throw new ConfigurationError(
         `The contract gives ${address ? `the address ${quote(address)}` : 'no address'}: pass "endpoint".`,
       );
-    if (!Array.isArray(given)) return [String(given)];
-    const all = given.map(String);
+    if (!Array.isArray(given)) return [addressOf(given as string | URL)];
+    const all = given.map(addressOf);
     const first = Math.max(all.indexOf(this.#working ?? ''), 0);
     return [...all.slice(first), ...all.slice(0, first)];
   }

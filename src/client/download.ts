@@ -1,6 +1,7 @@
 import { charsetOf } from '../core/chain.js';
 import { decompressResponse } from '../core/compression.js';
 import { readAll } from '../core/content.js';
+import { loginOf } from '../core/credentials.js';
 import { TransportError } from '../core/errors.js';
 import { excerptOf } from '../core/mask.js';
 import { withoutCredentials } from '../core/options.js';
@@ -11,21 +12,20 @@ import { withinTime } from './deadline.js';
 /** Fetches a contract's documents. Credentials go to the first origin only: an import may name any host. */
 export function downloader(transport: ClientTransport, given: ConnectionOptions, maximum: number): Download {
   let home: string | undefined;
+  let atHome = given;
   return (url) => {
-    const options = url.origin === (home ??= url.origin) ? given : withoutCredentials(given);
+    if (home === undefined) {
+      const auth = given.auth ?? loginOf(url);
+      [home, atHome] = [url.origin, auth ? { ...given, auth } : given];
+    }
+    const options = url.origin === home ? atHome : withoutCredentials(given);
     return withinTime(url.href, options.timeout, [options.signal], async (signal) => {
-      const response = await transport.send({
-        url: url.href,
-        headers: {},
-        content: undefined,
-        signal,
-        confidential: false,
-        options,
-      });
+      const request = { url: url.href, headers: {}, content: undefined, signal, confidential: false, options };
+      const response = await transport.send(request);
       const { status } = response;
       const content = await readAll(decompressResponse(response), maximum);
       if (status >= 300) {
-        const body = excerptOf(content.toString('utf8', 0, 2048), options);
+        const body = excerptOf(content.toString('utf8', 0, 2048), request);
         const kind = /<html/i.test(body) ? ', with an HTML page' : '';
         throw new TransportError(`the server answered HTTP ${status}${kind}`, { status, body });
       }

@@ -4,12 +4,13 @@ import type { Codec } from '../core/codec.js';
 import { decompressResponse } from '../core/compression.js';
 import { BrokenStreamError, type Content, isPromise, isWhole } from '../core/content.js';
 import { TransportError } from '../core/errors.js';
-import { SoapFault } from '../core/fault.js';
+import { received, SoapFault } from '../core/fault.js';
 import { addressedTo, requireUnderstood } from '../core/headers.js';
-import { excerptOf, maskUrls } from '../core/mask.js';
+import { excerptOf, maskEchoes, maskUrls } from '../core/mask.js';
 import { quoteHeader } from '../core/media-type.js';
 import type { Message, OutgoingMessage } from '../core/message.js';
-import type { ClientContext, ClientResponse, Unpacked } from '../core/plugins.js';
+import type { ClientContext, ClientRequest, ClientResponse, Unpacked } from '../core/plugins.js';
+import { ValidationError } from '../schema/errors.js';
 import { LimitError, XmlError } from '../xml/errors.js';
 import { formatName, sameName } from '../xml/names.js';
 import type { ClientCall } from './client-call.js';
@@ -45,19 +46,27 @@ export class Exchange {
     const transport = this.transports.for(endpoint);
     const request = { url: endpoint, headers, content, signal, confidential, options };
     const response = (call.response = await (isPromise(transport) ? await transport : transport).send(request));
-    const message = await this.receive(response, call);
+    const start: Uint8Array[] = [];
+    const message = await this.receive(request, response, start, call);
     if (!message) return undefined;
 
     const blocks = addressedTo(message.headers ?? [], []);
     const output = definition?.output;
     if (this.chain.receives) await this.chain.receive(message, call);
-    if (blocks.length > 0) call.responseHeaders = message.readHeaders?.(blocks, output) ?? {};
+    try {
+      if (blocks.length > 0) call.responseHeaders = message.readHeaders?.(blocks, output) ?? {};
+    } catch (error) {
+      // A bad header must not hide a fault.
+      if (!(error instanceof ValidationError && message.readFault?.(definition))) throw error;
+      call.responseHeaders = message.readHeaders?.(blocks) ?? {};
+    }
     const fault = message.readFault?.(definition, call.responseHeaders);
     if (fault) {
       trace?.('fault', fault.code, fault.message, fault.detail ?? '');
-      throw Object.assign(fault, { status: response.status });
+      throw received(fault, response.status);
     }
-    if (response.status >= 300) throw unusable(call, 'its envelope holds no fault', call.xml);
+    if (response.status >= 300)
+      throw unusable(request, response, 'its envelope holds no fault', Buffer.concat(start).toString());
     nameParts(output, call.responseAttachments);
     if (call.settings.validation === 'strict') {
       requireParts(output, call.responseAttachments);
@@ -76,10 +85,14 @@ export class Exchange {
     return value;
   };
 
-  /** The response's message; none if it is rightly empty. */
-  private async receive(response: ClientResponse, call: ClientCall): Promise<Message | undefined> {
+  /** The response's message; none if it is rightly empty. Its first bytes are put in `start`. */
+  private async receive(
+    request: ClientRequest,
+    response: ClientResponse,
+    start: Uint8Array[],
+    call: ClientCall,
+  ): Promise<Message | undefined> {
     const { status } = response;
-    const start: Uint8Array[] = [];
     try {
       const content = tap(decompressResponse(response), start);
       let payload: Unpacked = { header: (name) => response.header(name), content };
@@ -96,13 +109,15 @@ export class Exchange {
       const text = Buffer.concat(start).toString();
       const unreadable = error instanceof XmlError || error instanceof SoapFault || error instanceof BrokenStreamError;
       if (!unreadable && text !== '' && status < 300) throw error;
+      // Many servers add a word, as "Accepted", when they take a one-way message.
+      if (status === 202 && call.definition && !call.definition.output) return undefined;
       if (text.trim() !== '' || error instanceof BrokenStreamError) {
-        throw unusable(call, `it is not a SOAP message (${(error as Error).message})`, text);
+        throw unusable(request, response, `it is not a SOAP message (${(error as Error).message})`, text);
       }
       if (status === 202 || (status < 300 && !call.definition?.output)) return undefined;
-      throw unusable(call, 'it is empty', '');
+      throw unusable(request, response, 'it is empty', '');
     } finally {
-      call.trace?.('transport', 'response', status, call.xml ?? '');
+      call.trace?.('transport', 'response', status, maskEchoes(call.xml ?? '', request));
     }
   }
 }
@@ -130,12 +145,11 @@ function tap(content: Content, start: Uint8Array[]): Content {
   })();
 }
 
-function unusable({ endpoint, response, plan }: ClientCall, reason: string, text: string | undefined): TransportError {
-  const { status } = response!;
-  const body = excerptOf(text ?? '', plan.options);
+function unusable(request: ClientRequest, { status }: ClientResponse, reason: string, text: string): TransportError {
+  const body = excerptOf(text, request);
   const shown = body.replace(/\s+/g, ' ').trim().slice(0, 200);
-  const cause = status < 300 || !text ? `, but ${excerptOf(reason, plan.options)}` : '';
-  return new TransportError(`${maskUrls(endpoint)} answered HTTP ${status}${cause}${shown && `: ${shown}`}`, {
+  const cause = status < 300 || !text ? `, but ${excerptOf(reason, request)}` : '';
+  return new TransportError(`${maskUrls(request.url)} answered HTTP ${status}${cause}${shown && `: ${shown}`}`, {
     status,
     body,
   });

@@ -1,6 +1,7 @@
 import { encodeXml, isUtf8Name } from '../xml/charset.js';
 import { decodeXml } from '../xml/decoder.js';
 import { quote } from '../xml/text.js';
+import { isPromise } from './content.js';
 import { ConfigurationError } from './errors.js';
 import type { SoapFault } from './fault.js';
 import { parseMediaType } from './media-type.js';
@@ -25,11 +26,33 @@ type Report<Context> = (error: unknown, context: Context) => unknown;
 /** A hook that only watches must not change the answer by failing. */
 function reporting<T, Context>(hook: () => T, context: Context, report: Report<Context>): T | undefined {
   try {
-    return hook();
+    const outcome = hook();
+    if (!isPromise(outcome)) return outcome;
+    outcome.then(undefined, (error) => report(error, context));
   } catch (error) {
     report(error, context);
-    return undefined;
   }
+  return undefined;
+}
+
+/** What a plugin's `prepare` gave. Nothing could wait for a promise, and its rejection would end the process. */
+export function prepared<T>(outcome: T): T {
+  if (!isPromise(outcome)) return outcome;
+  outcome.then(undefined, () => undefined);
+  throw new ConfigurationError("A plugin's prepare() cannot be async. Await what it needs before you pass it in.");
+}
+
+/** Runs one `around`. If it calls `next` and returns nothing, as in Koa and Express, the outcome stays as it is. */
+function around<Context>(step: MiddlewareHooks<Context>, context: Context, rest: () => unknown): unknown {
+  let inner: Promise<unknown> | undefined;
+  const outcome = step.around!(context, () => {
+    const attempt = (inner = (async () => rest())());
+    // A failure that comes while the middleware is at work is its own to catch. None may go unhandled.
+    attempt.catch(() => inner === attempt && (inner = undefined));
+    return attempt;
+  });
+  if (outcome === inner || !isPromise(outcome)) return outcome === undefined ? inner : outcome;
+  return outcome.then((value) => (value === undefined ? inner : value));
 }
 
 /** A list of middleware, sorted once by the hooks that each has. */
@@ -45,7 +68,11 @@ export class Chain<Context> {
 
   constructor(middleware: readonly Middleware<Context>[], settings: Settings, side: CallContext['side']) {
     this.all = middleware.map((step) => {
-      if (typeof step === 'function') return { around: step };
+      if (typeof step === 'function') {
+        if (!/^class\b/.test(String(step))) return { around: step };
+        throw new ConfigurationError('Middleware cannot be a class: pass an instance of it.');
+      }
+      if (step?.prepare || step?.keepXml || step?.inlineBinary) return step;
       if (step?.around || step?.receive || step?.send || step?.understands || step?.observe || step?.fault) return step;
       throw new ConfigurationError(`Middleware must be a function (context, next), or have hooks; got ${quote(step)}.`);
     });
@@ -56,7 +83,7 @@ export class Chain<Context> {
     this.sends = this.all.some((step) => step.send);
     this.inlineBinary = this.all.some((step) => step.inlineBinary);
     this.observes = this.all.some((step) => step.observe);
-    for (const step of this.all) step.prepare?.(settings, side);
+    for (const step of this.all) prepared(step.prepare?.(settings, side));
   }
 
   /** Tells the observers of a request, and gives what tells them of its response. */
@@ -76,12 +103,15 @@ export class Chain<Context> {
   /** With no middleware, a synchronous `last` stays synchronous. */
   run(context: Context, last: (context: Context) => unknown, index = 0): unknown {
     const step = this.wrapping[index];
-    return step ? step.around!(context, async () => this.run(context, last, index + 1)) : last(context);
+    return step ? around(step, context, () => this.run(context, last, index + 1)) : last(context);
   }
 
   async send(envelope: Envelope, context: Context): Promise<Envelope> {
     let xml = textOf(envelope);
-    for (const step of this.all) if (step.send) xml = await step.send(xml, context);
+    for (const step of this.all) {
+      if (step.send) xml = await step.send(xml, context);
+      if (typeof xml !== 'string') throw new TypeError(`A middleware's send() must return the XML, not ${quote(xml)}`);
+    }
     return withText(envelope, xml);
   }
 }

@@ -28,6 +28,14 @@ const STANDARD_CODE = /^(Client|Server|Sender|Receiver|MustUnderstand|VersionMis
 
 export const isStandardCode = (code: string): boolean => STANDARD_CODE.test(code);
 
+function checkFault(options: SoapFaultOptions): void {
+  if (typeof options !== 'object' || options?.message === undefined)
+    throw new TypeError('SoapFault takes an object with a message, as { code: "Client", message }');
+  const status = String(options.status ?? 500);
+  if (!/^[2-5]\d\d$/.test(status) || /204|205|304/.test(status))
+    throw new TypeError(`A SoapFault's status must be an HTTP status that allows a body, not ${status}`);
+}
+
 /** A SOAP fault: what a handler throws, and what a client's call rejects with. */
 export class SoapFault<Detail = unknown> extends Error {
   override readonly name = 'SoapFault';
@@ -41,18 +49,37 @@ export class SoapFault<Detail = unknown> extends Error {
   readonly httpHeaders: Readonly<Record<string, string>> | undefined;
 
   constructor(options: SoapFaultOptions<Detail>) {
-    if (typeof options !== 'object') throw new TypeError('SoapFault takes an object, as { code: "Client", message }');
+    checkFault(options);
     super(options.message, options.cause === undefined ? undefined : { cause: options.cause });
     const given = String(options.code ?? 'Server').replace(/^(?:soap|soapenv|soap-env|env|s):/i, '');
     const [code = '', ...dotted] = isStandardCode(given) ? given.split('.') : [given];
     this.code = SYNONYMS.get(code) ?? code;
-    this.subcodes = [...dotted, ...(options.subcodes ?? [])];
+    this.subcodes = [...dotted, ...[options.subcodes ?? []].flat()];
     this.role = options.role;
     this.detail = options.detail;
     this.headers = options.headers ?? {};
     this.status = options.status;
     this.httpHeaders = options.httpHeaders;
   }
+}
+
+const RECEIVED = new WeakSet<SoapFault>();
+
+/** Marks a fault as another service's answer to a client. */
+export function received(fault: SoapFault, status: number): SoapFault {
+  RECEIVED.add(fault);
+  return Object.assign(fault, { status });
+}
+
+/**
+ * The fault as a server may send it. The status and headers of one that was received belong to the other exchange, and
+ * may hold its session. So does a complaint about the envelope, which this server's caller did not write.
+ */
+export function forOwnCaller(fault: SoapFault): SoapFault {
+  if (!RECEIVED.has(fault)) return fault;
+  const { code, subcodes, message, role, detail } = fault;
+  const own = /^(MustUnderstand|VersionMismatch|DataEncodingUnknown)$/.test(code) ? 'Server' : code;
+  return new SoapFault({ code: own, subcodes, message, role, detail, cause: fault });
 }
 
 export const clientFault = (message: string, cause?: unknown): SoapFault =>

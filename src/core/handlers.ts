@@ -3,10 +3,11 @@ import type { Contract } from '../wsdl/contract.js';
 import type { Operation } from '../wsdl/model.js';
 import type { OperationTypes, ServiceTypes, UntypedService } from '../wsdl/typing.js';
 import type { XmlElement } from '../xml/element.js';
-import { quote, suggestName } from '../xml/text.js';
-import { instantiate, Tokens } from './container.js';
+import { quote, shorten, suggestName } from '../xml/text.js';
+import { instantiate, isProvider, Tokens } from './container.js';
 import type { SoapHeader, SoapValues } from './data.js';
 import { ConfigurationError } from './errors.js';
+import { SoapFault } from './fault.js';
 import type { Handler, ServerContext } from './plugins.js';
 
 /** Any header can be sent or read by its `{namespace}name`. */
@@ -60,28 +61,56 @@ function methodNames(prototype: unknown): string[] {
   return [...own, ...methodNames(Object.getPrototypeOf(prototype))];
 }
 
+export const notImplemented = (operation: string): SoapFault =>
+  new SoapFault({ message: `The operation ${shorten(operation)} is not implemented` });
+
+/** A handler that makes an instance of the class for each call. */
+const inOwnScope =
+  (container: DependencyContainer, type: unknown, name: string): Handler =>
+  async (input, context) => {
+    const scope = container.createChildContainer();
+    scope.registerInstance(Tokens.context, context);
+    try {
+      const instance = instantiate(scope, 'handlers', type) as Methods;
+      if (typeof instance[name] !== 'function') throw notImplemented(name);
+      return await instance[name](input, context);
+    } finally {
+      await scope.dispose();
+    }
+  };
+
 /** The `handlers` option, resolved and checked against the contract. */
 export class HandlerTable {
   private readonly byName = new Map<string, Handler>();
   private readonly fallback: Handler | undefined;
+  /** For a perRequest class, whose fields cannot be known before a call makes an instance. */
+  private readonly scoped: ((name: string) => Handler) | undefined;
 
   constructor(
     given: unknown,
     private readonly contract: Contract<unknown> | undefined,
     container: DependencyContainer,
   ) {
+    const type = isProvider(given) && 'useClass' in given ? given.useClass : given;
     if (typeof given === 'function' && !isClass(given)) this.fallback = given as Handler;
-    else if (isClass(given) && given.perRequest) {
-      this.addMethods(methodNames(given.prototype), (name) => async (input, context) => {
-        const scope = container.createChildContainer();
-        scope.registerInstance(Tokens.context, context);
-        try {
-          return await (instantiate(scope, 'handlers', given) as Methods)[name]!(input, context);
-        } finally {
-          await scope.dispose();
-        }
-      });
-    } else this.addObject(instantiate(container, 'handlers', given ?? {}));
+    else if (isClass(type) && type.perRequest) {
+      this.scoped = (name) => inOwnScope(container, type, name);
+      this.addMethods(methodNames(type.prototype), this.scoped);
+    } else {
+      const object = instantiate(container, 'handlers', given ?? {});
+      if (object !== given && (object as { constructor?: { perRequest?: boolean } })?.constructor?.perRequest) {
+        throw new ConfigurationError(
+          'A provider makes its handlers once. Pass a perRequest class itself, or { useClass }.',
+        );
+      }
+      this.addObject(object);
+      const meant = isClass(type) || Object.values(object as object).some((value) => value !== undefined);
+      if (meant && this.byName.size === 0) {
+        throw new ConfigurationError(
+          `"handlers" holds no handler. Each is a function under its operation's name, neither nested nor static.`,
+        );
+      }
+    }
   }
 
   has(name: string): boolean {
@@ -91,7 +120,7 @@ export class HandlerTable {
   find(name: string, definition: Operation | undefined): Handler | undefined {
     const overload = definition && this.byName.get(definition.input.name);
     if (overload && this.contract!.find(definition.input.name).includes(definition)) return overload;
-    return this.byName.get(name) ?? this.fallback;
+    return this.byName.get(name) ?? this.fallback ?? (definition && this.scoped?.(name));
   }
 
   private addObject(object: unknown): void {

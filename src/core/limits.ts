@@ -33,9 +33,9 @@ const DEFAULT_LIMITS: Limits = {
   bytesInFlight: 128 * MIB,
 };
 
-export function resolveLimits(given: Partial<Limits> = {}): Limits {
+export function resolveLimits(given?: Partial<Limits>): Limits {
   const limits: Record<string, number> = { ...DEFAULT_LIMITS };
-  for (const [name, value] of Object.entries(given)) {
+  for (const [name, value] of Object.entries(given ?? {})) {
     if (!Object.hasOwn(limits, name)) {
       const names = Object.keys(limits);
       const hint = suggestName(name, names) || ` The limits are: ${names.join(', ')}.`;

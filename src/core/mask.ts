@@ -1,8 +1,9 @@
 import { inspect } from 'node:util';
 import { XmlElement } from '../xml/element.js';
 import { setOwn } from '../xml/text.js';
+import { secretsOf } from './credentials.js';
 import { SoapData } from './data.js';
-import type { ConnectionOptions } from './plugins.js';
+import type { ClientRequest } from './plugins.js';
 
 const MASK = '***';
 const SECRET_WORDS =
@@ -105,11 +106,18 @@ export const showMasked = (value: unknown): string =>
 
 const EXCERPT_LENGTH = 1000;
 
-/** The start of a response, for an error. An error page may repeat the request, credentials and all. */
-export function excerptOf(text: string, { auth, httpHeaders }: ConnectionOptions): string {
-  const given = Object.entries({ ...auth, ...httpHeaders }).filter(([name]) => isSecret(name) || name === 'bearer');
-  let masked = maskXml(text).replace(/\b(Basic|Bearer) +(?!realm\b)[\w.~+/=-]{8,}/g, `$1 ${MASK}`);
-  for (const [, secret] of given)
+/** The start of a response, for an error. */
+export const excerptOf = (text: string, request: ClientRequest): string =>
+  maskEchoes(maskXml(text), request).slice(0, EXCERPT_LENGTH);
+
+/** Hides a request's credentials in its response, since an error page may repeat them. */
+export function maskEchoes(text: string, request: ClientRequest): string {
+  // Of a header, the part after a scheme or a cookie's name may come back alone.
+  const inHeaders = Object.entries(request.options.httpHeaders ?? {})
+    .filter(([name]) => isSecret(name))
+    .flatMap(([, value]) => [value, ...(String(value).match(/(?<=[ =])[^\s;,="]{8,}/g) ?? [])]);
+  let masked = text.replace(/\b(Basic|Bearer) +(?!realm\b)[\w.~+/=-]{8,}/g, `$1 ${MASK}`);
+  for (const secret of [...inHeaders, ...secretsOf(request)])
     if (typeof secret === 'string' && secret.length > 2) masked = masked.replaceAll(secret, MASK);
-  return masked.slice(0, EXCERPT_LENGTH);
+  return masked;
 }

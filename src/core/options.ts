@@ -54,8 +54,13 @@ export function checkConnection({ timeout = 1, auth, compression = false }: Conn
     throw new ConfigurationError(`"timeout" must be milliseconds above 0, or Infinity, not ${quote(timeout)}.`);
   }
   const { username, password, bearer } = Object(auth) as Record<string, unknown>;
-  if (auth !== undefined && !bearer && (typeof username !== 'string' || typeof password !== 'string')) {
-    throw new ConfigurationError('"auth" must be { username, password } or { bearer }.');
+  const fits = bearer
+    ? typeof bearer === 'string' || typeof bearer === 'function'
+    : typeof username === 'string' && typeof password === 'string';
+  if (auth !== undefined && !fits) {
+    throw new ConfigurationError(
+      '"auth" must be { username, password } or { bearer }, with strings; "bearer" may be a function.',
+    );
   }
 }
 

@@ -9,7 +9,7 @@ import { decompress } from './compression.js';
 import { isPromise, isWhole, withDeadline } from './content.js';
 import { SoapHeader, SoapValues } from './data.js';
 import { clientFault, SoapFault } from './fault.js';
-import type { HandlerTable } from './handlers.js';
+import { type HandlerTable, notImplemented } from './handlers.js';
 import { liftHeaders, requireUnderstood } from './headers.js';
 import { startTimer } from './limits.js';
 import { parseMediaType } from './media-type.js';
@@ -97,6 +97,7 @@ export class Pipeline {
     this.readHeaders(request, call);
     const { limits } = this.parts.settings;
     let content = request.content ?? '';
+    if (!isWhole(content) && content instanceof ArrayBuffer) content = new Uint8Array(content);
     if (!isWhole(content)) {
       if (typeof content[Symbol.asyncIterator] !== 'function') {
         throw clientFault(`The request's content must be text, bytes or a stream; got ${quote(content)}`);
@@ -176,7 +177,7 @@ function invoke(call: ServerCall): unknown {
   const input = call.input as Record<string, unknown>;
   requireParts(definition?.input, call.attachments, blameCaller);
   const headers = call.trace || definition?.input.headers.length ? call.headers : undefined;
-  if (!handler) throw new SoapFault({ message: `The operation ${shorten(operation)} is not implemented` });
+  if (!handler) throw notImplemented(operation);
   call.trace?.('headers', headers);
   call.trace?.('parameters', operation, input);
   return handler(input, call);

@@ -78,6 +78,7 @@ export class Responder {
       trace && ((xml) => trace('transport', 'response', status, xml)),
     );
     const answer = (serialized: Serialized): SoapResponse => {
+      if (serialized?.content === undefined) throw new TypeError('A serializer must return { contentType, content }');
       const all = httpHeaders({ 'content-type': serialized.contentType }, call.responseHttpHeaders);
       return new Answer(serialized.status ?? status, httpHeaders(all, fault?.httpHeaders), serialized.content);
     };
@@ -89,7 +90,8 @@ function httpHeaders(target: Record<string, string>, added: Readonly<Record<stri
   for (const name in added) {
     validateHeaderName(name);
     validateHeaderValue(name, added[name]!);
-    target[name.toLowerCase()] = added[name]!;
+    // How the answer is framed is the transport's affair.
+    if (!/^(content-length|transfer-encoding)$/i.test(name)) target[name.toLowerCase()] = added[name]!;
   }
   return target;
 }

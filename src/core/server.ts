@@ -1,7 +1,7 @@
 import type { DependencyContainer, Provider } from 'tsyringe';
 import type { ServiceTypes, UntypedService } from '../wsdl/typing.js';
 import { formatName, parseName } from '../xml/names.js';
-import { Chain } from './chain.js';
+import { Chain, prepared } from './chain.js';
 import { Codec, type CodecDefaults, type CodecOptions } from './codec.js';
 import { type Compression, thresholdOf } from './compression.js';
 import { Composer, type Injectable, type Plugin } from './container.js';
@@ -9,7 +9,8 @@ import { afterStream, isPromise } from './content.js';
 import { checkDescribing, describe, type DescribeOptions } from './describe.js';
 import { ConfigurationError } from './errors.js';
 import { type Handlers, HandlerTable } from './handlers.js';
-import { checkOptionNames, resolveSettings, type ValueOptions } from './options.js';
+import { checkOptions } from './option-kinds.js';
+import { resolveSettings, type ValueOptions } from './options.js';
 import { Pipeline } from './pipeline.js';
 import type {
   Dispatcher,
@@ -107,7 +108,7 @@ function toStderr(error: unknown, { id, context }: ErrorReport): void {
   console.error(`soapwright: error ${id}${context?.operation ? ` in ${context.operation}` : ''}:`, error);
 }
 
-function reporter(onError: NonNullable<ServerOptions['onError']> = toStderr): Report {
+function reporter(onError: NonNullable<ServerOptions['onError']>): Report {
   return (error, context) => {
     const report = { id: crypto.randomUUID(), context };
     const fallBack = (failure: unknown): void =>
@@ -137,7 +138,7 @@ export class ComposedServer implements Server {
   #whenIdle: (() => void) | undefined;
 
   constructor(options: ServerOptions, defaults: ServerDefaults) {
-    checkOptionNames('createServer', options, OPTION_NAMES);
+    checkOptions('createServer', options, OPTION_NAMES);
     checkDescribing(options);
     const settings = resolveSettings(options, 'strict');
     const composer = new Composer(options.container, settings);
@@ -153,7 +154,7 @@ export class ComposedServer implements Server {
     const handlers = new HandlerTable(options.handlers, settings.contract, composer.container);
     const understands = (options.understands ?? []).map((name) => formatName(parseName(name)));
 
-    this.#report = reporter(options.onError);
+    this.#report = reporter(options.onError ?? toStderr);
     this.#transports = composer.all('transport', options.transport, []);
     this.#chain = chain;
     this.#pipeline = new Pipeline({ settings, codec, chain, dispatchers, handlers, understands });
@@ -165,7 +166,7 @@ export class ComposedServer implements Server {
     this.#state = { settings, trace, keepXml, roles: options.roles ?? [], bytesInFlight: 0 };
 
     const warnings = dispatchers.flatMap(
-      (dispatcher) => dispatcher.prepare?.(settings, (name) => handlers.has(name)) ?? [],
+      (dispatcher) => prepared(dispatcher.prepare?.(settings, (name) => handlers.has(name))) ?? [],
     );
     // In a list, another dispatcher may decide what one cannot.
     if (dispatchers.length === 1) for (const warning of warnings) this.#report(new ConfigurationError(warning));

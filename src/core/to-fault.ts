@@ -2,9 +2,9 @@ import { ValidationError } from '../schema/errors.js';
 import type { SoapVersion } from '../wsdl/model.js';
 import { XmlElement } from '../xml/element.js';
 import { LimitError, XmlError } from '../xml/errors.js';
-import { BrokenStreamError } from './content.js';
+import { BrokenStreamError, isPromise } from './content.js';
 import { parseFragment, SoapData } from './data.js';
-import { clientFault, readFault, SoapFault } from './fault.js';
+import { clientFault, forOwnCaller, readFault, SoapFault } from './fault.js';
 import { naming } from './headers.js';
 import { ENVELOPE_NS, versionOf } from './soap.js';
 
@@ -37,12 +37,16 @@ export function blameCaller(error: unknown): unknown {
 
 /** The fault that a thrown value stands for; none if it is an unexpected error. */
 export function intendedFault(thrown: unknown): SoapFault | undefined {
-  if (thrown instanceof SoapFault) return thrown;
+  if (thrown instanceof SoapFault) return forOwnCaller(thrown);
   if (typeof thrown === 'string') return new SoapFault({ message: thrown });
   if (thrown instanceof SoapData) return new SoapFault({ message: APPLICATION_ERROR, detail: thrown });
   const { serialize } = Object(thrown) as { serialize?: () => unknown };
   if (typeof serialize !== 'function') return undefined;
-  const nodes = parseFragment(String(serialize.call(thrown)));
+  const xml = serialize.call(thrown);
+  if (isPromise(xml)) xml.then(undefined, () => undefined);
+  // The errors of some libraries have a `serialize` that gives no XML. They are unexpected errors like any other.
+  if (typeof xml !== 'string' && !(xml instanceof XmlElement) && !Buffer.isBuffer(xml)) return undefined;
+  const nodes = parseFragment(String(xml));
   const [root] = nodes.filter((node) => node instanceof XmlElement);
   if (root?.name === 'Fault' && (root.namespace === '' || versionOf(root.namespace))) {
     return readFault(root, (detail) => detail.children);

@@ -52,7 +52,7 @@ export async function readBare(stream: AsyncIterable<Uint8Array>): Promise<Paylo
       await chunks.return();
     }
   }
-  return { header: (name) => headers.get(name), content: content() };
+  return { header: (name) => headers.get(name.toLowerCase()), content: content() };
 }
 
 /** The bytes of a message on a plain stream. */

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import type * as Undici from 'undici';
+import { basicCredentials, loginOf } from '../core/credentials.js';
 import { ConfigurationError } from '../core/errors.js';
 import type { ConnectionOptions } from '../core/plugins.js';
-import { basicCredentials } from './request-headers.js';
 
 const require = createRequire(import.meta.url);
 const NO_TLS = {};
@@ -49,8 +49,9 @@ export class HttpAgents {
     if (!URL.canParse(address) || !/^https?:/i.test(address)) {
       throw new ConfigurationError('The proxy must be an HTTP URL, as "http://user:password@host:3128".');
     }
-    const { origin, username, password } = new URL(address);
-    const token = username ? basicCredentials(decodeURIComponent(username), decodeURIComponent(password)) : undefined;
+    const { origin } = new URL(address);
+    const login = loginOf(address);
+    const token = login && basicCredentials(login);
     if (url.protocol === 'https:') return { agent: this.agent(tls, { uri: origin, token }), origin: url.origin, path };
     // Plain HTTP is handed to the proxy whole, since most allow tunnels only to port 443.
     const headers = { host: url.host, ...(token && { 'proxy-authorization': token }) };

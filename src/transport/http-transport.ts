@@ -4,11 +4,10 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { TlsOptions } from 'node:tls';
 import type { Content } from '../core/content.js';
 import { ConfigurationError } from '../core/errors.js';
-import { checkOptionNames } from '../core/options.js';
 import type { Transport, TransportHost } from '../core/plugins.js';
 import { plainAnswer } from '../core/response.js';
 import { quote } from '../xml/text.js';
-import { checkPort, listen } from './listening.js';
+import { checkListening, keep, listen } from './listening.js';
 import { bodyOf, NodeRequest, sendAnswer } from './node-adapter.js';
 
 /** The options of `HttpTransport`. */
@@ -25,6 +24,7 @@ export interface HttpTransportOptions {
   idleTimeout?: number;
 }
 
+const USUAL_PORT = 8080;
 /** A body up to this size nearly always comes with its headers, and is read without a stream. */
 const SMALL_BODY = 64 * 1024;
 /** How long `stop` leaves idle connections open, for the requests that are on their way. */
@@ -34,14 +34,15 @@ const GRACE_TIME = 50;
 export class HttpTransport implements Transport {
   readonly #options: HttpTransportOptions;
   readonly #sockets = new Set<Socket>();
+  /** With TLS, also those that are still in their handshake. */
+  readonly #connections = new Set<Socket>();
   #server: Server | undefined;
   #url: string | undefined;
   #stopping = false;
 
   constructor(options: HttpTransportOptions = {}) {
-    checkOptionNames('HttpTransport', options, ['host', 'port', 'path', 'tls', 'idleTimeout']);
-    const { port = 0, path = '/' } = options;
-    checkPort('HttpTransport', port);
+    checkListening('HttpTransport', options, ['host', 'port', 'path', 'tls', 'idleTimeout'], USUAL_PORT);
+    const { path = '/' } = options;
     if (!/^\/[^?#]*$/.test(path)) {
       throw new ConfigurationError(`HttpTransport: "path" must start with "/" and have no query; got ${quote(path)}.`);
     }
@@ -56,7 +57,7 @@ export class HttpTransport implements Transport {
 
   async start(host: TransportHost): Promise<void> {
     if (this.#server) throw new ConfigurationError('This HttpTransport is already started. Give each server its own.');
-    const { host: address = '127.0.0.1', port = 8080, path, tls, idleTimeout = 75_000 } = this.#options;
+    const { host: address = '127.0.0.1', port = USUAL_PORT, path, tls, idleTimeout = 75_000 } = this.#options;
     const route = path && normalise(new URL(`http://localhost${path}`).pathname);
     const listener = (request: IncomingMessage, response: ServerResponse): void => {
       if (route === undefined || request.url === path || normalise(request.url!) === route)
@@ -70,12 +71,14 @@ export class HttpTransport implements Transport {
       connectionsCheckingInterval: 1000,
     };
     const server = tls
-      ? (await import('node:https')).createServer({ ...tls, ...settings }, listener)
+      ? (await import('node:https')).createServer(
+          { handshakeTimeout: settings.headersTimeout, ...tls, ...settings },
+          listener,
+        )
       : createServer(settings, listener);
     server.timeout = server.keepAliveTimeout = idleTimeout > 2 ** 31 - 2000 ? 0 : idleTimeout;
-    server.on(tls ? 'secureConnection' : 'connection', (socket: Socket) => {
-      this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)));
-    });
+    server.on(tls ? 'secureConnection' : 'connection', (socket: Socket) => keep(socket, this.#sockets));
+    if (tls) server.on('connection', (socket: Socket) => keep(socket, this.#connections));
     server.on('timeout', closeUnlessHandling);
     this.#url = `${tls ? 'https' : 'http'}://${await listen(server, address, port)}${path ?? '/'}`;
     server.on('error', host.report);
@@ -87,10 +90,11 @@ export class HttpTransport implements Transport {
     const server = this.#server;
     if (!server) return;
     this.#stopping = true;
-    if (this.#sockets.size > 0) await delay(GRACE_TIME);
+    if (this.#sockets.size + this.#connections.size > 0) await delay(GRACE_TIME);
     // Node's own close would also cut an answer that is written but not yet sent.
     server.closeIdleConnections = () => {
       for (const socket of this.#sockets) if (!responseOn(socket)) socket.destroySoon();
+      if (this.#sockets.size === 0) for (const socket of this.#connections) socket.destroy();
     };
     const sweep = setInterval(() => server.closeIdleConnections(), GRACE_TIME);
     await new Promise((resolve) => server.close(resolve));

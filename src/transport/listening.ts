@@ -1,10 +1,23 @@
 import { once } from 'node:events';
-import type { AddressInfo, Server } from 'node:net';
+import type { AddressInfo, Server, Socket } from 'node:net';
+import type { TlsOptions } from 'node:tls';
 import { ConfigurationError } from '../core/errors.js';
+import { checkOptions } from '../core/option-kinds.js';
 import { quote } from '../xml/text.js';
 import { urlHost } from './node-adapter.js';
 
-export function checkPort(owner: string, port: number | undefined): void {
+/** Checks the options of a transport that listens. */
+export function checkListening(
+  owner: string,
+  options: { port?: number; tls?: TlsOptions },
+  known: readonly string[],
+  usualPort?: number,
+): void {
+  checkOptions(owner, options, known);
+  const { port = usualPort, tls } = options;
+  if (tls && !((tls.key && tls.cert) ?? tls.pfx ?? tls.SNICallback ?? tls.pskCallback)) {
+    throw new ConfigurationError(`${owner}: "tls" needs "key" and "cert", or "pfx".`);
+  }
   if (port === undefined || !Number.isInteger(port) || port < 0 || port > 65_535) {
     throw new ConfigurationError(`${owner}: "port" must be a number from 0 to 65535, not ${quote(port)}.`);
   }
@@ -21,4 +34,9 @@ export async function listen(server: Server, host: string, port: number): Promis
   }
   const shown = host === '0.0.0.0' ? '127.0.0.1' : host === '::' ? 'localhost' : host;
   return `${urlHost(shown)}:${(server.address() as AddressInfo).port}`;
+}
+
+/** Has the socket in the set while it is open. */
+export function keep(socket: Socket, sockets: Set<Socket>): void {
+  sockets.add(socket.once('close', () => sockets.delete(socket)));
 }

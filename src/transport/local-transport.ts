@@ -14,7 +14,7 @@ export class LocalTransport implements ClientTransport {
       url,
       signal,
       content: content ?? '',
-      header: (name) => sent.get(name),
+      header: (name) => sent.get(name.toLowerCase()),
     });
     return { status: answer.status, content: answer.content, header: (name) => answer.headers[name] };
   }

@@ -10,25 +10,30 @@ const DRAIN_TIME = 5000;
 /** A request of `node:http` as a `SoapRequest`. What few calls need is worked out when asked for. */
 export class NodeRequest implements SoapRequest {
   readonly method: string | undefined;
+  // Private, so that a context that is logged does not show the caller's credentials.
+  readonly #request: IncomingMessage;
+  readonly #response: ServerResponse;
   #controller: AbortController | undefined;
 
   constructor(
-    private readonly request: IncomingMessage,
-    private readonly response: ServerResponse,
+    request: IncomingMessage,
+    response: ServerResponse,
     readonly content: Content,
     /** The path and query, where a framework has cut its prefix off `request.url`. */
     private readonly target = request.url ?? '/',
   ) {
+    this.#request = request;
+    this.#response = response;
     this.method = request.method;
   }
 
   header(name: string): string | undefined {
-    const value = this.request.headers[name];
+    const value = this.#request.headers[name.toLowerCase()];
     return typeof value === 'object' ? value.join(', ') : value;
   }
 
   get url(): string {
-    const { socket, headers } = this.request;
+    const { socket, headers } = this.#request;
     const scheme = (socket as TLSSocket).encrypted ? 'https' : 'http';
     const sound = /^[\w.\-:[\]]+$/.test(headers.host ?? '') && URL.canParse(`http://${headers.host}`);
     const host = sound ? headers.host : `${urlHost(socket.localAddress ?? 'localhost')}:${socket.localPort}`;
@@ -38,7 +43,7 @@ export class NodeRequest implements SoapRequest {
   get signal(): AbortSignal {
     if (!this.#controller) {
       const controller = (this.#controller = new AbortController());
-      const { response } = this;
+      const response = this.#response;
       const closed = (): void => {
         if (!response.writableFinished) controller.abort(new DOMException('The caller has gone', 'AbortError'));
       };
@@ -49,11 +54,11 @@ export class NodeRequest implements SoapRequest {
   }
 
   get remoteAddress(): string | undefined {
-    return this.request.socket.remoteAddress;
+    return this.#request.socket.remoteAddress;
   }
 
   get certificate(): PeerCertificate | undefined {
-    const socket = this.request.socket as TLSSocket;
+    const socket = this.#request.socket as TLSSocket;
     return socket.authorized ? socket.getPeerCertificate() : undefined;
   }
 }

@@ -3,11 +3,10 @@ import { pipeline } from 'node:stream/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { TlsOptions, TLSSocket } from 'node:tls';
 import { ConfigurationError } from '../core/errors.js';
-import { checkOptionNames } from '../core/options.js';
 import type { Transport, TransportHost } from '../core/plugins.js';
 import { handleBare, writeBare } from './bare-message.js';
 import { discard, Intake } from './intake.js';
-import { checkPort, listen } from './listening.js';
+import { checkListening, keep, listen } from './listening.js';
 
 /** The options of `TcpTransport`. */
 export interface TcpTransportOptions {
@@ -37,8 +36,7 @@ export class TcpTransport implements Transport {
   #url: string | undefined;
 
   constructor(options: TcpTransportOptions) {
-    checkOptionNames('TcpTransport', options ?? {}, ['host', 'port', 'tls', 'idleTimeout']);
-    checkPort('TcpTransport', options?.port);
+    checkListening('TcpTransport', options ?? {}, ['host', 'port', 'tls', 'idleTimeout']);
     this.#options = options;
   }
 
@@ -112,8 +110,4 @@ export class TcpTransport implements Transport {
       await Promise.all([closed, discard(answer)]).finally(() => clearTimeout(timer));
     }
   }
-}
-
-function keep(socket: Socket, sockets: Set<Socket>): void {
-  sockets.add(socket.once('close', () => sockets.delete(socket)));
 }

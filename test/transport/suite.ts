@@ -151,7 +151,7 @@ export function transportSuite(name, open, { carries = 'http' } = {}) {
     if (carries === 'envelope') return;
 
     test("gives the handler the request's headers, and honours its charset", async () => {
-      const Echo = ({ text }, { action, request }) => ({ text: `${text} ${action} ${request.header('x-tenant')}` });
+      const Echo = ({ text }, { action, request }) => ({ text: `${text} ${action} ${request.header('X-Tenant')}` });
       const { send } = await serve({ ...echoing, handlers: { Echo } });
       const headers = {
         'content-type': 'text/xml; charset=iso-8859-1',

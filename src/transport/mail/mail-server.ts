@@ -1,4 +1,5 @@
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
+import { loginOf } from '../../core/credentials.js';
 import { ConfigurationError } from '../../core/errors.js';
 
 /** How to reach a mail server. */
@@ -30,7 +31,7 @@ export function mailServerOf(scheme: 'smtp' | 'pop3', { server = '', auth, tls }
       `"server" must be a URL, as "${scheme}s://mail.example.org" or "${scheme}://localhost".`,
     );
   }
-  if (url.username) auth ??= { username: decodeURIComponent(url.username), password: decodeURIComponent(url.password) };
+  auth ??= loginOf(url);
   if (auth && ![auth.username, auth.password].every((text) => typeof text === 'string' && !/[\r\n\0]/.test(text))) {
     throw new ConfigurationError('For mail, "auth" must be { username, password }, each one line of text.');
   }

@@ -26,7 +26,7 @@ const typeOf = ({ headers }: Entity) => parseMediaType(headers.get('content-type
  */
 export async function readMail(mail: Entity, limits: Limits): Promise<Payload> {
   const request = (type: string | undefined, content: Payload['content']): Payload => ({
-    header: (name) => (name === 'content-type' ? type : mail.headers.get(name)),
+    header: (name) => (/^content-type$/i.test(name) ? type : mail.headers.get(name.toLowerCase())),
     content,
   });
   const { type } = typeOf(mail);
