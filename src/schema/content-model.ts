@@ -115,7 +115,7 @@ export class ContentModel<Target> {
   }
 
   private keyOf(rest: Rest | undefined): string {
-    if (!rest) return '';
+    if (!rest) return 'end';
     if (!this.ids.has(rest.particle)) this.ids.set(rest.particle, this.ids.size);
     return `${this.ids.get(rest.particle)}${rest.repeating ? '*' : ':'}${rest.progress},${this.keyOf(rest.then)}`;
   }

@@ -4,6 +4,7 @@ import { digitsOf } from './decimal.js';
 import { Invalid } from './errors.js';
 import { QNAME } from './lexical.js';
 import { compilePattern, type Matcher } from './pattern.js';
+import { piecesOf } from './pattern-syntax.js';
 import { type FacetCheck, type Facets, plainContext, SimpleCodec } from './simple-type.js';
 import type { SourceElement } from './source.js';
 
@@ -53,8 +54,7 @@ export function restrict(
 
   const patterns = restriction.all('pattern');
   if (patterns.length > 0) {
-    const pattern = patterns.map((node) => node.get('value') ?? '').join('|');
-    const matches = compile(pattern, patterns[0]!);
+    const [pattern, matches] = compile(patterns.map((node) => node.get('value') ?? '').join('|'), patterns[0]!);
     const expected = `text that matches ${shorten(pattern, 200)}`;
     facets.patterns = [...(facets.patterns ?? []), pattern];
     matchers.push(matches);
@@ -85,9 +85,10 @@ export function restrict(
   return new SimpleCodec({ ...base, name, base, documentation, facets, checks, matchers, whiteSpace });
 }
 
-function compile(pattern: string, node: SourceElement): Matcher {
+function compile(pattern: string, node: SourceElement): [standard: string, matches: Matcher] {
   try {
-    return compilePattern(pattern);
+    const standard = piecesOf(pattern).join('');
+    return [standard, compilePattern(standard)];
   } catch (error) {
     throw node.error(`the pattern ${quote(pattern)} is not valid: ${shorten((error as Error).message, 200)}`);
   }
