@@ -230,3 +230,8 @@ test.for([
   expect(make).toThrow(ConfigurationError);
   expect(make).toThrow(message);
 });
+
+test.for([basicAuth({ users }), bearerAuth({ tokens }), certificateAuth(), authorize({ operations: {} })])(
+  "a server's guard is refused on a client: %#",
+  (guard) => expect(() => createClient({ contract: orders, middleware: [guard] })).toThrow(/for a server.*"auth"/),
+);

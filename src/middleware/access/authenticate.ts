@@ -48,7 +48,7 @@ export function basicAuth(options: BasicAuthOptions): Middleware<ServerContext> 
   checkOptionNames('basicAuth', options ?? {}, ['users', 'verify', 'realm']);
   const users = new Users('basicAuth', options ?? {});
   const challenge = `${challengeOf('Basic', options.realm)}, charset="UTF-8"`;
-  return authenticator(challenge, async (context) => {
+  return authenticator('basicAuth', challenge, async (context) => {
     const credentials = credentialsOf(context, 'basic');
     if (credentials === undefined) return undefined;
     const bytes = Buffer.from(credentials, 'base64');
@@ -83,7 +83,7 @@ export function bearerAuth(options: BearerAuthOptions): Middleware<ServerContext
   requireOneOf('bearerAuth', options ?? {}, 'tokens');
   const verify = options.verify ?? tokenTable(options.tokens);
   const challenge = challengeOf('Bearer', options.realm);
-  return authenticator(challenge, async (context) => {
+  return authenticator('bearerAuth', challenge, async (context) => {
     const token = credentialsOf(context, 'bearer');
     if (token === undefined) return undefined;
     const principal = checkPrincipal('bearerAuth: "verify"', token && (await verify(token, context)));
@@ -116,7 +116,7 @@ async function principalOf(
 export function certificateAuth(options: CertificateAuthOptions = {}): Middleware<ServerContext> {
   checkOptionNames('certificateAuth', options, ['subjects', 'verify']);
   checkSubjects('certificateAuth', options);
-  return authenticator(undefined, (context) => {
+  return authenticator('certificateAuth', undefined, (context) => {
     const { certificate } = context.request;
     return certificate && principalOf(certificate, options, context);
   });

@@ -3,7 +3,7 @@ import { SoapFault } from '../../core/fault.js';
 import { checkOptionNames } from '../../core/options.js';
 import type { Middleware, Principal, ServerContext } from '../../core/plugins.js';
 import { quote, shorten } from '../../xml/text.js';
-import { type Awaitable, credentialsNeeded, gateOf, isNames } from './gate.js';
+import { type Awaitable, credentialsNeeded, gateOf, isNames, serverOnly } from './gate.js';
 
 /** What an operation asks of its caller: a level or role, any of several, or a principal for whom this gives `true`. */
 export type AccessRule =
@@ -58,6 +58,7 @@ export function authorize(options: AuthorizeOptions): Middleware<ServerContext> 
   }
 
   return {
+    prepare: serverOnly('authorize'),
     receive(_message, context) {
       gateOf(context).judged = true;
     },

@@ -57,12 +57,22 @@ export function requireOneOf(owner: string, options: object, table: string): voi
   }
 }
 
+/** On a client it would refuse each call before it is sent, with a fault that looks like the service's. */
+export const serverOnly =
+  (owner: string): MiddlewareHooks['prepare'] =>
+  (_settings, side) => {
+    if (side === 'server') return;
+    throw new ConfigurationError(`${owner} is for a server. A client sends its credentials by "auth" or "tls".`);
+  };
+
 /** Middleware that identifies callers before dispatch, so that it does not matter where `authorize` stands. */
 export function authenticator(
+  owner: string,
   challenge: string | undefined,
   identify: (context: ServerContext) => Awaitable<Principal | undefined>,
 ): MiddlewareHooks<ServerContext> {
   return {
+    prepare: serverOnly(owner),
     async receive(_message, context) {
       if (challenge) gateOf(context).challenges.push(challenge);
       const principal = await identify(context);
