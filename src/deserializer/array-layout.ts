@@ -14,6 +14,9 @@ export interface ArrayLayout {
 }
 
 const RANK = 32;
+const HOLE_NODES = 10;
+const EMPTY_ROW_NODES = 100;
+const SLOT_BYTES = 16;
 
 export const declaresArray = (element: XmlElement): boolean =>
   ['arrayType', 'itemType', 'arraySize'].some((name) => encodingAttribute(element, name) !== undefined) ||
@@ -60,11 +63,16 @@ export function layoutOf(array: XmlElement, items: readonly XmlElement[]): Array
   return { itemType: typeName === undefined ? undefined : resolveName(typeName, array), sizes, places };
 }
 
-/** The slots of all the nested arrays that these sizes make. */
-export function slotsOf(sizes: readonly number[]): number {
-  let [slots, level] = [0, 1];
-  for (const [i, size] of sizes.entries()) slots += (level *= size) * (i + 1 < sizes.length ? 2 : 1);
-  return Number.isNaN(slots) ? Infinity : slots;
+/**
+ * What an array implies but does not send, as nodes of a tree and as bytes. The sender pays nothing for it, while an
+ * echo writes each row, and in SOAP 1.2 each hole, so these weigh far more than what is sent.
+ */
+export function unsentOf({ sizes, places }: ArrayLayout): { nodes: number; bytes: number } {
+  let [rows, slots] = [0, sizes[0]!];
+  for (const size of sizes.slice(1)) [rows, slots] = [rows + slots, size === 0 ? 0 : slots * size];
+  const [holes, emptyRows] = [slots - places.length, Math.max(rows - places.length, 0)];
+  const nodes = 2 * rows + holes * HOLE_NODES + emptyRows * EMPTY_ROW_NODES;
+  return { nodes, bytes: (2 * rows + holes) * SLOT_BYTES };
 }
 
 /** Nested arrays whose items are holes. */

@@ -12,8 +12,9 @@ import { XmlElement } from '../xml/element.js';
 import { LimitError } from '../xml/errors.js';
 import { formatName, type QName, sameName } from '../xml/names.js';
 import { isBlank, quote, setOwn } from '../xml/text.js';
-import { declaresArray, emptyArray, layoutOf, putItem, slotsOf } from './array-layout.js';
+import { declaresArray, emptyArray, layoutOf, putItem, unsentOf } from './array-layout.js';
 import { encodingAttribute, isData, isNil } from './encoding-attributes.js';
+import { GraphBudget } from './graph-budget.js';
 import {
   accessorsOf,
   elementsOf,
@@ -35,8 +36,10 @@ interface Member {
   readonly field: Field | undefined;
 }
 
-const STEPS_PER_ELEMENT = 4;
-const SLOT_BYTES = 16;
+/** How many values may be in the filling at once, on the stack. */
+const NESTING = 64;
+/** What it takes to remember a shared value until it is filled. */
+const SHARED = { nodes: 3, bytes: 256 };
 const WIDER = new Map([
   ['int', 'integer'],
   ['float', 'double'],
@@ -57,14 +60,14 @@ export function gather(entries: readonly Parameter[], into: Struct = {}): Struct
 }
 
 /**
- * Reads trees into values: SOAP encoding, with or without a schema, and XML that no schema types. A compound value is
+ * Reads trees into values: SOAP encoding, with or without a schema, and XML that no schema types. A shared value is
  * made at once and filled later from a queue, so references may be cyclic and chains of them need no stack.
  */
 export class GraphReader {
   private readonly references: References;
   private pending: (() => void)[] = [];
-  private repeatedText = 0;
-  private steps = 0;
+  private readonly budget: GraphBudget;
+  private nesting = 0;
 
   constructor(
     roots: readonly XmlElement[],
@@ -73,9 +76,10 @@ export class GraphReader {
     /** Whether `href` and `id` are references. */
     readonly encoded: boolean,
     /** Told of memory that the size of the message does not show. */
-    private readonly hold?: (bytes: number) => void,
+    hold?: (bytes: number) => void,
   ) {
     this.references = new References(roots, encoded);
+    this.budget = new GraphBudget(rules.limits, options.trees, hold);
   }
 
   target(element: XmlElement): XmlElement {
@@ -129,22 +133,18 @@ export class GraphReader {
       while (this.pending.length > 0) for (const fill of this.pending.splice(0)) fill();
       return value;
     } catch (error) {
-      this.pending = [];
+      [this.pending, this.nesting] = [[], 0];
       this.references.forget();
       throw error;
     }
   }
 
-  /** A shared element is read once for each type that is asked of it, so the work has a bound of its own. */
-  private spend(steps: number): void {
-    const { elements } = this.rules.limits;
-    if ((this.steps += steps) > elements * STEPS_PER_ELEMENT) throw new LimitError('elements', elements);
-  }
-
-  /** Text that is repeated in values, though it was sent once. */
-  private repeat(length: number): void {
-    const { xmlBytes } = this.rules.limits;
-    if ((this.repeatedText += length) > xmlBytes) throw new LimitError('xmlBytes', xmlBytes);
+  /** A shared value must be known before it is filled. Any other is filled at once, as waiting costs memory. */
+  private fill({ element }: Node, fill: () => unknown): void {
+    if (this.nesting >= NESTING || this.references.shared(element)) return void this.pending.push(fill);
+    this.nesting++;
+    fill();
+    this.nesting--;
   }
 
   /** `implied` is the type that an array gives its items. */
@@ -165,13 +165,14 @@ export class GraphReader {
     if (!shared) return this.make(node, declared, type, name);
     const { values, textLength } = shared;
     if (!values.has(type)) {
-      if (values.size > 0) this.repeat(textLength);
+      if (values.size > 0) this.budget.repeat(textLength);
+      this.budget.imply(SHARED);
       values.set(type, this.make(node, declared, type, name));
       return values.get(type);
     }
     const value = values.get(type);
     // A simple value has no identity, so whoever writes it again pays for each reference.
-    if (type.kind === 'simple' || typeof value === 'string') this.repeat(textLength);
+    if (type.kind === 'simple' || typeof value === 'string') this.budget.repeat(textLength);
     else if (type !== declared && isStruct(value) && !(value instanceof Map) && !isOpen(type))
       value.$type = this.rules.schema.typeKey(type);
     return value;
@@ -179,7 +180,7 @@ export class GraphReader {
 
   private make(node: Node, declared: SchemaType, type: SchemaType, name: QName | undefined): unknown {
     const { element } = node;
-    this.spend(1 + element.children.length + (element.text.length >> 6));
+    this.budget.spend(1 + element.children.length + (element.text.length >> 6));
     if (isNil(element)) return null;
     const href = this.attachmentOf(element);
     if (href !== undefined) return this.options.include!(href);
@@ -240,7 +241,7 @@ export class GraphReader {
     const value: Struct = {};
     for (const attribute of element.attributes) {
       if (!isData(attribute, this.encoded)) continue;
-      this.repeat(attribute.namespace.length);
+      this.budget.repeat(attribute.namespace.length);
       value[`@${formatName(attribute)}`] = attribute.value;
     }
     return value;
@@ -259,11 +260,11 @@ export class GraphReader {
     if (children.length === 0 && !struct) return this.withAttributes(element, element.text);
     const value = this.attributes(element);
     if (name && !plain && !this.rules.schema.type(name)) {
-      this.repeat(name.namespace.length + name.name.length);
+      this.budget.repeat(name.namespace.length + name.name.length);
       value.$type = `{${name.namespace}}${name.name}`;
     }
     if (!isBlank(element.text)) value.$text = element.children.filter((child) => typeof child === 'string');
-    this.pending.push(() => gather(this.entries(node, children), value));
+    this.fill(node, () => gather(this.entries(node, children), value));
     return value;
   }
 
@@ -281,7 +282,7 @@ export class GraphReader {
 
   private map(node: Node): Map<unknown, unknown> {
     const map = new Map<unknown, unknown>();
-    this.pending.push(() => {
+    this.fill(node, () => {
       for (const { entry, key, value } of this.pairs(node)) {
         map.set(this.value(key, 'key', entry, ANY_TYPE), value ? this.value(value, 'value', entry, ANY_TYPE) : null);
       }
@@ -291,13 +292,13 @@ export class GraphReader {
 
   private structFromMap(node: Node, shape: Shape): Struct {
     const members = this.pairs(node).flatMap(({ key, value }) => {
-      this.spend(key.children.length);
+      this.budget.spend(key.children.length);
       const name = key.text;
-      this.repeat(name.length);
+      this.budget.repeat(name.length);
       if (!value) return [];
       const field = fieldNamed(shape, name);
       // What no field takes is kept as a tree, which has no identity.
-      if (!field) this.repeat(value.toString().length);
+      if (!field) this.budget.repeat(value.toString().length);
       return { field, child: field ? value : new XmlElement({ ...value, name, line: value.line }) };
     });
     return this.struct(node, shape, false, members);
@@ -311,12 +312,9 @@ export class GraphReader {
     const { item: { type: declared } = { type: ANY_TYPE }, rank = 1 } = type.array ?? {};
     if (declared !== ANY_TYPE && sizes.length !== rank && sizes[0] !== 0)
       throw problem(node, `expected an array of ${rank} dimension${rank > 1 ? 's' : ''}, got ${sizes.length}`);
-    // A hole costs the sender nothing, so each is counted as if it had been sent.
-    const unsent = slotsOf(sizes) - items.length;
-    this.options.trees.count(unsent);
-    this.hold?.(unsent * SLOT_BYTES);
+    this.budget.imply(unsentOf(layout));
     const array = emptyArray(sizes);
-    this.pending.push(() =>
+    this.fill(node, () =>
       items.forEach((item, i) =>
         putItem(array, sizes, places[i]!, this.value(item, `${item.name}[${i + 1}]`, node, declared, itemType)),
       ),
@@ -339,7 +337,7 @@ export class GraphReader {
     else {
       const children = (): XmlElement[] => (shape.mixed ? element.elements() : elementsOf(node));
       const members = given ?? children().map((child) => ({ child, field: fieldNamed(shape, child.name) }));
-      this.pending.push(() => this.fillFields(value, node, shape, members));
+      this.fill(node, () => this.fillFields(value, node, shape, members));
     }
     return value;
   }

@@ -20,6 +20,8 @@ export interface Node {
 
 /** Envelope, Body, and Fault and detail at the most. */
 export const OUTER_DEPTH = 4;
+const STRUCT_NODES = 2;
+const ARRAY_NODES = 4;
 
 export function pathOf(node: Node): string {
   const steps: string[] = [];
@@ -33,6 +35,7 @@ export const problem = (node: Node, reason: string): ValidationError => new Vali
 /** Makes the elements of one message, within the limits, and gives them their attributes and text. */
 export class GraphNodes {
   private count = 0;
+  private weight = 0;
 
   constructor(
     private readonly rules: ValueRules,
@@ -43,6 +46,7 @@ export class GraphNodes {
   create(parent: Node | undefined, { name, namespace }: QName, prefix: string): Node {
     const { elements, depth } = this.rules.limits;
     if (++this.count > elements) throw new LimitError('elements', elements);
+    if (this.encoded) this.weigh(1);
     const node = {
       element: new XmlElement({ name, namespace, prefix }),
       parent,
@@ -54,6 +58,16 @@ export class GraphNodes {
       node,
       `the value is nested deeper than limits.depth (${depth})${this.encoded ? '' : '; is it circular?'}`,
     );
+  }
+
+  /** An encoded struct or array takes the memory of several nodes, as it waits to be filled and may be shared. */
+  weighCompound(value: object): void {
+    this.weigh(Symbol.iterator in value ? ARRAY_NODES : STRUCT_NODES);
+  }
+
+  private weigh(nodes: number): void {
+    const { untypedNodes } = this.rules.limits;
+    if ((this.weight += nodes) > untypedNodes) throw new LimitError('untypedNodes', untypedNodes);
   }
 
   plain(parent: Node | undefined, { name, namespace }: QName): Node {

@@ -180,6 +180,7 @@ export class GraphWriter {
 
     if (!this.encoded || (!node.parent && !type.name)) return this.compound(node, value, type, label);
     if (this.references.refers(element, value, type)) return;
+    this.nodes.weighCompound(value);
     // A long chain, as a linked list, goes on in an element of its own.
     const apart = this.references.separate && node.depth >= limits.depth / 2;
     if (apart) this.references.share(element);

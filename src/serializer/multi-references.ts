@@ -4,7 +4,7 @@ import type { TypeNames } from './type-names.js';
 
 /** Keeps the identity of values in SOAP encoding: each is written once, and referred to from then on. */
 export class MultiReferences {
-  private readonly written = new Map<object, Map<unknown, XmlElement>>();
+  private readonly written = new Map<unknown, Map<object, XmlElement>>();
   private readonly ids = new Map<XmlElement, string>();
   private readonly labelled = new Set<XmlElement>();
 
@@ -16,11 +16,11 @@ export class MultiReferences {
 
   /** Makes the element a reference if its value was written before, as the same type. */
   refers(element: XmlElement, value: object, type: unknown): boolean {
-    let byType = this.written.get(value);
-    if (!byType) this.written.set(value, (byType = new Map<unknown, XmlElement>()));
-    const first = byType.get(type);
+    let ofType = this.written.get(type);
+    if (!ofType) this.written.set(type, (ofType = new Map<object, XmlElement>()));
+    const first = ofType.get(value);
     if (first) this.point(element, this.share(first));
-    else byType.set(type, element);
+    else ofType.set(value, element);
     return first !== undefined;
   }
 

@@ -79,7 +79,8 @@ export class TypeNames {
 
   set(element: XmlElement, name: string, namespace: string, value: string): void {
     const others = element.attributes.filter((other) => other.name !== name || other.namespace !== namespace);
-    element.attributes = [...others, { name, namespace, prefix: this.prefixFor(namespace), value }];
+    // A spread would leave room for 16 more in each list.
+    element.attributes = others.concat({ name, namespace, prefix: this.prefixFor(namespace), value });
   }
 
   setType(element: XmlElement, type: QName): void {

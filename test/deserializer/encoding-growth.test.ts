@@ -100,3 +100,40 @@ test('a trace shows a shared value once', async () => {
   await client.operations.take(value);
   expect(texts.join().match(/leaf/g)).toHaveLength(1);
 });
+
+test.for([
+  ['1.1', 'enc:arrayType="xsd:int[N]"'],
+  ['1.1', 'enc:arrayType="xsd:int[N,0]"'],
+  ['1.1', 'enc:arrayType="xsd:int[N,1,1,1]"'],
+  ['1.2', 'enc:arraySize="N"'],
+  ['1.2', 'enc:arraySize="N 1"'],
+])('in SOAP %s, the echo of %s has at most a tenth of the elements that could be sent', async ([version, size]) => {
+  const server = createServer({ handlers: (input) => input, limits: { untypedNodes: 10_000 } });
+  const counts = [];
+  for (let n = 10; n < 20_000; n *= 2) {
+    const call = `<m:call xmlns:m="urn:t">${`<v ${size.replace('N', n)}/>`.repeat(2)}</m:call>`;
+    const { status, text } = await post(server, envelope(call, { version, encoded: true }));
+    if (status === 200) counts.push(text.split('<item').length);
+    else expect(text).toContain('untypedNodes');
+  }
+  expect(counts.length).toBeGreaterThan(0);
+  expect(Math.max(...counts)).toBeLessThan(1000);
+});
+
+test('the rows of a full matrix are paid for by its items', async () => {
+  const reading = readCall(`<v enc:arrayType="xsd:int[1000,2]">${'<i>1</i>'.repeat(2000)}</v>`, {
+    limits: { untypedNodes: 5000 },
+  });
+  expect((await reading).v[999]).toEqual([1, 1]);
+});
+
+test('holes are not counted again at each search of a reply', async () => {
+  const { client } = pair({ handlers: { get: () => new Array(60_000) } });
+  const reply = await client.call('get');
+  for (let i = 0; i < 3; i++) expect(reply.select('//return')[0]).toHaveLength(60_000);
+});
+
+test('more arrays than a reader would take are not written', async () => {
+  const { client } = pair({ handlers: { take: () => null } }, { limits: { untypedNodes: 1000 } });
+  await expect(client.operations.take(Array.from({ length: 500 }, () => []))).rejects.toThrow('untypedNodes');
+});

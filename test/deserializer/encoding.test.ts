@@ -151,12 +151,18 @@ describe('references', () => {
 });
 
 describe('nothing explodes', () => {
-  test.for(['[999999999999]', '[100000,100000]', '[9999999,0]', `[${'2,'.repeat(30)}2]`])('by the size %s', (size) =>
-    expect(read(array(`xsd:int${size}`, ''))).rejects.toThrow(/^Client: .*untypedNodes/),
-  );
+  test.for([
+    '[999999999999]',
+    '[100001]',
+    '[10000,0]',
+    '[10000,1]',
+    '[100000,100000]',
+    '[9999999,0]',
+    `[${'2,'.repeat(30)}2]`,
+  ])('by the size %s', (size) => expect(read(array(`xsd:int${size}`, ''))).rejects.toThrow(/^Client: .*untypedNodes/));
 
   test('by many sizes that are each allowed', () =>
-    expect(readCall(array('xsd:int[900000]', '').repeat(1000))).rejects.toThrow('untypedNodes'));
+    expect(readCall(array('xsd:int[90000]', '').repeat(1000))).rejects.toThrow('untypedNodes'));
 
   test('by an offset or a position', async () => {
     const far = 'enc:offset="[99999999999]"';
@@ -165,7 +171,7 @@ describe('nothing explodes', () => {
   });
 
   test('by holes, which count as memory in flight', () =>
-    expect(read(array('xsd:int[500000]', ''), { limits: { bytesInFlight: 1e6 } })).rejects.toThrow('bytesInFlight'));
+    expect(read(array('xsd:int[90000]', ''), { limits: { bytesInFlight: 1e6 } })).rejects.toThrow('bytesInFlight'));
 
   const chain = (length, link) => Array.from({ length }, (_, i) => link(`n${i}`, `#n${i + 1}`)).join('');
 
