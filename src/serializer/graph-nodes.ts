@@ -104,6 +104,12 @@ export class GraphNodes {
     element.attributes = [...all.values()];
   }
 
+  text(node: Node, key: string, value: unknown): string {
+    const type = typeOfValue(value);
+    if (!type) throw problem(node, `expected a simple value in "${key}", got ${quote(value)}`);
+    return this.lexical(node, type, value);
+  }
+
   /** A value whose type was `chosen` by hand may be given in any form that has the right text. */
   lexical(node: Node, type: SimpleCodec, value: unknown, chosen = false): string {
     const context: SimpleContext = {

@@ -202,7 +202,12 @@ export class GraphWriter {
     const { element } = node;
     const wrapped = isStruct(given) && '$value' in given;
     const value = wrapped ? given.$value : given;
-    if (wrapped) this.nodes.attributes(node, attributesIn(Object.entries(given)));
+    if (wrapped) {
+      const entries = Object.entries(given);
+      const [stray] = entries.find(([key, item]) => item !== undefined && !/^(?:@|\$value$|\$type$)/.test(key)) ?? [];
+      if (stray !== undefined) throw problem(node, `expected only attributes beside "$value", got ${quote(stray)}`);
+      this.nodes.attributes(node, attributesIn(entries));
+    }
     const usual = declared.kind === 'simple' ? undefined : typeOfValue(value)!;
     if (usual && label === undefined) label = this.lookUp(node, value, usual.name);
     const chosen = usual && label && label !== usual.name ? this.rules.schema.type(label) : declared;
@@ -259,7 +264,10 @@ export class GraphWriter {
     this.nodes.attributes(node, attributesIn(entries));
     for (const [key, value] of entries) {
       if (value === undefined || key === '$type' || key.startsWith('@')) continue;
-      if (key === '$text' || key === '$value') children.push([value].flat().join(''));
+      if (key === '$value' && value === null) this.names.setNil(node.element);
+      else if (key === '$value') children.push(this.nodes.text(node, key, value));
+      else if (key === '$text')
+        for (const item of [value ?? []].flat()) children.push(this.nodes.text(node, key, item));
       else if (key === '$any') for (const item of [value].flat()) this.add(children, node, ITEM, item, ANY_TYPE);
       else this.add(children, node, parseName(key), value, ANY_TYPE);
     }
