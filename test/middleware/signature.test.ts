@@ -11,6 +11,7 @@ import {
 import { wsSecurity } from 'soapwright/security';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { createAuthority } from '../support/certificates.js';
+import { pair } from '../support/contractless.js';
 import { getOrder, order, orders } from '../support/orders.js';
 import { contractOf, post } from '../support/soap.js';
 import { requestOf, secured, WSSE, WSU } from './secured.js';
@@ -46,6 +47,29 @@ test.for([
   expect(reply.requestXml).toContain('#rsa-sha256');
   expect(seen[0].principal).toEqual({ name: 'till', roles: [] });
   await expect(caller.call('GetOrder', { id: 1 })).rejects.toMatchObject({ detail: { OrderNotFound: { id: 1n } } });
+});
+
+describe.for(['1.1', '1.2'])('in SOAP %s, a value that the Body refers to', (version) => {
+  /** `before` changes the request before it is signed, and `after` on its way. */
+  function echo({ before = (xml) => xml, after = (xml) => xml }) {
+    const middleware = [{ send: before }, wsSecurity({ sign: till }), { send: after }];
+    const { client } = pair(
+      { handlers: { echo: ({ arg0 }) => arg0 }, middleware: [wsSecurity({ trust })] },
+      { version, middleware, serializer: new SoapSerializer({ references: 'inline' }) },
+    );
+    const account = { number: 'mine' };
+    return client.call('echo', [account], { headers: { '{urn:h}Account': account } });
+  }
+
+  test('is signed with it, though it stands in a header', async () => {
+    expect((await echo({})).value).toEqual({ number: 'mine' });
+    await expect(echo({ after: (xml) => xml.replace('mine', 'yours') })).rejects.toThrow('Account is not as it was');
+  });
+
+  test('is refused if it is not signed', () =>
+    expect(echo({ before: (xml) => xml.replace(/ soap:encodingStyle="[^"]*"/, '') })).rejects.toThrow(
+      'The signature does not cover "#id0"',
+    ));
 });
 
 describe('a server refuses', () => {

@@ -1,7 +1,8 @@
 import type { Limits } from '../../core/limits.js';
+import { SOAP_ENCODING_12 } from '../../schema/built-in-schemas.js';
 import { XOP_NS } from '../../schema/values.js';
 import { LimitError } from '../../xml/errors.js';
-import type { StartTag, XmlHandler } from '../../xml/events.js';
+import type { StartTag, XmlAttribute, XmlHandler } from '../../xml/events.js';
 import { XSI_NS } from '../../xml/names.js';
 import { type Binding, XmlParser } from '../../xml/parser.js';
 import { securityFault } from './standard.js';
@@ -99,12 +100,17 @@ export const MOST_PREFIXES = 512;
 /** Roughly the memory of a node, with its text and its part of the canonical form. */
 const NODE_BYTES = 160;
 
+const isReference = ({ name, namespace, value }: XmlAttribute): boolean =>
+  name === 'href' ? namespace === '' && value.startsWith('#') : name === 'ref' && namespace === SOAP_ENCODING_12;
+
 /** An envelope as a signature sees it. It comes from the parser that the handler's values come from. */
 export class Document implements XmlHandler {
   root!: Element;
   /** The elements by the value of any attribute that some software takes for an id. */
   readonly ids = new Map<string, Element[]>();
   readonly includes: Element[] = [];
+  /** The references of SOAP encoding, by which an element's value may stand anywhere in the envelope. */
+  readonly references: { readonly from: Element; readonly id: string }[] = [];
   /** The prefixes that values seem to use, which exclusive canonicalization would leave out. */
   readonly valuePrefixes = new Set<string>();
   /** Roughly the memory that it and its canonical form take. */
@@ -149,6 +155,8 @@ export class Document implements XmlHandler {
     for (const attribute of tag.attributes) {
       this.grow(NODE_BYTES + attribute.namespace.length);
       if (ID.test(attribute.name)) this.addId(attribute.value.trim(), element);
+      else if (isReference(attribute))
+        this.references.push({ from: element, id: attribute.value.replace(/^#/, '').trim() });
       if (attribute.namespace === XSI_NS && attribute.name === 'type' && !attribute.value.includes(':')) {
         this.valuePrefixes.add('#default');
       } else this.notePrefix(attribute.value);

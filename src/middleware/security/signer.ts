@@ -1,5 +1,6 @@
 import { createHash, createPrivateKey, type KeyObject, randomUUID, sign } from 'node:crypto';
 import { resolveLimits } from '../../core/limits.js';
+import { SOAP_ENCODING_12 } from '../../schema/built-in-schemas.js';
 import { ADDRESSING_NS } from '../../wsdl/addressing.js';
 import { escapeXml, quote } from '../../xml/text.js';
 import { createCanonicalizer } from './canonical.js';
@@ -20,6 +21,11 @@ function readKey({ key, passphrase = '' }: SignOptions): KeyObject {
     );
   }
 }
+
+/** In SOAP encoding, the Body may hold only a reference to a value that a header has too. */
+const holdsSharedValue = (element: Element): boolean =>
+  (element.attribute('id') ?? element.attribute('id', SOAP_ENCODING_12)) !== undefined ||
+  element.elements().some(holdsSharedValue);
 
 /** Makes the X.509 signatures of one identity. */
 export class Signer {
@@ -47,8 +53,10 @@ export class Signer {
   /** The Body, and the headers that are to be signed. */
   targetsIn(root: Element): Element[] {
     const blocks = root.elements('Header', root.namespaceURI)[0]?.elements() ?? [];
-    const chosen = ({ expandedName, namespaceURI }: Element): boolean =>
-      namespaceURI === ADDRESSING_NS || this.#headers.includes(expandedName);
+    const chosen = (block: Element): boolean =>
+      block.namespaceURI === ADDRESSING_NS ||
+      this.#headers.includes(block.expandedName) ||
+      (block.attribute('encodingStyle', root.namespaceURI) !== undefined && holdsSharedValue(block));
     return [...root.elements('Body', root.namespaceURI), ...blocks.filter(chosen)];
   }
 

@@ -65,6 +65,17 @@ function targetOf(reference: Element, { ids }: Document): Element {
 
 const doubled = (id: string): SoapFault => securityFault('InvalidSecurity', `Two elements have the Id ${quote(id)}`);
 
+/** What a signed element refers to is read in its place, so it must be signed too. */
+function coverReferences({ references, ids }: Document, signed: ReadonlySet<Element>): void {
+  for (const id of new Set(references.filter(({ from }) => from.isWithin(signed)).map(({ id }) => id))) {
+    if (ids.get(id)?.every((target) => target.isWithin(signed)) ?? true) continue;
+    throw securityFault(
+      'FailedCheck',
+      `The signature does not cover ${quote(`#${id}`)}, to which a signed part refers`,
+    );
+  }
+}
+
 /** Puts the bytes of MTOM's parts where they were when the message was signed, and gives those parts. */
 async function inlineParts(document: Document, signed: ReadonlySet<Element>, attachments: readonly Attachment[]) {
   const index = new AttachmentIndex(attachments);
@@ -138,6 +149,7 @@ export class Verifier {
     const signed = new Set(references.map(({ target }) => target));
     if (signed.size < references.length) throw securityFault('InvalidSecurity', 'An element is signed twice');
     this.#checkCoverage(root, security, signature, signed);
+    coverReferences(document, signed);
     await this.#coverAttachments(document, signed, context);
     try {
       context.hold(document.weight);
