@@ -172,7 +172,8 @@ export class GraphReader {
     }
     const value = values.get(type);
     // A simple value has no identity, so whoever writes it again pays for each reference.
-    if (type.kind === 'simple' || typeof value === 'string') this.budget.repeat(textLength);
+    if (value instanceof Uint8Array) this.budget.repeat(Math.max(textLength, value.length));
+    else if (type.kind === 'simple' || typeof value === 'string') this.budget.repeat(textLength);
     else if (type !== declared && isStruct(value) && !(value instanceof Map) && !isOpen(type))
       value.$type = this.rules.schema.typeKey(type);
     return value;

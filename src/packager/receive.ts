@@ -123,9 +123,11 @@ class ReceivedMessage implements Unpacked {
     if (stored.size >= this.streamThreshold) return attachment;
     if (stored.bytes) {
       // Whoever checks or writes the value pays for each reference to it.
-      const { attachmentBytes } = this.context.settings.limits;
+      const { attachmentBytes, xmlBytes } = this.context.settings.limits;
       if ((this.repeatedBytes += stored.size) > attachmentBytes)
         throw new LimitError('attachmentBytes', attachmentBytes);
+      // An echo may write each as base64, so a small message must not stand for a huge one.
+      if (this.repeatedBytes > this.attachmentBytes + xmlBytes) throw new LimitError('xmlBytes', xmlBytes);
       return stored.bytes;
     }
     stored.bytes = this.load(stored, `The part ${showId(href)}`);

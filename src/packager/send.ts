@@ -1,8 +1,9 @@
 import { addAbortSignal } from 'node:stream';
-import { type Attachment, showId } from '../core/attachment.js';
+import { Attachment, showId } from '../core/attachment.js';
 import { readAll } from '../core/content.js';
 import { ConfigurationError } from '../core/errors.js';
 import type { CallContext, Serialized } from '../core/plugins.js';
+import { quote } from '../xml/text.js';
 
 /** A message up to this size is sent whole, so it can be compressed, redirected, and fail as a fault. */
 const WHOLE_BYTES = 1024 * 1024;
@@ -26,6 +27,10 @@ export const bytesOf = ({ content }: Envelope): Uint8Array =>
 export function distinct(attachments: readonly Attachment[]): Attachment[] {
   const byId = new Map<string, Attachment>();
   for (const attachment of attachments) {
+    if (!(attachment instanceof Attachment))
+      throw new ConfigurationError(
+        `An attachment must be made by new Attachment({ content }); got ${quote(attachment)}.`,
+      );
     if ((byId.get(attachment.contentId) ?? attachment) !== attachment) {
       throw new ConfigurationError(`Two attachments have the content id ${showId(attachment.contentId)}.`);
     }

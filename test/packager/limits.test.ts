@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { createServer, MtomPackager } from 'soapwright';
 import { describe, expect, test } from 'vitest';
-import { post } from '../support/soap.js';
+import { envelope, post } from '../support/soap.js';
 import { bytes, contract, deliver, DIME, dimeRoot, echo, include, MTOM, multipart } from './support.js';
 import { noise, record, root, SWA, xopRoot } from './support.js';
 
@@ -96,4 +96,18 @@ describe('an MTOM value', () => {
     expect((await deliver(MTOM, message(3), { limits })).input.data).toHaveLength(3);
     expect((await deliver(MTOM, message(1000), { limits })).fault.message).toContain('limits.attachmentBytes');
   });
+});
+
+test.for([
+  ['directly', '<i href="cid:a"/>'],
+  ['through a shared value', '<i href="#x"/>'],
+])('a small part that is referred to %s cannot stand for a huge message', async ([, reference]) => {
+  const server = createServer({ handlers: ({ i }) => i.length, limits: { xmlBytes: 50_000 } });
+  const send = async (count) => {
+    const xml = envelope(`<call>${reference.repeat(count)}</call><r id="x" href="cid:a"/>`, { encoded: true });
+    return (await post(server, multipart([root(xml), [noise(10_000), 'Content-ID: <a>']]), { 'content-type': SWA }))
+      .text;
+  };
+  expect(await send(3)).toContain('>3</return>');
+  expect(await send(100)).toContain('limits.xmlBytes');
 });
