@@ -67,7 +67,7 @@ function maskElements(xml: string, secretIds: Set<string>): string {
 }
 
 /** Hides all text inside elements named like a credential, and such attributes. It copes with XML that is cut off. */
-export function maskXml(xml: string): string {
+function maskXml(xml: string): string {
   const secretIds = new Set<string>();
   let masked = maskElements(xml, secretIds);
   // A value may stand before the reference that shows it to be a secret.

@@ -1,6 +1,6 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { setTimeout as delay } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { TlsOptions } from 'node:tls';
 import type { Content } from '../core/content.js';
 import { ConfigurationError } from '../core/errors.js';
@@ -27,8 +27,10 @@ export interface HttpTransportOptions {
 const USUAL_PORT = 8080;
 /** A body up to this size nearly always comes with its headers, and is read without a stream. */
 const SMALL_BODY = 64 * 1024;
-/** How long `stop` leaves idle connections open, for the requests that are on their way. */
-const GRACE_TIME = 50;
+/** How long all must be quiet before `stop` closes idle connections, as requests may be on their way. */
+const GRACE_TIME = 100;
+/** How many connections may wait to be accepted, as Node listens. It takes one in each turn of the event loop. */
+const BACKLOG = 511;
 
 /** Serves over HTTP or HTTPS, with kept-alive connections. */
 export class HttpTransport implements Transport {
@@ -39,6 +41,8 @@ export class HttpTransport implements Transport {
   #server: Server | undefined;
   #url: string | undefined;
   #stopping = false;
+  /** Whether a request or an answer has passed since `stop` last looked. */
+  #active = false;
 
   constructor(options: HttpTransportOptions = {}) {
     checkListening('HttpTransport', options, ['host', 'port', 'path', 'tls', 'idleTimeout'], USUAL_PORT);
@@ -89,24 +93,33 @@ export class HttpTransport implements Transport {
   async stop(): Promise<void> {
     const server = this.#server;
     if (!server) return;
+    await acceptWaiting(server);
     this.#stopping = true;
-    if (this.#sockets.size + this.#connections.size > 0) await delay(GRACE_TIME);
-    // Node's own close would also cut an answer that is written but not yet sent.
-    server.closeIdleConnections = () => {
+    this.#active = false;
+    // Node's own close would cut a request that is on its way, and an answer that is written but not yet sent.
+    server.closeIdleConnections = () => undefined;
+    const closeIdle = (): void => {
+      // A caller whose connection was closed turns to the others in its pool, so those stay until all is quiet.
+      const active = this.#active;
+      this.#active = false;
+      if (active) return;
       for (const socket of this.#sockets) if (!responseOn(socket)) socket.destroySoon();
       if (this.#sockets.size === 0) for (const socket of this.#connections) socket.destroy();
     };
-    const sweep = setInterval(() => server.closeIdleConnections(), GRACE_TIME);
+    // After the poll, so that a busy server first reads what has come.
+    const sweep = setInterval(() => setImmediate(closeIdle), GRACE_TIME);
     await new Promise((resolve) => server.close(resolve));
     clearInterval(sweep);
     this.#server = undefined;
   }
 
   #receive(host: TransportHost, request: IncomingMessage, response: ServerResponse): void {
+    this.#active = true;
     const answer = (content: Content): void => {
       host
         .handle(new NodeRequest(request, response, content))
         .then((result) => {
+          this.#active = true;
           if (this.#stopping) response.shouldKeepAlive = false;
           sendAnswer(result, request, response, host.report);
         })
@@ -120,6 +133,19 @@ export class HttpTransport implements Transport {
     // By then the parser has pushed all that came with the headers.
     afterPoll(() => answer(request.readableLength === length ? (request.read() as Buffer) : bodyOf(request)));
   }
+}
+
+/** Closing would reset the connections in the system's queue, whose callers could not tell that nothing had arrived. */
+async function acceptWaiting(server: Server): Promise<void> {
+  let accepted = true;
+  const note = (): boolean => (accepted = true);
+  server.on('connection', note);
+  await nextTurn();
+  for (let turns = 0; accepted && turns < BACKLOG; turns++) {
+    accepted = false;
+    await nextTurn();
+  }
+  server.off('connection', note);
 }
 
 let waiting: (() => void)[] = [];
