@@ -17,8 +17,13 @@ const DRAFT_NAMES: Readonly<Record<string, string>> = {
 
 /** The namespace of XML Schema in which a request types its parameters. */
 export function schemaNamespaceOf(request: XmlElement | undefined): string | undefined {
-  const used = request?.elements().flatMap(({ attributes }) => attributes) ?? [];
-  return SCHEMA_NAMESPACES.find((schema) => used.some(({ namespace }) => namespace === `${schema}-instance`));
+  // A struct often has no type, though its fields have.
+  for (let level = request?.elements() ?? []; level.length > 0; level = level.flatMap((parent) => parent.elements())) {
+    const used = new Set(level.flatMap(({ attributes }) => attributes.map(({ namespace }) => namespace)));
+    const found = SCHEMA_NAMESPACES.find((schema) => used.has(`${schema}-instance`));
+    if (found) return found;
+  }
+  return undefined;
 }
 
 /** A reader limits the declarations on one element, so any more stand where they are used. */

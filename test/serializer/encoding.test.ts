@@ -85,14 +85,20 @@ test('a list deeper than the limit goes on in separate elements, or is refused w
 test('SOAP 1.2 names its result', async () =>
   expect((await echo(1, '1.2')).xml).toMatch(/<rpc:result [^>]*>return<\/rpc:result>/));
 
-test('a caller in a draft of XML Schema is answered in it', async () => {
-  const server = createServer({ handlers: { now: () => [new Date(0), null] } });
-  const request = envelope('<m:now xmlns:m="urn:t"><a xsi:type="xsd:int">1</a></m:now>').replaceAll('2001', '1999');
-  const { text } = await post(server, request);
-  expect(text).toContain('xmlns:xsd="http://www.w3.org/1999/XMLSchema"');
-  expect(text).toMatch(/xsi:type="xsd:timeInstant".*xsi:null="1"/);
-  expect(text).not.toContain('2001/XMLSchema');
-});
+test.for(['<a xsi:type="xsd:int">1</a>', '<a><b><c xsi:type="xsd:int">1</c></b></a>'])(
+  'a caller in a draft of XML Schema is answered in it: %s',
+  async (parameter) => {
+    const server = createServer({ handlers: { now: () => [new Date(0), null] } });
+    const request = envelope(`<m:now xmlns:m="urn:t">${parameter}</m:now>`, { encoded: true }).replaceAll(
+      '2001',
+      '1999',
+    );
+    const { text } = await post(server, request);
+    expect(text).toContain('xmlns:xsd="http://www.w3.org/1999/XMLSchema"');
+    expect(text).toMatch(/xsi:type="xsd:timeInstant".*xsi:null="1"/);
+    expect(text).not.toContain('2001/XMLSchema');
+  },
+);
 
 describe.for(VERSIONS)('with a contract, in SOAP %s', async (version) => {
   const contract = await encodedContract(version);
