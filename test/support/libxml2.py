@@ -3,6 +3,8 @@
 Reads jobs as JSON from stdin, and writes a result for each. It opens no file and no URL.
 """
 import json
+import os
+import signal
 import sys
 from collections import defaultdict
 
@@ -105,4 +107,21 @@ def run(job):
     return {"problems": [problem_of(schema, message) for message in job["messages"]]}
 
 
-json.dump([run(job) for job in json.load(sys.stdin)], sys.stdout)
+def run_bounded(job):
+    """libxml2 can take hours over counts inside counts, so such a job runs in a child with limited processor time."""
+    reading, writing = os.pipe()
+    child = os.fork()
+    if child == 0:
+        signal.setitimer(signal.ITIMER_VIRTUAL, job["seconds"])
+        with os.fdopen(writing, "w") as pipe:
+            json.dump(run(job), pipe)
+        os._exit(0)
+    os.close(writing)
+    with os.fdopen(reading) as pipe:
+        result = pipe.read()
+    if os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == -signal.SIGVTALRM:
+        return {"uncompiled": "it takes too long"}
+    return json.loads(result)
+
+
+json.dump([(run_bounded if "seconds" in job else run)(job) for job in json.load(sys.stdin)], sys.stdout)

@@ -21,12 +21,16 @@ export function messageOf(contract, operation, parts, xml) {
 
 /**
  * For each `{ contract, messages }`, libxml2's `problems`, with `null` for a valid message; or `uncompiled`, why it
- * cannot compile the schemas.
+ * cannot compile the schemas, or not within the job's `seconds`.
  */
 export async function libxml2Verdicts(jobs) {
-  const input = jobs.map(({ contract: { documents }, messages }) => {
+  const input = jobs.map(({ contract: { documents }, messages, seconds }) => {
     const nameOf = (document) => `document${documents.indexOf(document)}`;
-    return { documents: Object.fromEntries(documents.map((one) => [nameOf(one), one.render(nameOf)])), messages };
+    return {
+      documents: Object.fromEntries(documents.map((one) => [nameOf(one), one.render(nameOf)])),
+      messages,
+      seconds,
+    };
   });
   return JSON.parse(await run(PYTHON, [SCRIPT], { input: JSON.stringify(input) }));
 }

@@ -34,10 +34,10 @@ export class RandomSchema {
   private readonly qualified;
   private names = 0;
 
-  /** Without `countedGroups`, a group occurs once, optionally or without bound. */
+  /** Without `counted`, only a local element has a count such as 2 to 3, and only it or a group repeats. */
   constructor(
     private readonly dice,
-    private readonly countedGroups = true,
+    private readonly counted = true,
   ) {
     this.qualified = { t: dice.oneIn(2), o: dice.oneIn(2) };
     const root = this.declaration('t', 'root', 't:root', this.complexType(2), { nillable: false });
@@ -215,6 +215,11 @@ export class RandomSchema {
     };
   }
 
+  private counts(term) {
+    if (this.counted || term.startsWith('xs:element name')) return this.dice.pick(COUNTS);
+    return this.dice.pick(COUNTS.slice(0, term === 'group' ? -2 : -4));
+  }
+
   private repeated({ open, content, most, make }, [min, max]) {
     return {
       xml: `<${open} ${occurs([min, max])}${content === undefined ? '/>' : `>${content}</${open}>`}`,
@@ -237,9 +242,9 @@ export class RandomSchema {
     const { oneIn, pick, some } = this.dice;
     const member = () => {
       if (nesting > 0 && oneIn(4)) return this.group(home, depth, nesting - 1, used);
-      if (oneIn(12)) return this.repeated(this.wildcard(), pick(COUNTS));
-      if (used.length > 0 && oneIn(12)) return this.repeated(pick(used), pick(COUNTS));
-      return this.repeated(used[used.push(this.element(home, depth)) - 1], pick(COUNTS));
+      if (oneIn(12)) return this.repeated(this.wildcard(), this.counts('any'));
+      const element = used.length > 0 && oneIn(12) ? pick(used) : used[used.push(this.element(home, depth)) - 1];
+      return this.repeated(element, this.counts(element.open));
     };
     const members = [member(), ...some(2, member)];
     const content = members.map(({ xml }) => xml).join('');
@@ -251,7 +256,7 @@ export class RandomSchema {
           most: merged(members, (a, b) => a + b),
           make: () => members.flatMap((one) => one.make()),
         };
-    const counts = oneIn(2) ? pick(this.countedGroups ? COUNTS : COUNTS.slice(0, -2)) : ONCE;
+    const counts = oneIn(2) ? this.counts('group') : ONCE;
     if (!oneIn(5)) return this.repeated(group, counts);
     const name = this.define(home, 'group', `<${group.open}>${content}</${group.open}>`);
     return this.repeated({ ...group, open: `xs:group ref="${name}"`, content: undefined }, counts);
