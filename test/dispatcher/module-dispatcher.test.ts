@@ -224,3 +224,16 @@ test.for([
   expect(() => new ModuleDispatcher(options)).toThrow(ConfigurationError);
   expect(() => new ModuleDispatcher(options)).toThrow(message);
 });
+
+test('a CommonJS module is whole, though Node finds only its first name', async () => {
+  const folder = folderOf({
+    'Old.cjs': `module.exports = { hi(context) { return this.word() + context.operation; }, word: () => 'in ', withContext: true };`,
+  });
+  const { client } = pair({ dispatcher: new ModuleDispatcher({ folder }) }, { namespace: 'urn:Old' });
+  expect(await client.operations.hi({ operation: 'forged' })).toBe('in Old#hi');
+});
+
+test('more parameters than a function can take are a Client fault', async () => {
+  const { client } = pair({ dispatcher: new ModuleDispatcher({ modules: { Demo: { take: () => null } } }) });
+  await expect(client.call('take', Array(10_001).fill(1))).rejects.toThrow('at most 10000 parameters');
+});

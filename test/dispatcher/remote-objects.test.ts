@@ -1,4 +1,4 @@
-import { ModuleDispatcher } from 'soapwright';
+import { authorize, ModuleDispatcher } from 'soapwright';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { folderOf, pair } from '../support/contractless.js';
 
@@ -41,6 +41,26 @@ describe.for(['value', 'reference'])('by %s', (remote) => {
     const [first, second] = await counters.twins(await counters.new(1));
     expect(first).toBe(second);
     expect(await counters.add(first, 1)).toBe(2);
+  });
+
+  test("a subclass's own method is judged under its own name", async () => {
+    const Counter = counterClass(remote);
+    const add = vi.fn();
+    class Meter extends Counter {
+      add() {
+        add();
+      }
+    }
+    const operations = { 'Meter#new': 'all', 'Counter#add': 'all', 'Counter#twins': 'all', 'Meter#add': 'admin' };
+    const dispatcher = new ModuleDispatcher({ modules: { Counter, Meter } });
+    const { client } = pair({ dispatcher, middleware: [authorize({ everyone: 'all', operations })] });
+    const counters = client.with({ namespace: 'urn:Counter' }).operations;
+    const meter = await client.with({ namespace: 'urn:Meter' }).operations.new(1);
+    const disguised = remote === 'reference' ? { ...meter, $type: `${PERL}Counter` } : meter;
+    for (const object of [meter, disguised])
+      await expect(counters.add(object, 1)).rejects.toMatchObject({ subcodes: ['Unauthenticated'] });
+    expect(add).not.toHaveBeenCalled();
+    expect(await counters.twins(meter)).toHaveLength(2);
   });
 
   test('a method needs its object', () =>

@@ -42,6 +42,9 @@ const OPTION_NAMES = Object.keys({
   maxObjects: 1,
 } satisfies Record<keyof ModuleDispatcherOptions, 1>);
 
+/** They are passed on the stack. */
+const MOST_PARAMETERS = 10_000;
+
 function offers(target: object, name: string): boolean {
   if (!isPublic(name)) return false;
   if (!isClass(target)) return methodOf(target, name) !== undefined;
@@ -74,7 +77,7 @@ export class ModuleDispatcher implements Dispatcher {
     }
     this.#remote = new RemoteObjects(new ObjectStore(objectLifetime, maxObjects), (path) => this.#load(path));
     this.#folder = folder === undefined ? undefined : new ModuleFolder(folder);
-    this.#modules = new Map(this.#exposed(modules).map(([path, target]) => [pathOf(path), target]));
+    this.#modules = new Map(this.#exposed(modules, pathOf));
     this.#namespaces = new Map(this.#exposed(namespaces));
     this.#actions = new Map(this.#exposed(actions));
     this.#allowAction = options.allowAction;
@@ -101,19 +104,23 @@ export class ModuleDispatcher implements Dispatcher {
       const [got, expected] = [action, usual[1]!].map((text) => JSON.stringify(shorten(text, 200)));
       throw clientFault(`The action ${got} does not go with the body, which is for ${expected}`);
     }
-    return { operation: `${module}#${name}`, handler: (_, call) => this.#run(target, name, pathOf(module), call) };
+    // The caller chooses the object's class, so middleware must be told whose method will run.
+    const remote = isClass(target) && target.remote !== undefined && inheritedMethod(target.prototype, name);
+    const overrider = remote && (await this.#remote.overrider(parametersOf(context)[0]?.value, target, name));
+    const operation = `${overrider || module}#${name}`;
+    return { operation, handler: (_, call) => this.#run(target, name, pathOf(module), call) };
   }
 
-  #exposed(given: Readonly<Record<string, object>> = {}): [string, object][] {
+  #exposed(given: Readonly<Record<string, object>> = {}, moduleOf = (key: string) => key): [string, object][] {
     const entries = Object.entries(given);
     for (const [key, target] of entries) {
       if (!isExposable(target) || target instanceof Promise) {
         const expected = 'an object of functions, an instance or a class';
         throw new ConfigurationError(`ModuleDispatcher: ${quote(key)} must be ${expected}, not ${quote(target)}.`);
       }
-      this.#remote.register(target, pathOf(key));
+      this.#remote.register(target, pathOf(key), moduleOf(key));
     }
-    return entries;
+    return entries.map(([key, target]) => [moduleOf(key), target]);
   }
 
   async #load(path: string): Promise<readonly object[]> {
@@ -126,6 +133,8 @@ export class ModuleDispatcher implements Dispatcher {
   async #run(target: object, name: string, path: string, context: ServerContext): Promise<unknown> {
     const { trace } = context;
     const sent = parametersOf(context);
+    if (sent.length > MOST_PARAMETERS)
+      throw clientFault(`Expected at most ${MOST_PARAMETERS} parameters, got ${sent.length}`);
     const values = await this.#remote.revive(
       sent.map(({ value }) => value),
       trace,

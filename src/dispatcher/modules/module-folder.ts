@@ -40,7 +40,12 @@ export class ModuleFolder {
       if (!file?.startsWith(this.root) || !(await stat(file)).isFile()) continue;
       const { default: main, ...exported } = (await import(pathToFileURL(file).href)) as Record<string, unknown>;
       const namesake = exported[basename(path)];
-      const targets = [exported, isClass(namesake) ? namesake : undefined, main].filter(isExposable);
+      // Node finds only some of the names of a CommonJS module, so its `this` and `withContext` are in the default.
+      const whole =
+        isExposable(main) &&
+        Object.entries(exported).every(([name, value]) => value === main || Reflect.get(main, name) === value);
+      const others = [exported, isClass(namesake) ? namesake : undefined];
+      const targets = (whole ? [main, ...others] : [...others, main]).filter(isExposable);
       // Links can give one file endless names.
       if (file === named) this.loaded.set(path, targets);
       return targets;

@@ -4,7 +4,7 @@ import { clientFault } from '../../core/fault.js';
 import type { Tracer } from '../../core/trace.js';
 import { isNcName } from '../../xml/names.js';
 import { quote } from '../../xml/text.js';
-import { type Class, isClass } from './methods.js';
+import { type Class, inheritedMethod, isClass, methodOf } from './methods.js';
 import type { ObjectStore } from './object-store.js';
 import { substitute, survey } from './value-graph.js';
 
@@ -30,6 +30,7 @@ function typeOf(value: object): string | undefined {
 export class RemoteObjects {
   private readonly classes = new Map<string, Class>();
   private readonly types = new Map<Class, string>();
+  private readonly modules = new Map<Class, string>();
 
   constructor(
     private readonly store: ObjectStore,
@@ -37,7 +38,8 @@ export class RemoteObjects {
     private readonly load: (path: string) => Promise<unknown>,
   ) {}
 
-  register(target: object, path: string): void {
+  /** `module` is how operations name it. */
+  register(target: object, path: string, module = path): void {
     if (!isClass(target) || target.remote === undefined || this.types.has(target)) return;
     if (target.remote !== 'value' && target.remote !== 'reference') {
       const got = quote(target.remote);
@@ -50,6 +52,14 @@ export class RemoteObjects {
     }
     this.classes.set(type, target);
     this.types.set(target, type);
+    this.modules.set(target, module);
+  }
+
+  /** The module of a parameter's own class, if that is a subclass which has another method under this name. */
+  async overrider(parameter: unknown, base: Class, name: string): Promise<string | undefined> {
+    const [object] = await this.revive([parameter], undefined);
+    if (!(object instanceof base) || methodOf(object, name) === inheritedMethod(base.prototype, name)) return undefined;
+    return this.modules.get(remoteClassOf(object)!);
   }
 
   /** Parameters, with objects in place of the structs that stand for them. */
