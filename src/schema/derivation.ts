@@ -1,7 +1,7 @@
 import { XSD_NS } from '../xml/names.js';
 import type { ComplexType, SchemaType, Wildcard } from './model.js';
 
-export const ANYTHING: Wildcard = { namespaces: [], except: true, processContents: 'lax' };
+const ANYTHING: Wildcard = { namespaces: [], except: true, processContents: 'lax' };
 
 export const ANY_TYPE: ComplexType = {
   kind: 'complex',

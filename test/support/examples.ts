@@ -28,7 +28,7 @@ export function blocksOf(page) {
   });
 }
 
-export const toJavaScript = (code) =>
+const toJavaScript = (code) =>
   ts.transpileModule(code, { compilerOptions: { target: 'ES2023', module: 'ESNext', experimentalDecorators: true } })
     .outputText;
 

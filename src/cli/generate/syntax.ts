@@ -49,7 +49,7 @@ const isShort = (text: string): boolean => text.length <= WIDTH - 20 && !text.in
 export type Union = readonly string[];
 
 /** On one line if it is short; else each member begins a line, the first one too. */
-export function union(members: Union): string {
+function union(members: Union): string {
   const distinct = [...new Set(members)];
   if (distinct.includes('unknown')) return 'unknown';
   const line = distinct.join(' | ') || 'never';

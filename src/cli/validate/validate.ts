@@ -14,7 +14,7 @@ import {
 import { type Reading, readEnvelope, settingsOf } from './reading.js';
 
 /** One thing that is wrong with a message. */
-export interface Problem {
+interface Problem {
   line: number;
   path: string;
   reason: string;

@@ -19,7 +19,7 @@ export const blocksOf = ({ headers = [] }: Message): XmlElement[] =>
   addressedTo(headers, []).flatMap((block) => (block.namespace === ADDRESSING_NS ? [block.element] : []));
 
 /** Whether the application has set a header itself, under either of the keys that it may have. */
-export function isGiven(headers: SoapHeaders, name: string, definition: MessageDefinition | undefined): boolean {
+function isGiven(headers: SoapHeaders, name: string, definition: MessageDefinition | undefined): boolean {
   const declared = definition?.headers.find(
     ({ element }) => element.name === name && element.namespace === ADDRESSING_NS,
   );

@@ -55,7 +55,7 @@ export interface XsFacets<Value = unknown> {
   fractionDigits?: number;
 }
 
-export type AnyField = XsField<unknown, never>;
+type AnyField = XsField<unknown, never>;
 export type AnyType = XsType<unknown, never>;
 
 /** Members by name, in their order on the wire. */
@@ -74,7 +74,7 @@ export type XsWrite<Of> = Of extends AnyField
     : Struct<{ -readonly [K in keyof Of]: XsWrite<Of[K]> }>;
 
 /** One object type in place of an intersection, so that an editor shows its keys. */
-export type Flat<Value> = { [K in keyof Value]: Value[K] } & {};
+type Flat<Value> = { [K in keyof Value]: Value[K] } & {};
 
 /** Makes optional the keys that may be undefined. */
 type Struct<Values> = Flat<

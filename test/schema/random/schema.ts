@@ -10,7 +10,7 @@ const occurs = ([min, max]) => `minOccurs="${min}" maxOccurs="${max === Infinity
 const inAttribute = (text) => text.replace(/[\t\n]/g, (char) => `&#${char.charCodeAt(0)};`);
 
 /** A node is `{ name, attributes, children }`. Text is already escaped. */
-export const textOf = (node) =>
+const textOf = (node) =>
   typeof node === 'string'
     ? node
     : `<${node.name}${Object.entries(node.attributes)
