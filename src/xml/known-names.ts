@@ -1,3 +1,4 @@
+import { unitAt } from './code-units.js';
 import { intern, isNcName } from './names.js';
 
 /** A name as a tag writes it, split at its colon. saxes keeps it as the tag itself, and adds `isSelfClosing`. */
@@ -32,22 +33,20 @@ export const NO_NAME = new WrittenName('');
 const names = new Array<WrittenName>(SLOTS).fill(NO_NAME);
 const namespaces = new Map<string, string>();
 
-/** Whether a known name stands at a position of a text, with at least one character after it. */
-export function standsAt(text: string, start: number, { codes }: WrittenName): boolean {
-  const { length } = codes;
-  if (length === 0 || start + length >= text.length) return false;
-  for (let i = 0; i < length; i++) if (text.charCodeAt(start + i) !== codes[i]) return false;
-  return true;
+/** Whether a known name stands at a position of the loaded text. */
+export function standsAt(start: number, { codes }: WrittenName): boolean {
+  for (let i = 0; i < codes.length; i++) if (unitAt(start + i) !== codes[i]) return false;
+  return codes.length > 0;
 }
 
 /** A guess at the next name, as messages repeat their order too. */
 export const nameAfter = (previous: WrittenName): WrittenName => names[previous.nextSlot]!;
 
-/** The ASCII name between two positions of a text. `hash` is any function of its characters. */
+/** The ASCII name between two positions of the loaded text. `hash` is any function of its characters. */
 export function knownName(text: string, start: number, end: number, hash: number, previous: WrittenName): WrittenName {
   const slot = (previous.nextSlot = hash & (SLOTS - 1));
   const known = names[slot]!;
-  if (known.name.length === end - start && standsAt(text, start, known)) return known;
+  if (known.name.length === end - start && standsAt(start, known)) return known;
   const name = text.slice(start, end);
   return name.length > LONGEST_KEPT
     ? new WrittenName(name)

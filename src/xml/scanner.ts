@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { load, MOST_UNITS, unitAt } from './code-units.js';
 import { knownName, nameAfter, NO_NAME, standsAt, WrittenName } from './known-names.js';
 
 /** The members of saxes 6.0.0 that are used here. Most are private in its own types, so its version is pinned. */
@@ -8,6 +9,7 @@ interface Saxes {
   readonly position: number;
   ENTITIES: Record<string, string>;
   chunk: string;
+  carriedFromPrevious: string | undefined;
   i: number;
   state: number;
   name: string;
@@ -31,8 +33,8 @@ interface Saxes {
   openTag(): void;
   closeTag(): void;
   handleTextInRoot(): void;
+  getCode(): number;
   sText(): void;
-  sOpenWaka(): void;
   sOpenTag(): void;
   sCloseTag(): void;
   sAttribName(): void;
@@ -56,15 +58,22 @@ export interface ScanListener {
 
 const OPTIONS = { xmlns: false, defaultXMLVersion: '1.0', forceXMLVersion: true };
 const [IN_CONTENT, AFTER_LESS, IN_OPEN_TAG, IN_ATTRIBUTES, IN_CLOSE_TAG] = [13, 15, 34, 36, 43];
-const SLICE = 64 * 1024;
+/** Leaves room for the character that saxes carries over. */
+const SLICE = MOST_UNITS - 1;
 const LONG_TEXT = 1024;
-const [SPACE, GREATER] = [0x20, 0x3e];
+const LF = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
+const SLASH = 0x2f;
+const LESS = 0x3c;
+const GREATER = 0x3e;
 
 const asciiTable = (allowed: RegExp): Uint8Array =>
   Uint8Array.from({ length: 0x80 }, (_, code) => Number(allowed.test(String.fromCharCode(code))));
 
+const STARTS_NAME = asciiTable(/[A-Za-z_]/);
 const IN_NAME = asciiTable(/[\w.:-]/);
-const IN_TEXT = asciiTable(/[^\0-\x1F<>&\]]/);
+const IN_TEXT = asciiTable(/\t|[^\0-\x1F<>&\]]/);
 const IN_VALUE = asciiTable(/[^\0-\x1F<&"']/);
 
 function ignore(): void {}
@@ -100,9 +109,9 @@ export class Scanner extends SaxesParser {
 
   /** saxes adds to its text at each line end or entity, and each such joint takes 32 bytes until the text is cut. */
   override write(chunk: string | null): void {
-    if (chunk === null) return super.write(chunk);
+    if (chunk === null) return this.scan(chunk);
     for (let at = 0; at < chunk.length; at += SLICE) {
-      super.write(chunk.length > SLICE ? chunk.slice(at, at + SLICE) : chunk);
+      this.scan(chunk.length > SLICE ? chunk.slice(at, at + SLICE) : chunk);
       if (this.entity.length > LONG_TEXT) this.fail('undefined entity');
       if (this.text.length <= 2 * LONG_TEXT) continue;
       this.earlier += this.text.slice(0, -LONG_TEXT);
@@ -115,17 +124,30 @@ export class Scanner extends SaxesParser {
     if (this.tags.length === 0) return super.sText();
     const { length } = this.chunk;
     do {
-      if (this.takeRun(IN_TEXT)) this.forbiddenState = 0;
-      this.handleTextInRoot();
-      if (this.state === AFTER_LESS && this.i < length) this.sOpenWaka();
-      if (this.i >= length) return;
-      if (this.state === IN_OPEN_TAG) this.sOpenTag();
-      else if (this.state === IN_CLOSE_TAG) this.sCloseTag();
+      const text = this.takeText();
+      if (unitAt(this.i) !== LESS || this.i + 1 >= length) {
+        this.text = text;
+        return this.handleTextInRoot();
+      }
+      this.advance(1);
+      this.forbiddenState = 0;
+      if (text !== '') this.onText(text);
+      const next = unitAt(this.i);
+      if (next === SLASH) {
+        this.advance(1);
+        this.state = IN_CLOSE_TAG;
+        this.sCloseTag();
+      } else if (next < 0x80 && STARTS_NAME[next] === 1) {
+        this.state = IN_OPEN_TAG;
+        this.sOpenTag();
+      } else this.state = AFTER_LESS;
     } while (this.state === IN_CONTENT && this.i < length && this.tags.length > 0);
   }
 
   override sAttribValueQuoted(): void {
-    this.takeRun(IN_VALUE);
+    const start = this.i;
+    this.skip(IN_VALUE);
+    this.text += this.chunk.slice(start, this.i);
     super.sAttribValueQuoted();
   }
 
@@ -137,7 +159,7 @@ export class Scanner extends SaxesParser {
   /** saxes would give each tag a table for its attributes. */
   override sOpenTag(): void {
     const name = this.takeName();
-    const next = name && this.tags.length > 0 ? this.chunk.charCodeAt(this.i) : 0;
+    const next = name && this.tags.length > 0 ? unitAt(this.i) : 0;
     if (next !== GREATER && next !== SPACE) return super.sOpenTag();
     this.advance(1);
     this.tag = name!;
@@ -147,15 +169,25 @@ export class Scanner extends SaxesParser {
   }
 
   override sCloseTag(): void {
-    const { tags, chunk, i } = this;
+    const { tags, i } = this;
     const open = tags.length > 0 && this.name === '' ? tags[tags.length - 1] : undefined;
     // Such a tag is all ASCII, so its length is its width in columns.
-    if (!(open instanceof WrittenName && standsAt(chunk, i, open))) return super.sCloseTag();
+    if (!(open instanceof WrittenName && standsAt(i, open))) return super.sCloseTag();
     this.advance(open.codes.length);
     this.name = open.name;
-    if (chunk.charCodeAt(this.i) !== GREATER) return super.sCloseTag();
+    if (unitAt(this.i) !== GREATER) return super.sCloseTag();
     this.advance(1);
     this.closeTag();
+  }
+
+  private scan(slice: string | null): void {
+    // A listener may parse another document meanwhile.
+    const outer = load((this.carriedFromPrevious ?? '') + (slice ?? ''));
+    try {
+      super.write(slice);
+    } finally {
+      load(outer);
+    }
   }
 
   private onOpen(tag: { name: string }): void {
@@ -204,17 +236,32 @@ export class Scanner extends SaxesParser {
     this.column += characters;
   }
 
-  private takeRun(ordinary: Uint8Array): boolean {
-    const { chunk, i: start } = this;
-    let end = start;
-    for (; end < chunk.length; end++) {
-      const code = chunk.charCodeAt(end);
-      if (code < 0x80 ? ordinary[code] === 0 : code >= 0xd800) break;
+  /** Steps over ordinary characters, and gives the one that it stops at. */
+  private skip(ordinary: Uint8Array): number {
+    let end = this.i;
+    let code = unitAt(end);
+    while (code < 0x80 ? ordinary[code] === 1 : code < 0xd800) code = unitAt(++end);
+    this.advance(end - this.i);
+    return code;
+  }
+
+  /** Takes from saxes the text so far, with the ordinary characters and the line ends that follow. */
+  private takeText(): string {
+    const { chunk, i: first } = this;
+    let { text } = this;
+    let start = first;
+    if (text !== '') this.text = '';
+    for (let code = this.skip(IN_TEXT); code === LF || code === CR; code = this.skip(IN_TEXT)) {
+      if (code === CR) {
+        if (unitAt(this.i + 1) !== LF) break;
+        text += chunk.slice(start, this.i);
+        start = this.i + 1;
+      }
+      this.getCode();
     }
-    if (end === start) return false;
-    this.text += chunk.slice(start, end);
-    this.advance(end - start);
-    return true;
+    if (this.i === first) return text;
+    this.forbiddenState = 0;
+    return text + chunk.slice(start, this.i);
   }
 
   /** Takes the ASCII start of a name, unless the chunk before held a part of it, or this one ends in it. */
@@ -222,7 +269,7 @@ export class Scanner extends SaxesParser {
     const { chunk, i: start } = this;
     if (this.name !== '') return undefined;
     const guess = nameAfter(this.known);
-    const after = standsAt(chunk, start, guess) ? chunk.charCodeAt(start + guess.codes.length) : 0x80;
+    const after = standsAt(start, guess) ? unitAt(start + guess.codes.length) : 0x80;
     const name = after < 0x80 && IN_NAME[after] === 0 ? guess : this.findName(chunk, start);
     if (name === undefined) return undefined;
     this.advance(name.name.length);
@@ -232,7 +279,7 @@ export class Scanner extends SaxesParser {
 
   private findName(chunk: string, start: number): WrittenName | undefined {
     for (let end = start, hash = 0; end < chunk.length; end++) {
-      const code = chunk.charCodeAt(end);
+      const code = unitAt(end);
       if (code >= 0x80) break;
       if (IN_NAME[code] === 1) hash = (hash * 31 + code) & 0xffffff;
       else return knownName(chunk, start, end, hash, this.known);

@@ -1,5 +1,7 @@
 import { parseXml, XmlError } from 'soapwright';
 import { expect, test } from 'vitest';
+import { XML_LIMITS } from '../../src/xml/limits.js';
+import { XmlParser } from '../../src/xml/parser.js';
 
 test('prefixes resolve by scope, and an attribute has no default namespace', () => {
   const root = parseXml('<a xmlns="urn:1" xmlns:p="urn:2"><p:b xmlns:p="urn:3" p:x="1" y="2"/><p:b/><c xmlns=""/></a>');
@@ -43,4 +45,17 @@ test('long texts, values, comments and CDATA sections keep apart, and lose nothi
   );
   expect(root.attribute('b')).toBe(long('b').replaceAll('\r\n', ' '));
   expect(root.text).toBe(['t', 'd', 'u'].map(long).join('').replaceAll('\r\n', '\n'));
+});
+
+test('a handler may parse another document in the middle of one', () => {
+  const seen = [];
+  const handler = {
+    open: ({ name }) => seen.push(name, parseXml('<x>a longer text, and <other/> names</x>').name),
+    text: (text) => seen.push(text),
+    close: () => undefined,
+  };
+  const parser = new XmlParser(handler, XML_LIMITS);
+  parser.write('<a>one<b>two</b></a>');
+  parser.end();
+  expect(seen).toEqual(['a', 'x', 'one', 'b', 'x', 'two']);
 });

@@ -45,7 +45,22 @@ function untouched(note) {
 }
 
 const name = fc.constantFrom('a', 'ab', 'a:b', 'aé', 'é', 'a-1.x', 'a\u{10000}', 'Aa', 'BB');
-const text = fc.constantFrom('', 'x', 'two words', ']', ']]', '>', ']x]>', '&amp;', '\r\n', '\r', '\t', 'é€🧼', "'");
+const text = fc.constantFrom(
+  '',
+  'x',
+  'two words',
+  ']',
+  ']]',
+  '>',
+  ']x]>',
+  '&amp;',
+  '\r\n',
+  '\n',
+  '\r',
+  '\t',
+  'é€🧼',
+  "'",
+);
 const texts = fc.array(text, { maxLength: 4 }).map((parts) => parts.join(''));
 const attribute = fc.tuple(name, texts).map(([key, value]) => ` ${key}="${value}"`);
 const { element } = fc.letrec((tie) => ({
