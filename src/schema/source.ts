@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { attributeOf, type StartTag, type XmlAttribute, type XmlHandler } from '../xml/events.js';
+import type { XmlAttribute, XmlHandler } from '../xml/events.js';
 import type { XmlLimits } from '../xml/limits.js';
 import { type QName, resolveName, XML_NS } from '../xml/names.js';
 import { type Binding, XmlParser } from '../xml/parser.js';
@@ -7,31 +7,66 @@ import { quote } from '../xml/text.js';
 import { requireWellFormed } from '../xml/tree-builder.js';
 import { ContractError } from './errors.js';
 
-const NO_CHILDREN: SourceElement[] = [];
+/**
+ * A document's elements in document order, as one flat list. Most of a large contract is never looked at, and an object
+ * for each element would keep the garbage collector busy for longer than the parser.
+ */
+type Cells = unknown[];
+
+/** An element's cells, counted from its first. Four follow for each attribute, and then those of its children. */
+const [NAME, NAMESPACE, LINE, TAG_END, BINDINGS, TEXT, CHILDREN_AT, END_AT, ATTRIBUTES] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
 
 /** An element of a WSDL or a schema, which knows where it stands. */
 export class SourceElement {
   readonly name: string;
   readonly namespace: string;
-  readonly attributes: readonly XmlAttribute[];
-  readonly line: number;
-  /** Where its start tag ends, counted from the document's first "<". */
-  readonly tagEnd: number;
-  children = NO_CHILDREN;
-  /** Kept for documentation only. */
-  text = '';
-  private readonly bindings: Binding | undefined;
+  private made: SourceElement[] | undefined = undefined;
 
   constructor(
-    parser: XmlParser,
+    private readonly cells: Cells,
+    private readonly at: number,
     readonly file: string,
   ) {
-    this.name = parser.name;
-    this.namespace = parser.namespace;
-    this.attributes = parser.attributes;
-    this.line = parser.line;
-    this.tagEnd = parser.position;
-    this.bindings = parser.bindings;
+    this.name = cells[at + NAME] as string;
+    this.namespace = cells[at + NAMESPACE] as string;
+  }
+
+  get line(): number {
+    return this.cells[this.at + LINE] as number;
+  }
+
+  /** Where its start tag ends, counted from the document's first "<". */
+  get tagEnd(): number {
+    return this.cells[this.at + TAG_END] as number;
+  }
+
+  /** Kept for documentation only. */
+  get text(): string {
+    return this.cells[this.at + TEXT] as string;
+  }
+
+  get attributes(): XmlAttribute[] {
+    const attributes: XmlAttribute[] = [];
+    for (let at = this.at + ATTRIBUTES; at < this.childrenAt; at += 4) {
+      const [name, namespace, prefix, value] = this.cells.slice(at, at + 4) as [string, string, string, string];
+      attributes.push({ name, namespace, prefix, value });
+    }
+    return attributes;
+  }
+
+  get children(): readonly SourceElement[] {
+    if (this.made) return this.made;
+    const { cells, file } = this;
+    const end = cells[this.at + END_AT] as number;
+    this.made = [];
+    for (let at = this.childrenAt; at < end; at = cells[at + END_AT] as number) {
+      this.made.push(new SourceElement(cells, at, file));
+    }
+    return this.made;
+  }
+
+  private get childrenAt(): number {
+    return this.cells[this.at + CHILDREN_AT] as number;
   }
 
   get place(): string {
@@ -45,7 +80,11 @@ export class SourceElement {
   }
 
   get(attribute: string, namespace = ''): string | undefined {
-    return attributeOf(this, attribute, namespace);
+    const { cells, childrenAt } = this;
+    for (let at = this.at + ATTRIBUTES; at < childrenAt; at += 4) {
+      if (cells[at] === attribute && cells[at + 1] === namespace) return cells[at + 3] as string;
+    }
+    return undefined;
   }
 
   require(attribute: string): string {
@@ -68,7 +107,7 @@ export class SourceElement {
   }
 
   resolve(prefix: string): string | undefined {
-    for (let binding = this.bindings; binding; binding = binding.previous) {
+    for (let binding = this.cells[this.at + BINDINGS] as Binding | undefined; binding; binding = binding.previous) {
       if (binding.prefix === prefix) return binding.namespace;
     }
     return prefix === 'xml' ? XML_NS : undefined;
@@ -86,28 +125,32 @@ export class SourceElement {
 }
 
 export function parseSource(text: string, file: string, limits: XmlLimits): SourceElement {
-  const stack: SourceElement[] = [];
-  let root: SourceElement | undefined;
-  let documentation: SourceElement | undefined;
+  const cells: Cells = [];
+  const open: number[] = [];
+  let documentation = -1;
   const handler: XmlHandler = {
-    open(tag: StartTag) {
-      const element = new SourceElement(parser, file);
-      const parent = stack[stack.length - 1];
-      if (!parent) root = element;
-      else if (parent.children === NO_CHILDREN) parent.children = [element];
-      else parent.children.push(element);
-      if (tag.name === 'documentation') documentation ??= element;
-      stack.push(element);
+    open({ name, namespace, attributes, line }) {
+      const at = cells.length;
+      const childrenAt = at + ATTRIBUTES + 4 * attributes.length;
+      cells.push(name, namespace, line, parser.position, parser.bindings, '', childrenAt, 0);
+      for (let i = 0; i < attributes.length; i++) {
+        const attribute = attributes[i]!;
+        cells.push(attribute.name, attribute.namespace, attribute.prefix, attribute.value);
+      }
+      if (name === 'documentation' && documentation < 0) documentation = at;
+      open.push(at);
     },
     text(content) {
-      if (documentation) documentation.text += content;
+      if (documentation >= 0) cells[documentation + TEXT] += content;
     },
     close() {
-      if (stack.pop() === documentation) documentation = undefined;
+      const at = open.pop()!;
+      cells[at + END_AT] = cells.length;
+      if (at === documentation) documentation = -1;
     },
   };
   const parser: XmlParser = new XmlParser(handler, limits, true);
   parser.write(requireWellFormed(text));
   parser.end();
-  return root!;
+  return new SourceElement(cells, 0, file);
 }
