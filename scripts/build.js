@@ -36,6 +36,8 @@ const bundle = await rolldown({
 });
 const { output } = await bundle.generate({
   chunkFileNames: 'shared/[name]-[hash].js',
+  codeSplitting: { groups: [{ name: 'main', test: /dist[\\/]index\.js$/ }] },
+  comments: false,
   minifyInternalExports: false,
   keepNames: true,
 });

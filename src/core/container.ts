@@ -1,13 +1,15 @@
 import { createRequire } from 'node:module';
-import type * as Tsyringe from 'tsyringe';
-import type { DependencyContainer, Provider } from 'tsyringe';
+import type { DependencyContainer, Provider, ValueProvider } from 'tsyringe';
 import { quote } from '../xml/text.js';
 import { ConfigurationError } from './errors.js';
 
 // tsyringe refuses to load without this polyfill, which users should not have to know about.
 const require = createRequire(import.meta.url);
 require('reflect-metadata');
-const { container: rootContainer } = require('tsyringe') as typeof Tsyringe;
+// Its index would load the decorators too, a tenth of our start-up. This is the same root container.
+const { instance: rootContainer } = require('tsyringe/dist/cjs/dependency-container.js') as {
+  instance: DependencyContainer;
+};
 
 /** A class whose constructor's dependencies tsyringe can supply. */
 export type Injectable<T> = new (...dependencies: never[]) => T;
@@ -51,7 +53,7 @@ export function instantiate(container: DependencyContainer, role: string, given:
     if (typeof given === 'function') return container.resolve(given as new () => unknown);
     if (!isProvider(given)) return given;
     const token = Symbol(role);
-    container.register(token, given as Tsyringe.ValueProvider<unknown>);
+    container.register(token, given as ValueProvider<unknown>);
     return container.resolve(token);
   } catch (cause) {
     if (cause instanceof ConfigurationError) throw cause;
