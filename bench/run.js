@@ -33,6 +33,8 @@ for (const command of ['taskset', 'wrk', ...(chosen.includes('throughput') ? ['g
   }
 }
 
+// Node would read that file at each launch, which takes as long as starting a server.
+delete process.env.NODE_EXTRA_CA_CERTS;
 // The runner itself keeps off the servers' core.
 execFileSync('taskset', ['-apc', '1', String(process.pid)]);
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);

@@ -39,7 +39,6 @@ const { output } = await bundle.generate({
   codeSplitting: { groups: [{ name: 'main', test: /dist[\\/]index\.js$/ }] },
   comments: false,
   minifyInternalExports: false,
-  keepNames: true,
 });
 for (const file of readdirSync('dist', { recursive: true }).filter(inLibrary)) rmSync(join('dist', file));
 mkdirSync('dist/shared');

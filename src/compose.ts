@@ -21,8 +21,8 @@ import { gatherDocuments, type GatherOptions, type WsdlSource } from './wsdl/gat
 import type { ServiceTypes, UntypedService } from './wsdl/typing.js';
 
 const CODEC: CodecDefaults = {
-  deserializer: SoapDeserializer,
-  serializer: SoapSerializer,
+  deserializer: new SoapDeserializer(),
+  serializer: new SoapSerializer(),
   // The last packs attachments when no packager was chosen.
   packagers: [new MtomPackager(), new DimePackager(), new MimePackager()],
 };
@@ -37,7 +37,7 @@ const mailto = async (): Promise<ClientTransport> =>
 
 const SERVER: ServerDefaults = {
   ...CODEC,
-  dispatcher: ({ contract }) => (contract ? WireSignatureDispatcher : TopLevelElementDispatcher),
+  dispatcher: ({ contract }) => (contract ? new WireSignatureDispatcher() : new TopLevelElementDispatcher()),
   middleware: impliedMiddleware,
 };
 

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import type * as Tsyringe from 'tsyringe';
 import type { DependencyContainer, Provider, ValueProvider } from 'tsyringe';
 import { quote } from '../xml/text.js';
 import { ConfigurationError } from './errors.js';
@@ -6,10 +7,6 @@ import { ConfigurationError } from './errors.js';
 // tsyringe refuses to load without this polyfill, which users should not have to know about.
 const require = createRequire(import.meta.url);
 require('reflect-metadata');
-// Its index would load the decorators too, a tenth of our start-up. This is the same root container.
-const { instance: rootContainer } = require('tsyringe/dist/cjs/dependency-container.js') as {
-  instance: DependencyContainer;
-};
 
 /** A class whose constructor's dependencies tsyringe can supply. */
 export type Injectable<T> = new (...dependencies: never[]) => T;
@@ -47,11 +44,10 @@ export const isProvider = (value: unknown): value is Provider<unknown> =>
   value !== null &&
   ['useClass', 'useFactory', 'useValue', 'useToken'].some((key) => key in value);
 
-/** Makes an instance of a class or a provider; anything else is one already. */
+/** Makes an instance of a class or a provider. */
 export function instantiate(container: DependencyContainer, role: string, given: unknown): unknown {
   try {
     if (typeof given === 'function') return container.resolve(given as new () => unknown);
-    if (!isProvider(given)) return given;
     const token = Symbol(role);
     container.register(token, given as ValueProvider<unknown>);
     return container.resolve(token);
@@ -67,14 +63,27 @@ export function instantiate(container: DependencyContainer, role: string, given:
 
 /** Resolves the plugins of one server or client, in a child container of its own. */
 export class Composer {
-  readonly container: DependencyContainer;
+  private child: DependencyContainer | undefined;
+  /** What is to be registered when the container is made. */
+  private readonly waiting: [token: symbol, instance: unknown][] = [];
 
   constructor(
     private readonly parent: DependencyContainer | undefined,
     settings: unknown,
   ) {
-    this.container = (parent ?? rootContainer).createChildContainer();
-    this.container.registerInstance(Tokens.settings, settings);
+    this.register(Tokens.settings, settings);
+  }
+
+  /** It is made when a class or a provider first needs it, as loading tsyringe takes a seventh of the start-up. */
+  get container(): DependencyContainer {
+    this.child ??= (this.parent ?? (require('tsyringe') as typeof Tsyringe).container).createChildContainer();
+    for (const [token, instance] of this.waiting.splice(0)) this.child.registerInstance(token, instance);
+    return this.child;
+  }
+
+  /** The instance of a class or a provider; anything else is one already. */
+  make(role: string, given: unknown): unknown {
+    return typeof given === 'function' || isProvider(given) ? instantiate(this.container, role, given) : given;
   }
 
   /** The option if it is given, else what the application's container has, else the defaults. */
@@ -82,8 +91,8 @@ export class Composer {
     const token = Tokens[kind];
     const registered = option === undefined && this.parent?.isRegistered(token, true);
     const plugins = registered
-      ? (instantiate(this.container, kind, { useFactory: () => this.container.resolveAll(token) }) as unknown[]).flat()
-      : [option ?? defaults].flat().map((plugin) => instantiate(this.container, kind, plugin));
+      ? (this.make(kind, { useFactory: () => this.container.resolveAll(token) }) as unknown[]).flat()
+      : [option ?? defaults].flat().map((plugin) => this.make(kind, plugin));
     for (const plugin of plugins) {
       const lacking = METHODS[kind].find(
         (name) => typeof (Object(plugin) as Record<string, unknown>)[name] !== 'function',
@@ -93,7 +102,7 @@ export class Composer {
           `The ${kind} needs a ${lacking}() method. Pass an instance, a class or a provider of one, not ${quote(plugin)}.`,
         );
       }
-      this.container.registerInstance(token, plugin);
+      this.register(token, plugin);
     }
     return plugins as T[];
   }
@@ -101,5 +110,10 @@ export class Composer {
   one<T>(kind: Kind, option: Plugin<T> | undefined, fallback: Plugin<T>): T {
     if (Array.isArray(option)) throw new ConfigurationError(`"${kind}" takes one plugin, not a list.`);
     return this.all(kind, option, [fallback]).at(-1)!;
+  }
+
+  private register(token: symbol, instance: unknown): void {
+    if (this.child) this.child.registerInstance(token, instance);
+    else this.waiting.push([token, instance]);
   }
 }

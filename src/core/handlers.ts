@@ -4,7 +4,7 @@ import type { Operation } from '../wsdl/model.js';
 import type { OperationTypes, ServiceTypes, UntypedService } from '../wsdl/typing.js';
 import type { XmlElement } from '../xml/element.js';
 import { quote, shorten, suggestName } from '../xml/text.js';
-import { instantiate, isProvider, Tokens } from './container.js';
+import { type Composer, instantiate, isProvider, Tokens } from './container.js';
 import type { SoapHeader, SoapValues } from './data.js';
 import { ConfigurationError } from './errors.js';
 import { SoapFault } from './fault.js';
@@ -89,15 +89,16 @@ export class HandlerTable {
   constructor(
     given: unknown,
     private readonly contract: Contract<unknown> | undefined,
-    container: DependencyContainer,
+    composer: Composer,
   ) {
     const type = isProvider(given) && 'useClass' in given ? given.useClass : given;
     if (typeof given === 'function' && !isClass(given)) this.fallback = given as Handler;
     else if (isClass(type) && type.perRequest) {
+      const { container } = composer;
       this.scoped = (name) => inOwnScope(container, type, name);
       this.addMethods(methodNames(type.prototype), this.scoped);
     } else {
-      const object = instantiate(container, 'handlers', given ?? {});
+      const object = composer.make('handlers', given ?? {});
       if (object !== given && (object as { constructor?: { perRequest?: boolean } })?.constructor?.perRequest) {
         throw new ConfigurationError(
           'A provider makes its handlers once. Pass a perRequest class itself, or { useClass }.',

@@ -151,7 +151,7 @@ export class ComposedServer implements Server {
     const dispatchers = composer.all('dispatcher', options.dispatcher, [defaults.dispatcher(settings)]);
     if (dispatchers.length === 0)
       throw new ConfigurationError('"dispatcher" is an empty list: name one, or leave it out.');
-    const handlers = new HandlerTable(options.handlers, settings.contract, composer.container);
+    const handlers = new HandlerTable(options.handlers, settings.contract, composer);
     const understands = (options.understands ?? []).map((name) => formatName(parseName(name)));
 
     this.#report = reporter(options.onError ?? toStderr);
