@@ -4,7 +4,7 @@ import { figure, node, printTable, ratio, report } from './support.js';
 
 function measure(shape, scale) {
   const [command, ...args] = node('servers/one-shape.js', shape, scale);
-  return report([command, '--expose-gc', '--max-old-space-size=512', ...args]);
+  return report([command, '--expose-gc', '--single-threaded-gc', '--max-old-space-size=512', ...args]);
 }
 
 export async function growth() {

@@ -9,6 +9,8 @@ const { typed, request } = SHAPES[name];
 const content = Buffer.from(request(Number(scale)));
 
 function megabytesInUse() {
+  // Buffers that one collection finds dead are counted until the next.
+  globalThis.gc();
   globalThis.gc();
   const { heapUsed, external } = process.memoryUsage();
   return (heapUsed + external) / 1e6;
@@ -29,6 +31,7 @@ async function milliseconds() {
 
 const times = [];
 for (let call = 0; call < (scale > 1 ? 5 : 15); call++) times.push(await milliseconds());
+await new Promise(setImmediate);
 const before = megabytesInUse();
 let megabytes;
 inHandler = () => (megabytes = megabytesInUse() - before);

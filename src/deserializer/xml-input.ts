@@ -11,7 +11,7 @@ import { requireWellFormed, TreeBuilder } from '../xml/tree-builder.js';
 
 const SLICE = 64 * 1024;
 /** Other calls get their turn after this many bytes. */
-const TURN = 4 * SLICE;
+const TURN = 2 * SLICE;
 /** Roughly the memory that an element takes, as a tree's node and as a typed value. */
 const NODE_BYTES = 96;
 const VALUE_BYTES = 16;

@@ -42,7 +42,7 @@ export type Piece =
       readonly attributes: string;
     };
 
-const SLICE = 256 * 1024;
+const SLICE = 128 * 1024;
 
 /** Lays one envelope out as pieces, then writes them. */
 export class EnvelopeWriter {

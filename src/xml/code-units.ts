@@ -1,5 +1,5 @@
-/** The longest text that can be loaded. */
-export const MOST_UNITS = 64 * 1024;
+/** The longest text that can be loaded: a chunk from a socket, and a character carried over from the one before. */
+export const MOST_UNITS = 64 * 1024 + 1;
 
 // charCodeAt asks what kind of string it has at every call. A copy in a buffer is read several times as fast.
 const buffer = Buffer.allocUnsafeSlow(2 * MOST_UNITS + 4);

@@ -2,6 +2,7 @@ import { XmlError } from './errors.js';
 
 const INITIAL_BYTES = 64 * 1024;
 const REUSED_BYTES = 4 * 1024 * 1024;
+const LARGE_BYTES = 32 * 1024 * 1024;
 const NATIVE_FROM = 128;
 /** The most bytes that one UTF-16 unit becomes: `&quot;`. */
 const WIDEST = 6;
@@ -114,7 +115,10 @@ export class XmlWriter {
   }
 
   private grow(bytes: number): void {
-    const larger = Buffer.allocUnsafeSlow(Math.max(this.buffer.length * 2, this.size + bytes + INITIAL_BYTES));
+    // Copying many megabytes would hold up other calls, while memory that is never written to costs nothing.
+    const { length } = this.buffer;
+    const doubled = length < REUSED_BYTES ? 2 * length : Math.max(2 * length, LARGE_BYTES);
+    const larger = Buffer.allocUnsafeSlow(Math.max(doubled, this.size + bytes + INITIAL_BYTES));
     this.buffer.copy(larger, 0, 0, this.size);
     this.buffer = larger;
     this.view = viewOf(larger);
