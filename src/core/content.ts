@@ -7,6 +7,8 @@ export type Content = string | Uint8Array | AsyncIterable<Uint8Array>;
 export const isWhole = (content: Content): content is string | Uint8Array =>
   typeof content === 'string' || content instanceof Uint8Array;
 
+export type Awaitable<T> = T | Promise<T>;
+
 export const isPromise = <T>(value: T | PromiseLike<T>): value is PromiseLike<T> =>
   typeof (value as PromiseLike<T> | undefined)?.then === 'function';
 

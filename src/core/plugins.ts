@@ -4,14 +4,12 @@ import type { Contract } from '../wsdl/contract.js';
 import type { Operation, SoapVersion } from '../wsdl/model.js';
 import type { Attachment } from './attachment.js';
 import type { Compression } from './compression.js';
-import type { Content } from './content.js';
+import type { Awaitable, Content } from './content.js';
 import type { SoapFault } from './fault.js';
 import type { SoapHeaders } from './headers.js';
 import type { Limits } from './limits.js';
 import type { Message, OutgoingMessage } from './message.js';
 import type { Tracer } from './trace.js';
-
-type Awaitable<T> = T | Promise<T>;
 
 /** Content with the headers of its transport. */
 export interface Payload {

@@ -1,7 +1,7 @@
 import { isEncodingNamespace, RPC_NS } from '../core/soap.js';
 import { APACHE_NS } from '../schema/built-in-schemas.js';
 import { ANY_TYPE } from '../schema/derivation.js';
-import { ValidationError } from '../schema/errors.js';
+import { joinPath, ValidationError } from '../schema/errors.js';
 import type { SchemaType } from '../schema/model.js';
 import type { Field, Shape } from '../schema/shape.js';
 import type { XmlElement } from '../xml/element.js';
@@ -60,6 +60,5 @@ export function accessorsOf(call: XmlElement): XmlElement[] {
 export function problem(node: Node, reason: string): ValidationError {
   const steps: string[] = [];
   for (let at: Node | undefined = node; at; at = at.parent) steps.push(at.step);
-  if (steps.length > 20) steps.splice(10, steps.length - 20, '…');
-  return new ValidationError(steps.reverse().join('/'), reason, node.element.line);
+  return new ValidationError(joinPath(steps.reverse()), reason, node.element.line);
 }

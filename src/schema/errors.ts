@@ -34,3 +34,7 @@ export class ValidationError extends Error {
 export class Invalid {
   constructor(readonly reason: string) {}
 }
+
+/** The path for an error, with the middle of a long one left out. */
+export const joinPath = (steps: readonly string[]): string =>
+  (steps.length > 20 ? [...steps.slice(0, 10), '…', ...steps.slice(-10)] : steps).join('/');

@@ -7,7 +7,7 @@ import { Snippet, type XmlWriter } from '../xml/writer.js';
 import { ANY_SIMPLE_TYPE, typeOfValue } from './built-in-types.js';
 import { type Child, childrenOf, impliedValue, strayKey, valueAt } from './children.js';
 import { allows, ANY_TYPE } from './derivation.js';
-import { Invalid, ValidationError } from './errors.js';
+import { Invalid, joinPath, ValidationError } from './errors.js';
 import { QNAME } from './lexical.js';
 import type { Declaration, ElementDeclaration, SchemaType } from './model.js';
 import { type Field, rootField, type Shape, shapeOf } from './shape.js';
@@ -351,8 +351,7 @@ export class ValueWriter implements SimpleContext {
       position > 0 ? `${element.name}[${position}]` : element.name;
     const steps = this.field ? [step(this.field, this.position)] : [];
     for (let frame = this.frame; frame; frame = frame.parent) steps.unshift(step(frame.field, frame.position));
-    if (steps.length > 20) steps.splice(10, steps.length - 20, '…');
-    return new ValidationError(steps.join('/') + below, reason);
+    return new ValidationError(joinPath(steps) + below, reason);
   }
 }
 

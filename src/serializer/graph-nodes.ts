@@ -1,6 +1,6 @@
 import type { SoapData } from '../core/data.js';
 import { typeOfValue } from '../schema/built-in-types.js';
-import { ValidationError } from '../schema/errors.js';
+import { joinPath, ValidationError } from '../schema/errors.js';
 import type { SimpleCodec, SimpleContext } from '../schema/simple-type.js';
 import type { ValueRules } from '../schema/values.js';
 import { XmlElement } from '../xml/element.js';
@@ -26,8 +26,7 @@ const ARRAY_NODES = 4;
 export function pathOf(node: Node): string {
   const steps: string[] = [];
   for (let at: Node | undefined = node; at; at = at.parent) steps.push(at.element.name);
-  if (steps.length > 20) steps.splice(10, steps.length - 20, '…');
-  return steps.reverse().join('/');
+  return joinPath(steps.reverse());
 }
 
 export const problem = (node: Node, reason: string): ValidationError => new ValidationError(pathOf(node), reason);

@@ -12,8 +12,7 @@ const WSDL_2 = /^http:\/\/www\.w3\.org\/(ns|\d{4}\/\d\d)\/wsdl$/;
 const HTML = /^<(?:!doctype\s+html|html|head|body|meta|title|script)\b/i;
 const SNIFFED = 8192;
 
-const isSchema = (node: SourceElement): boolean =>
-  node.name === 'schema' && SCHEMA_NAMESPACES.includes(node.namespace);
+const isSchema = (node: SourceElement): boolean => node.name === 'schema' && SCHEMA_NAMESPACES.includes(node.namespace);
 
 /** An `<import>`, `<include>` or `<redefine>`. */
 export interface Reference {

@@ -1,9 +1,8 @@
+import type { Awaitable } from '../../core/content.js';
 import { ConfigurationError } from '../../core/errors.js';
 import { SoapFault } from '../../core/fault.js';
 import type { MiddlewareHooks, Principal, ServerContext } from '../../core/plugins.js';
 import { quote } from '../../xml/text.js';
-
-export type Awaitable<T> = T | Promise<T>;
 
 /** What the access middleware of one call tell each other. */
 interface Gate {

@@ -1,7 +1,8 @@
+import type { Awaitable } from '../../core/content.js';
 import { ConfigurationError } from '../../core/errors.js';
 import type { Principal, ServerContext } from '../../core/plugins.js';
 import { getOwn, quote } from '../../xml/text.js';
-import { type Awaitable, checkPrincipal, isNames, requireOneOf } from './gate.js';
+import { checkPrincipal, isNames, requireOneOf } from './gate.js';
 import { sameSecret } from './secrets.js';
 
 /** Someone who signs in with a password. */
