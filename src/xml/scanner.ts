@@ -73,8 +73,8 @@ const asciiTable = (allowed: RegExp): Uint8Array =>
 
 const STARTS_NAME = asciiTable(/[A-Za-z_]/);
 const IN_NAME = asciiTable(/[\w.:-]/);
-const IN_TEXT = asciiTable(/\t|[^\0-\x1F<>&\]]/);
-const IN_VALUE = asciiTable(/[^\0-\x1F<&"']/);
+const IN_TEXT = asciiTable(/(?![<>&\]])[\t -~]/);
+const IN_VALUE = asciiTable(/(?![<&"'])[ -~]/);
 
 function ignore(): void {}
 
