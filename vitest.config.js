@@ -19,6 +19,7 @@ const project = (name, test) => ({ extends: true, test: { name, ...test } });
 export default defineConfig({
   resolve: { alias },
   test: {
+    maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 180_000,
     projects: [

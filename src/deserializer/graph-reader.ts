@@ -250,7 +250,8 @@ export class GraphReader {
 
   private withAttributes(element: XmlElement, value: unknown): unknown {
     const plain = !element.attributes.some((attribute) => isData(attribute, this.encoded));
-    return plain ? value : { ...this.attributes(element), $value: value };
+    // With no schema, only its text can tell the writer that a list is no SOAP array.
+    return plain ? value : { ...this.attributes(element), $value: Array.isArray(value) ? element.text : value };
   }
 
   private untyped(node: Node, name: QName | undefined): unknown {

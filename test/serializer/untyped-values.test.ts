@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { SoapData } from 'soapwright';
 import { describe, expect, test } from 'vitest';
 import { pair } from '../support/contractless.js';
 
@@ -24,5 +25,11 @@ describe.for(['encoded', 'literal'])('in %s XML with no schema', (use) => {
   test('text is written as XML Schema has it', async () => {
     const { requestXml } = await client.call('echo', { v: { $text: ['at ', new Date(0)], a: 1 } });
     expect(requestXml).toContain('>at 1970-01-01T00:00:00');
+  });
+
+  test('a list beside attributes is read as its text, and can be written back', async () => {
+    const v = new SoapData({ type: 'NMTOKENS', value: 'a b', attributes: { unit: 'cm' } });
+    const { value } = await client.call('echo', { v });
+    expect(value.v).toEqual({ '@unit': 'cm', $value: 'a b' });
   });
 });
