@@ -69,11 +69,22 @@ test.for([
     root(`<xs:element name="v">${restricted('string', { pattern: 'a', minLength: 2 })}</xs:element>`),
     'root/v: no text was found',
   ],
+  ...['string', 'base64Binary', 'NMTOKENS', 'language'].map((base) => [
+    root(`<xs:element name="v">${restricted(base, { minLength: 1e12 })}</xs:element>`),
+    'root/v: no text was found',
+  ]),
   [root('<xs:element ref="t:root"/>'), 'root/root: it must contain itself'],
   [`${root('<xs:element name="v" type="t:A"/>')}<xs:complexType name="A" abstract="true"/>`, 'root/v: its type is abs'],
 ])('says where no value can be made (%#)', async ([schema, message]) => {
   const contract = await contractOf(schema);
   expect(() => sample(contract, 'Echo')).toThrow(message);
+});
+
+test('a group that is required endlessly, but may be empty, is left empty', async () => {
+  const group = '<xs:choice minOccurs="99999999999999999999" maxOccurs="unbounded">';
+  const contract = await contractOf(root(`${group}<xs:element name="v" type="xs:int" minOccurs="0"/></xs:choice>`));
+  expect(sample(contract, 'Echo', { form: 'minimal' }).input).toEqual({ v: [] });
+  expect(() => sample(contract, 'Echo')).not.toThrow();
 });
 
 test('refuses a mistyped operation or option', () => {

@@ -141,7 +141,10 @@ export class Drafter {
       else if (particle.kind === 'any') into.push({ wild: this.#wild(particle.wildcard, place) });
       else {
         const members = particle.kind === 'choice' ? [this.#choose(particle.particles, place)] : particle.particles;
+        const before = into.length;
         for (const member of members) if (member) this.#particle(member, place, into);
+        // A group that can be empty once can be so any number of times.
+        if (into.length === before) return;
       }
     }
   }

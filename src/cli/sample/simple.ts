@@ -29,8 +29,11 @@ const isNumeric = ({ builtIn }: SimpleType): boolean =>
 const boundsOf = (facets: Facets): string[] =>
   [facets.minInclusive, facets.maxInclusive, facets.minExclusive, facets.maxExclusive].flatMap((bound) => bound ?? []);
 
+/** A type that asks for more has no sample. */
+const LONGEST = 1_000_000;
+
 const sizeNear = (size: number, { length, minLength = 0, maxLength = Infinity }: Facets): number =>
-  length ?? Math.max(minLength, Math.min(size, maxLength));
+  Math.min(length ?? Math.max(minLength, Math.min(size, maxLength)), LONGEST);
 
 /** Numbers on, beside and between the bounds, the roundest first. They are worked out in digits, so none is lost. */
 function numbersNear(bounds: readonly string[]): string[] {
