@@ -1,4 +1,4 @@
-// Usage: npm run bench [-- name…]. Needs Linux, two cores, and Debian's wrk, gcc, gsoap and libgsoap-dev.
+// Usage: npm run bench [-- name…]. Needs Linux, two cores, and Debian's wrk, curl, gcc, gsoap and libgsoap-dev.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -25,15 +25,15 @@ function refuse(message) {
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : NAMES;
 for (const name of chosen) if (!NAMES.includes(name)) refuse(`No benchmark "${name}". There are: ${NAMES.join(', ')}.`);
-for (const command of ['taskset', 'wrk', ...(chosen.includes('throughput') ? ['gcc', 'wsdl2h'] : [])]) {
+for (const command of ['taskset', 'wrk', 'curl', ...(chosen.includes('throughput') ? ['gcc', 'wsdl2h'] : [])]) {
   try {
     execFileSync('which', [command]);
   } catch {
-    refuse(`${command} is missing. On Debian: apt-get install util-linux wrk gcc gsoap libgsoap-dev`);
+    refuse(`${command} is missing. On Debian: apt-get install util-linux wrk curl gcc gsoap libgsoap-dev`);
   }
 }
 
-// Node would read that file at each launch, which takes as long as starting a server.
+// Node would read that file at each launch, which has nothing to do with either library.
 delete process.env.NODE_EXTRA_CA_CERTS;
 // The runner itself keeps off the servers' core.
 execFileSync('taskset', ['-apc', '1', String(process.pid)]);
