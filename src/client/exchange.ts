@@ -6,7 +6,7 @@ import { BrokenStreamError, type Content, isPromise, isWhole } from '../core/con
 import { TransportError } from '../core/errors.js';
 import { received, SoapFault } from '../core/fault.js';
 import { addressedTo, requireUnderstood } from '../core/headers.js';
-import { excerptOf, maskEchoes, maskUrls } from '../core/mask.js';
+import { excerptOf, maskEchoes, maskSecrets, maskUrls } from '../core/mask.js';
 import { quoteHeader } from '../core/media-type.js';
 import type { Message, OutgoingMessage } from '../core/message.js';
 import type { ClientContext, ClientRequest, ClientResponse, Unpacked } from '../core/plugins.js';
@@ -62,6 +62,9 @@ export class Exchange {
     }
     const fault = message.readFault?.(definition, call.responseHeaders);
     if (fault) {
+      // Some services quote the login that they refuse.
+      fault.message = maskSecrets(fault.message, request);
+      fault.stack &&= maskSecrets(fault.stack, request);
       trace?.('fault', fault.code, fault.message, fault.detail ?? '');
       throw received(fault, response.status);
     }

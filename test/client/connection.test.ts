@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
-import { createClient, loadWsdl, TransportError } from 'soapwright';
+import { createClient, createServer, loadWsdl, LocalTransport, TransportError } from 'soapwright';
 import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { createAuthority } from '../support/certificates.js';
 import { desk } from '../support/desk.js';
@@ -241,4 +241,13 @@ describe('with a list of endpoints', () => {
     expect(error).toMatchObject({ code: 'ECONNREFUSED', mayHaveArrived: false });
     for (const url of urls) expect(error.message).toContain(url);
   });
+});
+
+test("a fault's message loses the password that it quotes, and nothing else", async () => {
+  const server = createServer({ handlers: () => Promise.reject('Basic authentication failed for hunter22') });
+  const auth = { username: 'shop', password: 'hunter22' };
+  const client = createClient({ transport: new LocalTransport(server), namespace: 'urn:Demo', auth });
+  const fault = await client.call('login').catch((error) => error);
+  expect(fault.message).toBe('Basic authentication failed for ***');
+  expect(inspect(fault)).not.toContain('hunter22');
 });
