@@ -1,6 +1,7 @@
 import { encodeXml, isUtf8Name } from '../xml/charset.js';
 import { decodeXml } from '../xml/decoder.js';
 import { quote } from '../xml/text.js';
+import { isClassSyntax } from './container.js';
 import { isPromise } from './content.js';
 import { ConfigurationError } from './errors.js';
 import type { SoapFault } from './fault.js';
@@ -69,7 +70,7 @@ export class Chain<Context> {
   constructor(middleware: readonly Middleware<Context>[], settings: Settings, side: CallContext['side']) {
     this.all = middleware.map((step) => {
       if (typeof step === 'function') {
-        if (!/^class\b/.test(String(step))) return { around: step };
+        if (!isClassSyntax(step)) return { around: step };
         throw new ConfigurationError('Middleware cannot be a class: pass an instance of it.');
       }
       if (step?.prepare || step?.keepXml || step?.inlineBinary) return step;

@@ -39,6 +39,10 @@ const METHODS: Readonly<Record<Kind, readonly string[]>> = {
   serializer: ['serialize'],
 };
 
+/** Whether it was written with the `class` keyword. */
+export const isClassSyntax = (value: unknown): boolean =>
+  typeof value === 'function' && /^class\b/.test(Function.prototype.toString.call(value));
+
 export const isProvider = (value: unknown): value is Provider<unknown> =>
   typeof value === 'object' &&
   value !== null &&

@@ -4,7 +4,7 @@ import type { Operation } from '../wsdl/model.js';
 import type { OperationTypes, ServiceTypes, UntypedService } from '../wsdl/typing.js';
 import type { XmlElement } from '../xml/element.js';
 import { quote, shorten, suggestName } from '../xml/text.js';
-import { type Composer, instantiate, isProvider, Tokens } from './container.js';
+import { type Composer, instantiate, isClassSyntax, isProvider, Tokens } from './container.js';
 import type { SoapHeader, SoapValues } from './data.js';
 import { ConfigurationError } from './errors.js';
 import { SoapFault } from './fault.js';
@@ -50,7 +50,7 @@ export type Handlers<Service extends ServiceTypes<Service> = UntypedService> = {
 type Methods = Record<string, Handler>;
 
 const isClass = (value: unknown): value is { prototype: object; perRequest?: boolean } =>
-  typeof value === 'function' && (/^class\b/.test(String(value)) || methodNames(value.prototype).length > 0);
+  typeof value === 'function' && (isClassSyntax(value) || methodNames(value.prototype).length > 0);
 
 /** The methods of an object's classes, without what every object has. */
 function methodNames(prototype: unknown): string[] {

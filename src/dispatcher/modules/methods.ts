@@ -1,4 +1,5 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
+import { isClassSyntax } from '../../core/container.js';
 
 export type Method = (...parameters: unknown[]) => unknown;
 
@@ -8,8 +9,7 @@ export interface Class {
   readonly remote?: unknown;
 }
 
-export const isClass = (value: unknown): value is Class =>
-  typeof value === 'function' && /^class\b/.test(Function.prototype.toString.call(value));
+export const isClass = (value: unknown): value is Class => isClassSyntax(value);
 
 /** The classes of JavaScript and Node are native, or global, or written as functions, or one of these two. */
 const isApplicationClass = (value: unknown): boolean =>
