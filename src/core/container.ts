@@ -78,7 +78,7 @@ export class Composer {
     this.register(Tokens.settings, settings);
   }
 
-  /** It is made when a class or a provider first needs it, as loading tsyringe takes a seventh of the start-up. */
+  /** It is made when a class or a provider first needs it, as loading tsyringe slows the start-up. */
   get container(): DependencyContainer {
     this.child ??= (this.parent ?? (require('tsyringe') as typeof Tsyringe).container).createChildContainer();
     for (const [token, instance] of this.waiting.splice(0)) this.child.registerInstance(token, instance);

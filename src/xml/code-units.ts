@@ -1,7 +1,7 @@
 /** The longest text that can be loaded: a chunk from a socket, and a character carried over from the one before. */
 export const MOST_UNITS = 64 * 1024 + 1;
 
-// charCodeAt asks what kind of string it has at every call. A copy in a buffer is read several times as fast.
+// charCodeAt asks what kind of string it has at every call. A copy in a buffer is quicker to read.
 const buffer = Buffer.allocUnsafeSlow(2 * MOST_UNITS + 4);
 const view = new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
 let loaded = '';

@@ -119,7 +119,7 @@ export class Scanner extends SaxesParser {
     }
   }
 
-  /** Goes through saxes' usual states in turn, which spares a look-up in its table for each. */
+  /** Takes ordinary text and the "<" after it, and goes straight to saxes' state for the tag. */
   override sText(): void {
     if (this.tags.length === 0) return super.sText();
     const { length } = this.chunk;
