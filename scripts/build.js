@@ -24,7 +24,7 @@ execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescri
 
 // Finding and linking a hundred modules takes longer than running them, so the library's are joined into a few.
 // The command and the tools use only the public API, and stay as they are.
-const inLibrary = (file) => file.endsWith('.js') && !/^(\.\/dist\/)?cli[\\/]/.test(file);
+const inLibrary = (file) => file.endsWith('.js') && !/^(\.\/dist\/)?(cli|tools)[\\/]/.test(file);
 const entries = Object.values(manifest.exports)
   .flatMap((entry) => entry.import ?? [])
   .filter(inLibrary);

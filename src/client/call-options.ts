@@ -1,11 +1,11 @@
-import { SoapHeader } from '../core/data.js';
-import { ConfigurationError } from '../core/errors.js';
-import { addHeaders, type SoapHeaders } from '../core/headers.js';
-import { checkOptions } from '../core/option-kinds.js';
-import { checkConnection, CONNECTION_OPTIONS } from '../core/options.js';
-import type { ConnectionOptions } from '../core/plugins.js';
+import { SoapHeader } from '../core/message/data.js';
+import { ConfigurationError } from '../core/http/transport-error.js';
+import { addHeaders, type SoapHeaders } from '../core/message/headers.js';
+import { checkOptions } from '../core/compose/option-kinds.js';
+import { checkConnection, CONNECTION_OPTIONS } from '../core/compose/settings.js';
+import type { ConnectionOptions } from '../core/plugins/context.js';
 import { XmlElement } from '../xml/element.js';
-import { quote } from '../xml/text.js';
+import { quote } from '../xml/characters.js';
 import type { CallOptions, ClientOptions } from './api.js';
 
 export const CALL_OPTIONS = [

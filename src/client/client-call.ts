@@ -1,8 +1,8 @@
-import type { Attachment } from '../core/attachment.js';
-import type { SoapHeaders } from '../core/headers.js';
-import type { Message } from '../core/message.js';
-import type { ClientContext, ClientResponse, Settings, Unpacked } from '../core/plugins.js';
-import type { Tracer } from '../core/trace.js';
+import type { Attachment } from '../core/message/attachment.js';
+import type { SoapHeaders } from '../core/message/headers.js';
+import type { Message } from '../core/message/message.js';
+import type { ClientContext, ClientResponse, Settings, Unpacked } from '../core/plugins/context.js';
+import type { Tracer } from '../core/trace/trace.js';
 import type { Operation, SoapVersion } from '../wsdl/model.js';
 import type { CallOptions } from './api.js';
 

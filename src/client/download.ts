@@ -1,11 +1,11 @@
-import { charsetOf } from '../core/chain.js';
-import { decompressResponse } from '../core/compression.js';
-import { readAll } from '../core/content.js';
-import { loginOf } from '../core/credentials.js';
-import { TransportError } from '../core/errors.js';
-import { excerptOf } from '../core/mask.js';
-import { withoutCredentials } from '../core/options.js';
-import type { ClientTransport, ConnectionOptions } from '../core/plugins.js';
+import { charsetOf } from '../core/compose/chain.js';
+import { decompressResponse } from '../core/http/compression.js';
+import { readAll } from '../support/content.js';
+import { loginOf } from './credentials.js';
+import { TransportError } from '../core/http/transport-error.js';
+import { excerptOf } from '../core/trace/mask.js';
+import { withoutCredentials } from '../core/compose/settings.js';
+import type { ClientTransport, ConnectionOptions } from '../core/plugins/context.js';
 import type { Download } from '../wsdl/gather.js';
 import { withinTime } from './deadline.js';
 

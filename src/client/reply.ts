@@ -1,6 +1,6 @@
-import type { Attachment } from '../core/attachment.js';
-import type { SoapHeaders } from '../core/headers.js';
-import type { Parameter } from '../core/message.js';
+import type { Attachment } from '../core/message/attachment.js';
+import type { SoapHeaders } from '../core/message/headers.js';
+import type { Parameter } from '../core/message/message.js';
 import type { Reply } from './api.js';
 import type { ClientCall } from './client-call.js';
 

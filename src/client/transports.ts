@@ -1,7 +1,7 @@
-import type { Composer, Plugin } from '../core/container.js';
-import { ConfigurationError } from '../core/errors.js';
-import type { ClientTransport } from '../core/plugins.js';
-import { quote } from '../xml/text.js';
+import type { Composer, Plugin } from '../core/compose/container.js';
+import { ConfigurationError } from '../core/http/transport-error.js';
+import type { ClientTransport } from '../core/plugins/context.js';
+import { quote } from '../xml/characters.js';
 import type { ClientOptions } from './api.js';
 
 /** Makes the built-in transport of each scheme. Schemes that share a function share the transport. */

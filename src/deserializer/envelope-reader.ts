@@ -1,17 +1,17 @@
-import { bodyIndexOf } from '../core/body-index.js';
-import { clientFault, SoapFault } from '../core/fault.js';
-import type { BodyPart, HeaderBlock } from '../core/message.js';
-import type { CallContext, Unpacked } from '../core/plugins.js';
-import { ACTOR_ATTRIBUTE, isEncodingNamespace, versionOf } from '../core/soap.js';
-import { rulesOf } from '../core/value-rules.js';
+import { bodyIndexOf } from '../core/server/body-index.js';
+import { clientFault, SoapFault } from '../core/message/fault.js';
+import type { BodyPart, HeaderBlock } from '../core/message/message.js';
+import type { CallContext, Unpacked } from '../core/plugins/context.js';
+import { ACTOR_ATTRIBUTE, isEncodingNamespace, versionOf } from '../core/message/soap.js';
+import { rulesOf } from '../core/message/value-rules.js';
 import type { ElementDeclaration } from '../schema/model.js';
-import { type ReaderOptions, ValueReader } from '../schema/value-reader.js';
-import type { ValueRules } from '../schema/values.js';
+import { type ReaderOptions, ValueReader } from '../schema/values/value-reader.js';
+import type { ValueRules } from '../schema/values/rules.js';
 import type { XmlElement } from '../xml/element.js';
 import { attributeOf, type StartTag, type XmlAttribute, type XmlHandler } from '../xml/events.js';
 import { formatName, type PrefixResolver, resolveName, sameName, XSI_NS } from '../xml/names.js';
-import { isBlank, quote, shorten } from '../xml/text.js';
-import { TreeBuilder } from '../xml/tree-builder.js';
+import { isBlank, quote, shorten } from '../xml/characters.js';
+import { TreeBuilder } from '../xml/parse/tree-builder.js';
 
 /** A child of Body: a tree, or the value that its declaration gave. */
 export interface ReadPart extends BodyPart {

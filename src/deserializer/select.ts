@@ -1,6 +1,6 @@
 import type { XmlElement } from '../xml/element.js';
 import { parseName } from '../xml/names.js';
-import { quote } from '../xml/text.js';
+import { quote } from '../xml/characters.js';
 
 const STEP = /(\/\/?|^)((?:\{[^}]*\})?[^/[\]{}]*)(?:\[([<>=!]*)(\d+)\])?/gy;
 

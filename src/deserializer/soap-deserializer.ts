@@ -1,9 +1,9 @@
-import { SoapFault } from '../core/fault.js';
-import { parseMediaType } from '../core/media-type.js';
-import type { Message } from '../core/message.js';
-import { checkOptionNames } from '../core/options.js';
-import type { CallContext, Deserializer, Unpacked } from '../core/plugins.js';
-import { quote } from '../xml/text.js';
+import { SoapFault } from '../core/message/fault.js';
+import { parseMediaType } from '../support/media-type.js';
+import type { Message } from '../core/message/message.js';
+import { checkOptionNames } from '../core/compose/settings.js';
+import type { CallContext, Deserializer, Unpacked } from '../core/plugins/context.js';
+import { quote } from '../xml/characters.js';
 import { EnvelopeReader } from './envelope-reader.js';
 import { SoapMessage } from './soap-message.js';
 import { XmlInput } from './xml-input.js';

@@ -1,13 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
-import { chunksOf, type Content, isWhole } from '../core/content.js';
-import { parseMediaType } from '../core/media-type.js';
-import type { CallContext, Payload } from '../core/plugins.js';
-import { XmlDecoder } from '../xml/decoder.js';
+import { chunksOf, type Content, isWhole } from '../support/content.js';
+import { parseMediaType } from '../support/media-type.js';
+import type { CallContext, Payload } from '../core/plugins/context.js';
+import { XmlDecoder } from '../xml/parse/decoder.js';
 import type { XmlElement } from '../xml/element.js';
 import { LimitError } from '../xml/errors.js';
 import type { XmlHandler } from '../xml/events.js';
-import { XmlParser } from '../xml/parser.js';
-import { requireWellFormed, TreeBuilder } from '../xml/tree-builder.js';
+import { XmlParser } from '../xml/parse/parser.js';
+import { requireWellFormed, TreeBuilder } from '../xml/parse/tree-builder.js';
 
 const SLICE = 64 * 1024;
 /** Other calls get their turn after this many bytes. */

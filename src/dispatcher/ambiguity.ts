@@ -1,7 +1,7 @@
-import { bodyIndexOf } from '../core/body-index.js';
-import { ConfigurationError } from '../core/errors.js';
-import { clientFault } from '../core/fault.js';
-import type { Route, Settings } from '../core/plugins.js';
+import { bodyIndexOf } from '../core/server/body-index.js';
+import { ConfigurationError } from '../core/http/transport-error.js';
+import { clientFault } from '../core/message/fault.js';
+import type { Route, Settings } from '../core/plugins/context.js';
 import type { Operation } from '../wsdl/model.js';
 
 /** Several ports may bind one operation alike, and it is then one operation. */

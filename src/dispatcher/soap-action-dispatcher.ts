@@ -1,8 +1,8 @@
-import { ConfigurationError } from '../core/errors.js';
-import type { Message } from '../core/message.js';
-import { checkOptionNames } from '../core/options.js';
-import type { Dispatcher, Route, ServerContext, Settings } from '../core/plugins.js';
-import { actionConflict, namedByAction, takingBody } from './action.js';
+import { ConfigurationError } from '../core/http/transport-error.js';
+import type { Message } from '../core/message/message.js';
+import { checkOptionNames } from '../core/compose/settings.js';
+import type { Dispatcher, Route, ServerContext, Settings } from '../core/plugins/context.js';
+import { actionConflict, namedByAction, takingBody } from '../core/server/action.js';
 import { actionOf, checkTargets, findAmbiguities, soleRoute } from './ambiguity.js';
 
 /** The options of `SoapActionDispatcher`. */

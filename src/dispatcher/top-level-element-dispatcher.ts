@@ -1,10 +1,10 @@
-import { bodyIndexOf } from '../core/body-index.js';
-import type { Message } from '../core/message.js';
-import { checkOptionNames } from '../core/options.js';
-import type { Dispatcher, Route, ServerContext, Settings } from '../core/plugins.js';
+import { bodyIndexOf } from '../core/server/body-index.js';
+import type { Message } from '../core/message/message.js';
+import { checkOptionNames } from '../core/compose/settings.js';
+import type { Dispatcher, Route, ServerContext, Settings } from '../core/plugins/context.js';
 import type { Operation } from '../wsdl/model.js';
 import { formatName } from '../xml/names.js';
-import { actionConflict, agreeWithAction, namedByAction } from './action.js';
+import { actionConflict, agreeWithAction, namedByAction } from '../core/server/action.js';
 import { actionOf, checkTargets, findAmbiguities, soleRoute } from './ambiguity.js';
 
 /** The options of `TopLevelElementDispatcher`. */

@@ -1,15 +1,15 @@
-import { bodyIndexOf } from '../core/body-index.js';
-import { ConfigurationError } from '../core/errors.js';
-import type { BodyPart, Message } from '../core/message.js';
-import type { Dispatcher, Route, ServerContext, Settings } from '../core/plugins.js';
-import { SCHEMA_NAMESPACES } from '../schema/built-in-types.js';
+import { bodyIndexOf } from '../core/server/body-index.js';
+import { ConfigurationError } from '../core/http/transport-error.js';
+import type { BodyPart, Message } from '../core/message/message.js';
+import type { Dispatcher, Route, ServerContext, Settings } from '../core/plugins/context.js';
+import { SCHEMA_NAMESPACES } from '../schema/simple/built-in-types.js';
 import { derivesFrom } from '../schema/derivation.js';
 import { ValidationError } from '../schema/errors.js';
 import type { ElementDeclaration, Schema } from '../schema/model.js';
 import type { Operation } from '../wsdl/model.js';
 import type { XmlElement } from '../xml/element.js';
 import { formatName, type QName, resolveName, sameName } from '../xml/names.js';
-import { agreeWithAction, namedByAction, takingBody } from './action.js';
+import { agreeWithAction, namedByAction, takingBody } from '../core/server/action.js';
 import { actionOf, findAmbiguities, soleRoute } from './ambiguity.js';
 
 /** Dispatches by the names and types of all the body's parts. The action breaks a tie. It needs a contract. */

@@ -1,4 +1,4 @@
-import { chunksOf, type Content } from '../core/content.js';
+import { chunksOf, type Content } from '../support/content.js';
 
 const SLICE = 64 * 1024;
 const EMPTY = Buffer.alloc(0);

@@ -1,11 +1,11 @@
 // A DIME record is a header of 12 bytes, then options, id, type and data, each padded to a multiple of 4 bytes.
 // A payload is one record, or a run of chunks of which only the first has an id and a type.
-import { type Attachment, showId } from '../core/attachment.js';
-import { ConfigurationError } from '../core/errors.js';
-import { clientFault } from '../core/fault.js';
-import { parseMediaType } from '../core/media-type.js';
-import type { CallContext, Payload, Serialized, Unpacked } from '../core/plugins.js';
-import { ENVELOPE_NS, MEDIA_TYPES, versionOf } from '../core/soap.js';
+import { type Attachment, showId } from '../core/message/attachment.js';
+import { ConfigurationError } from '../core/http/transport-error.js';
+import { clientFault } from '../core/message/fault.js';
+import { parseMediaType } from '../support/media-type.js';
+import type { CallContext, Payload, Serialized, Unpacked } from '../core/plugins/context.js';
+import { ENVELOPE_NS, MEDIA_TYPES, versionOf } from '../core/message/soap.js';
 import type { ByteSource } from './byte-source.js';
 import { parameter } from './mime-headers.js';
 import { type IncomingPart, partName, receive } from './receive.js';

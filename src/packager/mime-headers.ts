@@ -1,11 +1,11 @@
 import { unescape } from 'node:querystring';
-import { unbracket } from '../core/attachment.js';
-import { clientFault } from '../core/fault.js';
-import { parseMediaType, quoteHeader } from '../core/media-type.js';
-import { MEDIA_TYPES } from '../core/soap.js';
+import { unbracket } from '../core/message/attachment.js';
+import { clientFault } from '../core/message/fault.js';
+import { parseMediaType, quoteHeader } from '../support/media-type.js';
+import { MEDIA_TYPES } from '../core/message/soap.js';
 import { decoderFor } from '../xml/charset.js';
 import { XmlError } from '../xml/errors.js';
-import { quote } from '../xml/text.js';
+import { quote } from '../xml/characters.js';
 import type { PartFields } from './receive.js';
 
 export const XOP_TYPE = 'application/xop+xml';

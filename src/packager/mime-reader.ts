@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
-import { showId, unbracket } from '../core/attachment.js';
-import { clientFault } from '../core/fault.js';
-import { parseMediaType } from '../core/media-type.js';
-import type { CallContext, Payload, Unpacked } from '../core/plugins.js';
-import { MEDIA_TYPES } from '../core/soap.js';
-import { quote } from '../xml/text.js';
+import { showId, unbracket } from '../core/message/attachment.js';
+import { clientFault } from '../core/message/fault.js';
+import { parseMediaType } from '../support/media-type.js';
+import type { CallContext, Payload, Unpacked } from '../core/plugins/context.js';
+import { MEDIA_TYPES } from '../core/message/soap.js';
+import { quote } from '../xml/characters.js';
 import { type ByteSource, FILLER_BYTES } from './byte-source.js';
 import { envelopeTypeOf, fieldsOf, sameId } from './mime-headers.js';
 import { type IncomingPart, partName, receive } from './receive.js';

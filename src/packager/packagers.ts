@@ -1,10 +1,10 @@
 // The readers and writers load on first use, so a program that sees no attachment pays only for this file.
-import { Attachment, fitsHeader } from '../core/attachment.js';
-import { ConfigurationError } from '../core/errors.js';
-import { parseMediaType } from '../core/media-type.js';
-import { checkOptionNames } from '../core/options.js';
-import type { CallContext, Packager, Packing, Payload, ServerContext, Unpacked } from '../core/plugins.js';
-import { quote } from '../xml/text.js';
+import { Attachment, fitsHeader } from '../core/message/attachment.js';
+import { ConfigurationError } from '../core/http/transport-error.js';
+import { parseMediaType } from '../support/media-type.js';
+import { checkOptionNames } from '../core/compose/settings.js';
+import type { CallContext, Packager, Packing, Payload, ServerContext, Unpacked } from '../core/plugins/context.js';
+import { quote } from '../xml/characters.js';
 
 function formatOf(payload: Payload): 'mime' | 'mtom' | 'dime' | undefined {
   const { type, parameters } = parseMediaType(payload.header('content-type'));

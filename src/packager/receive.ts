@@ -1,7 +1,7 @@
-import { Attachment, AttachmentIndex, type AttachmentOptions, fitsHeader, showId } from '../core/attachment.js';
-import { TransportError } from '../core/errors.js';
-import { clientFault, SoapFault } from '../core/fault.js';
-import type { CallContext, Payload, Unpacked } from '../core/plugins.js';
+import { Attachment, AttachmentIndex, type AttachmentOptions, fitsHeader, showId } from '../core/message/attachment.js';
+import { TransportError } from '../core/http/transport-error.js';
+import { clientFault, SoapFault } from '../core/message/fault.js';
+import type { CallContext, Payload, Unpacked } from '../core/plugins/context.js';
 import { LimitError } from '../xml/errors.js';
 import { ByteSource, FILLER_BYTES } from './byte-source.js';
 import { type Range, Spool } from './spool.js';

@@ -1,9 +1,9 @@
 import { addAbortSignal } from 'node:stream';
-import { Attachment, showId } from '../core/attachment.js';
-import { readAll } from '../core/content.js';
-import { ConfigurationError } from '../core/errors.js';
-import type { CallContext, Serialized } from '../core/plugins.js';
-import { quote } from '../xml/text.js';
+import { Attachment, showId } from '../core/message/attachment.js';
+import { readAll } from '../support/content.js';
+import { ConfigurationError } from '../core/http/transport-error.js';
+import type { CallContext, Serialized } from '../core/plugins/context.js';
+import { quote } from '../xml/characters.js';
 
 /** A message up to this size is sent whole, so it can be compressed, redirected, and fail as a fault. */
 const WHOLE_BYTES = 1024 * 1024;

@@ -1,5 +1,5 @@
-import { clientFault } from '../core/fault.js';
-import { quote } from '../xml/text.js';
+import { clientFault } from '../core/message/fault.js';
+import { quote } from '../xml/characters.js';
 
 type Chunks = AsyncIterable<Buffer>;
 

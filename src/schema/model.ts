@@ -1,5 +1,5 @@
 import type { QName } from '../xml/names.js';
-import type { SimpleType } from './simple-type.js';
+import type { SimpleType } from './simple/simple-type.js';
 
 /** A simple or a complex type; `kind` tells which. */
 export type SchemaType = SimpleType | ComplexType;

@@ -1,10 +1,10 @@
-import { SoapData } from '../core/data.js';
-import { isStandardCode, type SoapFault } from '../core/fault.js';
-import { isStruct } from '../schema/values.js';
+import { SoapData } from '../core/message/data.js';
+import { isStandardCode, type SoapFault } from '../core/message/fault.js';
+import { isStruct } from '../schema/values/rules.js';
 import type { FaultDefinition } from '../wsdl/model.js';
 import { XmlElement } from '../xml/element.js';
 import { formatName, isNcName, parseName } from '../xml/names.js';
-import { escapeXml, printable } from '../xml/text.js';
+import { escapeXml, printable } from '../xml/characters.js';
 import type { EnvelopeWriter } from './envelope-writer.js';
 
 const CODES_12 = new Map([

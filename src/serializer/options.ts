@@ -1,9 +1,9 @@
-import { ConfigurationError } from '../core/errors.js';
-import { checkOptionNames } from '../core/options.js';
-import { SCHEMA_NAMESPACES } from '../schema/built-in-types.js';
+import { ConfigurationError } from '../core/http/transport-error.js';
+import { checkOptionNames } from '../core/compose/settings.js';
+import { SCHEMA_NAMESPACES } from '../schema/simple/built-in-types.js';
 import { encodeXml } from '../xml/charset.js';
 import { isNcName, parseName, XSD_NS } from '../xml/names.js';
-import { quote } from '../xml/text.js';
+import { quote } from '../xml/characters.js';
 
 /** The options of `SoapSerializer`. */
 export interface SoapSerializerOptions {

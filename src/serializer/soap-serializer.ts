@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
-import { quoteHeader } from '../core/media-type.js';
-import type { OutgoingMessage } from '../core/message.js';
-import type { CallContext, Externaliser, Serialized, Serializer } from '../core/plugins.js';
-import { ENVELOPE_NS, MEDIA_TYPES } from '../core/soap.js';
+import { quoteHeader } from '../support/media-type.js';
+import type { OutgoingMessage } from '../core/message/message.js';
+import type { CallContext, Externaliser, Serialized, Serializer } from '../core/plugins/context.js';
+import { ENVELOPE_NS, MEDIA_TYPES } from '../core/message/soap.js';
 import type { SoapVersion } from '../wsdl/model.js';
 import { encodeXml, isUtf8Name } from '../xml/charset.js';
-import { Snippet } from '../xml/writer.js';
+import { Snippet } from '../xml/write/writer.js';
 import { EnvelopeWriter, type Markup } from './envelope-writer.js';
 import { checkOptions, type SoapSerializerOptions } from './options.js';
 

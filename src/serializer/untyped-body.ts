@@ -1,5 +1,5 @@
-import { SoapData, SoapValues } from '../core/data.js';
-import { isStruct } from '../schema/values.js';
+import { SoapData, SoapValues } from '../core/message/data.js';
+import { isStruct } from '../schema/values/rules.js';
 import type { XmlElement } from '../xml/element.js';
 import { parseName } from '../xml/names.js';
 import type { EnvelopeWriter } from './envelope-writer.js';

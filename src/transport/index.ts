@@ -1,8 +1,8 @@
-export { CgiTransport, type CgiTransportOptions } from './cgi-transport.js';
-export { FetchTransport } from './fetch-transport.js';
-export { HttpClientTransport } from './http-client-transport.js';
-export { HttpTransport, type HttpTransportOptions } from './http-transport.js';
-export { IoTransport, type IoTransportOptions } from './io-transport.js';
-export { ListenerTransport } from './listener-transport.js';
+export { CgiTransport, type CgiTransportOptions } from './http/cgi-transport.js';
+export { FetchTransport } from './http/fetch-transport.js';
+export { HttpClientTransport } from './http-client/http-client-transport.js';
+export { HttpTransport, type HttpTransportOptions } from './http/http-transport.js';
+export { IoTransport, type IoTransportOptions } from './stream/io-transport.js';
+export { ListenerTransport } from './http/listener-transport.js';
 export { LocalTransport } from './local-transport.js';
-export { TcpTransport, type TcpTransportOptions } from './tcp-transport.js';
+export { TcpTransport, type TcpTransportOptions } from './stream/tcp-transport.js';

@@ -1,6 +1,6 @@
-import { ConfigurationError } from '../core/errors.js';
-import type { SoapResponse, TransportHost } from '../core/plugins.js';
-import { plainAnswer } from '../core/response.js';
+import { ConfigurationError } from '../core/http/transport-error.js';
+import type { SoapResponse, TransportHost } from '../core/plugins/context.js';
+import { plainAnswer } from '../core/http/response.js';
 
 /** The server behind a transport, and the work that the transport has taken on for it. */
 export class Intake {

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import type { AddressInfo, Server, Socket } from 'node:net';
 import type { TlsOptions } from 'node:tls';
-import { ConfigurationError } from '../core/errors.js';
-import { checkOptions } from '../core/option-kinds.js';
-import { quote } from '../xml/text.js';
-import { urlHost } from './node-adapter.js';
+import { ConfigurationError } from '../core/http/transport-error.js';
+import { checkOptions } from '../core/compose/option-kinds.js';
+import { quote } from '../xml/characters.js';
+import { urlHost } from './http/node-adapter.js';
 
 /** Checks the options of a transport that listens. */
 export function checkListening(

@@ -1,4 +1,4 @@
-import type { ClientRequest, ClientResponse, ClientTransport, SoapRequest, SoapResponse } from '../core/plugins.js';
+import type { ClientRequest, ClientResponse, ClientTransport, SoapRequest, SoapResponse } from '../core/plugins/context.js';
 import { requestHeaders } from './request-headers.js';
 
 /** Takes a client's calls straight to a server object in the same process, through every stage but the network. */

@@ -1,5 +1,5 @@
-import { authorizationOf } from '../core/credentials.js';
-import type { ClientRequest } from '../core/plugins.js';
+import { authorizationOf } from '../client/credentials.js';
+import type { ClientRequest } from '../core/plugins/context.js';
 
 /** All the headers of a request, in lower case: the message's, its credentials, and the caller's own. */
 export async function requestHeaders(request: ClientRequest): Promise<Record<string, string>> {

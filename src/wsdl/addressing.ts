@@ -1,5 +1,5 @@
-import { WSDL_NS } from '../schema/built-in-schemas.js';
-import type { SourceElement } from '../schema/source.js';
+import { WSDL_NS } from '../schema/compile/built-in-schemas.js';
+import type { SourceElement } from '../schema/compile/source.js';
 import type { Operation } from './model.js';
 
 export const ADDRESSING_NS = 'http://www.w3.org/2005/08/addressing';

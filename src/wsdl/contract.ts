@@ -1,6 +1,6 @@
 import { ContractError } from '../schema/errors.js';
 import type { Schema } from '../schema/model.js';
-import { quote, suggestName } from '../xml/text.js';
+import { quote, suggestName } from '../xml/characters.js';
 import type { ContractDocument, Operation, Port } from './model.js';
 import type { UntypedService } from './typing.js';
 

@@ -1,12 +1,12 @@
-import { WSDL_NS } from '../schema/built-in-schemas.js';
-import { SCHEMA_NAMESPACES } from '../schema/built-in-types.js';
+import { WSDL_NS } from '../schema/compile/built-in-schemas.js';
+import { SCHEMA_NAMESPACES } from '../schema/simple/built-in-types.js';
 import { ContractError } from '../schema/errors.js';
-import { parseSource, type SourceElement } from '../schema/source.js';
-import { decodeXml } from '../xml/decoder.js';
+import { parseSource, type SourceElement } from '../schema/compile/source.js';
+import { decodeXml } from '../xml/parse/decoder.js';
 import { LimitError, XmlError } from '../xml/errors.js';
 import type { XmlLimits } from '../xml/limits.js';
 import { formatName } from '../xml/names.js';
-import { escapeXml, quote } from '../xml/text.js';
+import { escapeXml, quote } from '../xml/characters.js';
 
 const WSDL_2 = /^http:\/\/www\.w3\.org\/(ns|\d{4}\/\d\d)\/wsdl$/;
 const HTML = /^<(?:!doctype\s+html|html|head|body|meta|title|script)\b/i;

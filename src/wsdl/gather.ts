@@ -1,13 +1,13 @@
 import { readFile, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, relative, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { isBuiltInNamespace } from '../schema/built-in-schemas.js';
+import { isBuiltInNamespace } from '../schema/compile/built-in-schemas.js';
 import { ContractError } from '../schema/errors.js';
-import { isStruct } from '../schema/values.js';
-import { decodeXml } from '../xml/decoder.js';
+import { isStruct } from '../schema/values/rules.js';
+import { decodeXml } from '../xml/parse/decoder.js';
 import { LimitError } from '../xml/errors.js';
 import type { XmlLimits } from '../xml/limits.js';
-import { getOwn, quote } from '../xml/text.js';
+import { getOwn, quote } from '../xml/characters.js';
 import { type Reference, SourceDocument } from './document.js';
 
 /** A path, a URL, or the WSDL itself. `base` is the path or URL that its relative imports start from. */

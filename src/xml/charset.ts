@@ -2,7 +2,7 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import type iconvLite from 'iconv-lite';
 import { XmlError } from './errors.js';
-import { quote } from './text.js';
+import { quote } from './characters.js';
 
 /** Decodes chunk after chunk; no chunk marks the end. Answers `undefined` for bytes that the charset forbids. */
 export type ChunkDecoder = (bytes?: Buffer) => string | undefined;

@@ -1,8 +1,8 @@
 import { attributeOf, NO_ATTRIBUTES, type XmlAttribute, type XmlHandler } from './events.js';
 import { XML_NS } from './names.js';
-import { getOwn } from './text.js';
-import { writeTree } from './write-tree.js';
-import { XmlWriter } from './writer.js';
+import { getOwn } from './characters.js';
+import { writeTree } from './write/write-tree.js';
+import { XmlWriter } from './write/writer.js';
 
 export const NO_NAMESPACES: Readonly<Record<string, string>> = Object.freeze({});
 

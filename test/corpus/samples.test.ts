@@ -1,11 +1,11 @@
 import { createClient, LocalTransport } from 'soapwright';
 import { createMock, sample, sampleXml } from 'soapwright/tools';
 import { afterAll, expect, test } from 'vitest';
-import { fromJson, parseJson } from '../../src/cli/json/read.js';
-import { Typings } from '../../src/cli/json/typing.js';
-import { showJson, toJson } from '../../src/cli/json/write.js';
-import { uniqueName } from '../../src/cli/outline/outline.js';
-import { validate } from '../../src/cli/validate/validate.js';
+import { fromJson, parseJson } from '../../src/tools/json-values/read.js';
+import { Typings } from '../../src/tools/json-values/typing.js';
+import { showJson, toJson } from '../../src/tools/json-values/write.js';
+import { uniqueName } from '../../src/tools/outline/outline.js';
+import { validate } from '../../src/tools/validate/validate.js';
 import { CONTRACTS, load, UNLOADABLE } from '../support/corpus.js';
 import { libxml2Verdicts, messageOf, withLibxml2 } from '../support/libxml2.js';
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { createClient } from 'soapwright';
 import { wsSecurity } from 'soapwright/security';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
-import { requestOf } from '../middleware/secured.js';
+import { requestOf } from '../middleware/security/secured.js';
 import { blocksOf, prepareFolder, ROOT } from '../support/examples.js';
 import { order, orders } from '../support/orders.js';
 import { freePort, startPeer, temporaryFolder, withPeers } from '../support/peers.js';

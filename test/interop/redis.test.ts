@@ -1,7 +1,7 @@
 import { Redis } from 'ioredis';
 import { RedisNonceStore } from 'soapwright/redis';
 import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
-import { requestOf, secured } from '../middleware/secured.js';
+import { requestOf, secured } from '../middleware/security/secured.js';
 import { withPeers } from '../support/peers.js';
 import { startRedis } from '../support/redis.js';
 

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { createClient, loadWsdl, parseXml, SoapActionDispatcher, SoapFault } from 'soapwright';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { addressedWsdl, WSA } from '../middleware/addressed.js';
+import { addressedWsdl, WSA } from '../middleware/addressing/addressed.js';
 import { compileJava, JAX_WS } from '../support/java.js';
 import { handlers } from '../support/orders.js';
 import { freePort, withPeers } from '../support/peers.js';

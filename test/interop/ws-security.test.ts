@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { createClient, createServer } from 'soapwright';
 import { wsSecurity } from 'soapwright/security';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { requestOf, WSSE } from '../middleware/secured.js';
+import { requestOf, WSSE } from '../middleware/security/secured.js';
 import { createAuthority } from '../support/certificates.js';
 import { handlers, order, orders } from '../support/orders.js';
 import { freePort, PYTHON, run, startPeer, withPeers } from '../support/peers.js';

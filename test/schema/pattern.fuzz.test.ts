@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compile } from 'xspattern';
-import { compilePattern } from '../../src/schema/pattern.js';
-import { piecesOf } from '../../src/schema/pattern-syntax.js';
+import { compilePattern } from '../../src/schema/simple/pattern.js';
+import { piecesOf } from '../../src/schema/simple/pattern-syntax.js';
 import { seeded } from '../support/seeded.js';
 
 const ours = (pattern) => compilePattern(piecesOf(pattern).join(''));

@@ -13,10 +13,10 @@ import {
   type SoapHeaders,
   ValidationError,
 } from '../../index.js';
-import { decodeJson, fromJson, parseJson } from '../json/read.js';
-import { Typings } from '../json/typing.js';
-import { showJson, toJson } from '../json/write.js';
-import { uniqueName } from '../outline/outline.js';
+import { decodeJson, fromJson, parseJson } from '../../tools/json-values/read.js';
+import { Typings } from '../../tools/json-values/typing.js';
+import { showJson, toJson } from '../../tools/json-values/write.js';
+import { uniqueName } from '../../tools/outline/outline.js';
 import { EXIT, Failure, printable } from './failure.js';
 import { connectionOf, loadContract, operationOf, readInput, type VersionFlags, type WsdlFlags } from './options.js';
 

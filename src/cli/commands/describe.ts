@@ -1,7 +1,7 @@
 import type { Contract, Operation, Port } from '../../index.js';
-import { showJson } from '../json/write.js';
-import { type OperationSummary, outlineOf, summaryOf } from '../outline/outline.js';
-import { brief, indented, sectionsOf } from '../outline/text.js';
+import { showJson } from '../../tools/json-values/write.js';
+import { type OperationSummary, outlineOf, summaryOf } from '../../tools/outline/outline.js';
+import { brief, indented, sectionsOf } from '../../tools/outline/text.js';
 import { printable } from './failure.js';
 import { loadContract, type WsdlFlags } from './options.js';
 

@@ -1,7 +1,7 @@
-import { Typings } from '../json/typing.js';
-import { showJson, toJson } from '../json/write.js';
-import { sample } from '../sample/sample.js';
-import { sampleFault, sampleXml } from '../sample/xml.js';
+import { Typings } from '../../tools/json-values/typing.js';
+import { showJson, toJson } from '../../tools/json-values/write.js';
+import { sample } from '../../tools/sample/sample.js';
+import { sampleFault, sampleXml } from '../../tools/sample/xml.js';
 import { Failure } from './failure.js';
 import { loadContract, operationOf, type VersionFlags, type WsdlFlags } from './options.js';
 

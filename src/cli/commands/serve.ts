@@ -7,8 +7,8 @@ import {
   ModuleDispatcher,
   type ServerOptions,
 } from '../../index.js';
-import { createMock, type MockOptions } from '../mock.js';
-import { servicePage } from '../page/service-page.js';
+import { createMock, type MockOptions } from '../../tools/mock.js';
+import { servicePage } from '../../tools/page/service-page.js';
 import { EXIT, Failure, messageOf, printable } from './failure.js';
 import { loadContract, type WsdlFlags } from './options.js';
 import { type ListenFlags, runUntilStopped } from './running.js';

@@ -1,5 +1,5 @@
-import { showJson } from '../json/write.js';
-import { validate } from '../validate/validate.js';
+import { showJson } from '../../tools/json-values/write.js';
+import { validate } from '../../tools/validate/validate.js';
 import { EXIT, Failure, printable } from './failure.js';
 import { loadContract, readInput, type WsdlFlags } from './options.js';
 

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
-import { isClassSyntax } from '../../core/container.js';
+import { isClassSyntax } from '../../core/compose/container.js';
 
 export type Method = (...parameters: unknown[]) => unknown;
 

@@ -1,5 +1,5 @@
-import { clientFault, SoapFault } from '../../core/fault.js';
-import type { Tracer } from '../../core/trace.js';
+import { clientFault, SoapFault } from '../../core/message/fault.js';
+import type { Tracer } from '../../core/trace/trace.js';
 
 /** The objects that callers hold by reference. */
 export class ObjectStore {

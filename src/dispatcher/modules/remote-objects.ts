@@ -1,9 +1,9 @@
-import { PERL_TYPES_NS } from '../../core/data.js';
-import { ConfigurationError } from '../../core/errors.js';
-import { clientFault } from '../../core/fault.js';
-import type { Tracer } from '../../core/trace.js';
+import { PERL_TYPES_NS } from '../../core/message/data.js';
+import { ConfigurationError } from '../../core/http/transport-error.js';
+import { clientFault } from '../../core/message/fault.js';
+import type { Tracer } from '../../core/trace/trace.js';
 import { isNcName } from '../../xml/names.js';
-import { quote } from '../../xml/text.js';
+import { quote } from '../../xml/characters.js';
 import { type Class, inheritedMethod, isClass, methodOf } from './methods.js';
 import type { ObjectStore } from './object-store.js';
 import { substitute, survey } from './value-graph.js';

@@ -1,5 +1,5 @@
-import { Attachment } from '../../core/attachment.js';
-import { setOwn } from '../../xml/text.js';
+import { Attachment } from '../../core/message/attachment.js';
+import { setOwn } from '../../xml/characters.js';
 import { XmlElement } from '../../xml/element.js';
 
 const isCompound = (value: unknown): value is object =>

@@ -1,12 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import type { PeerCertificate } from 'node:tls';
-import type { Awaitable } from '../../core/content.js';
-import { ConfigurationError } from '../../core/errors.js';
-import { quoteHeader } from '../../core/media-type.js';
-import { checkOptionNames } from '../../core/options.js';
-import type { Middleware, Principal, ServerContext } from '../../core/plugins.js';
-import { getOwn, quote } from '../../xml/text.js';
-import { authenticator, checkPrincipal, isNames, requireOneOf, unauthenticated } from './gate.js';
+import type { Awaitable } from '../../support/content.js';
+import { ConfigurationError } from '../../core/http/transport-error.js';
+import { quoteHeader } from '../../support/media-type.js';
+import { checkOptionNames } from '../../core/compose/settings.js';
+import type { Middleware, Principal, ServerContext } from '../../core/plugins/context.js';
+import { getOwn, quote } from '../../xml/characters.js';
+import { authenticator, checkPrincipal, isNames, requireOneOf, unauthenticated } from '../../core/server/gate.js';
 import { hashOf } from './secrets.js';
 import { type PasswordOptions, Users } from './users.js';
 

@@ -1,10 +1,10 @@
-import type { Awaitable } from '../../core/content.js';
-import { ConfigurationError } from '../../core/errors.js';
-import { SoapFault } from '../../core/fault.js';
-import { checkOptionNames } from '../../core/options.js';
-import type { Middleware, Principal, ServerContext } from '../../core/plugins.js';
-import { quote, shorten } from '../../xml/text.js';
-import { credentialsNeeded, gateOf, isNames, serverOnly } from './gate.js';
+import type { Awaitable } from '../../support/content.js';
+import { ConfigurationError } from '../../core/http/transport-error.js';
+import { SoapFault } from '../../core/message/fault.js';
+import { checkOptionNames } from '../../core/compose/settings.js';
+import type { Middleware, Principal, ServerContext } from '../../core/plugins/context.js';
+import { quote, shorten } from '../../xml/characters.js';
+import { credentialsNeeded, gateOf, isNames, serverOnly } from '../../core/server/gate.js';
 
 /** What an operation asks of its caller: a level or role, any of several, or a principal for whom this gives `true`. */
 export type AccessRule =

@@ -1,8 +1,8 @@
-import type { Awaitable } from '../../core/content.js';
-import { ConfigurationError } from '../../core/errors.js';
-import type { Principal, ServerContext } from '../../core/plugins.js';
-import { getOwn, quote } from '../../xml/text.js';
-import { checkPrincipal, isNames, requireOneOf } from './gate.js';
+import type { Awaitable } from '../../support/content.js';
+import { ConfigurationError } from '../../core/http/transport-error.js';
+import type { Principal, ServerContext } from '../../core/plugins/context.js';
+import { getOwn, quote } from '../../xml/characters.js';
+import { checkPrincipal, isNames, requireOneOf } from '../../core/server/gate.js';
 import { sameSecret } from './secrets.js';
 
 /** Someone who signs in with a password. */

@@ -1,6 +1,6 @@
-import { SoapFault } from '../../core/fault.js';
-import { addressedTo, type SoapHeaders } from '../../core/headers.js';
-import type { Message } from '../../core/message.js';
+import { SoapFault } from '../../core/message/fault.js';
+import { addressedTo, type SoapHeaders } from '../../core/message/headers.js';
+import type { Message } from '../../core/message/message.js';
 import type { MessageDefinition, SoapVersion } from '../../wsdl/model.js';
 import { ADDRESSING_NS } from '../../wsdl/addressing.js';
 import { XmlElement } from '../../xml/element.js';

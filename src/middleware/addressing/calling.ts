@@ -1,10 +1,10 @@
-import { TransportError } from '../../core/errors.js';
-import { maskUrls } from '../../core/mask.js';
-import type { Message } from '../../core/message.js';
-import type { ClientContext } from '../../core/plugins.js';
+import { TransportError } from '../../core/http/transport-error.js';
+import { maskUrls } from '../../core/trace/mask.js';
+import type { Message } from '../../core/message/message.js';
+import type { ClientContext } from '../../core/plugins/context.js';
 import { ADDRESSING_NS } from '../../wsdl/addressing.js';
 import { XmlElement } from '../../xml/element.js';
-import { quote } from '../../xml/text.js';
+import { quote } from '../../xml/characters.js';
 import { ANONYMOUS, blocksOf, element, newMessageId, qualified, supply } from './blocks.js';
 
 const REPLY = `${ADDRESSING_NS}/reply`;

@@ -1,15 +1,15 @@
-import { bodyIndexOf } from '../../core/body-index.js';
-import { SoapData } from '../../core/data.js';
-import type { SoapFault } from '../../core/fault.js';
-import { addHeaders } from '../../core/headers.js';
-import type { Message } from '../../core/message.js';
-import type { CallContext } from '../../core/plugins.js';
-import { versionOf } from '../../core/soap.js';
-import { isStruct } from '../../schema/values.js';
+import { bodyIndexOf } from '../../core/server/body-index.js';
+import { SoapData } from '../../core/message/data.js';
+import type { SoapFault } from '../../core/message/fault.js';
+import { addHeaders } from '../../core/message/headers.js';
+import type { Message } from '../../core/message/message.js';
+import type { CallContext } from '../../core/plugins/context.js';
+import { versionOf } from '../../core/message/soap.js';
+import { isStruct } from '../../schema/values/rules.js';
 import { ADDRESSING_NS } from '../../wsdl/addressing.js';
 import { XmlElement } from '../../xml/element.js';
 import { formatName } from '../../xml/names.js';
-import { quote, shorten } from '../../xml/text.js';
+import { quote, shorten } from '../../xml/characters.js';
 import { ANONYMOUS, blocksOf, element, headerFault, newMessageId, qualified, supply } from './blocks.js';
 
 const NONE = `${ADDRESSING_NS}/none`;

@@ -1,6 +1,6 @@
-import { ConfigurationError } from '../../core/errors.js';
-import { checkOptionNames } from '../../core/options.js';
-import type { CallContext, ClientContext, Middleware } from '../../core/plugins.js';
+import { ConfigurationError } from '../../core/http/transport-error.js';
+import { checkOptionNames } from '../../core/compose/settings.js';
+import type { CallContext, ClientContext, Middleware } from '../../core/plugins/context.js';
 import { qualified } from './blocks.js';
 import { addressRequest, checkResponse } from './calling.js';
 import { AddressedRequest } from './serving.js';

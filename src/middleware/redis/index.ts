@@ -1,7 +1,7 @@
-import { ConfigurationError } from '../../core/errors.js';
-import { startTimer } from '../../core/limits.js';
-import { checkOptionNames } from '../../core/options.js';
-import { quote } from '../../xml/text.js';
+import { ConfigurationError } from '../../core/http/transport-error.js';
+import { startTimer } from '../../core/compose/limits.js';
+import { checkOptionNames } from '../../core/compose/settings.js';
+import { quote } from '../../xml/characters.js';
 import type { NonceStore } from '../security/nonces.js';
 
 /** An ioredis client, or a function that sends one command with any other client and gives its reply. */

@@ -1,4 +1,4 @@
-import { loadExports, requirePeers } from '../../core/peers.js';
+import { loadExports, requirePeers } from '../../support/peers.js';
 import { type Attribute, declaration, Element } from './document.js';
 
 /** The members of xml-crypto's `ExclusiveCanonicalization` that are used here. Its own types need the DOM's. */

@@ -1,10 +1,10 @@
-import type { Limits } from '../../core/limits.js';
-import { SOAP_ENCODING_12 } from '../../schema/built-in-schemas.js';
-import { XOP_NS } from '../../schema/values.js';
+import type { Limits } from '../../core/compose/limits.js';
+import { SOAP_ENCODING_12 } from '../../schema/compile/built-in-schemas.js';
+import { XOP_NS } from '../../schema/values/rules.js';
 import { LimitError } from '../../xml/errors.js';
 import type { StartTag, XmlAttribute, XmlHandler } from '../../xml/events.js';
 import { XSI_NS } from '../../xml/names.js';
-import { type Binding, XmlParser } from '../../xml/parser.js';
+import { type Binding, XmlParser } from '../../xml/parse/parser.js';
 import { securityFault } from './standard.js';
 
 /** An attribute or a namespace declaration, as the DOM has it. */

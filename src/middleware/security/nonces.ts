@@ -1,7 +1,7 @@
-import { ConfigurationError } from '../../core/errors.js';
-import { SoapFault } from '../../core/fault.js';
-import { checkOptionNames } from '../../core/options.js';
-import { quote } from '../../xml/text.js';
+import { ConfigurationError } from '../../core/http/transport-error.js';
+import { SoapFault } from '../../core/message/fault.js';
+import { checkOptionNames } from '../../core/compose/settings.js';
+import { quote } from '../../xml/characters.js';
 
 /** Remembers which nonces were used, so that a message counts only once. */
 export interface NonceStore {

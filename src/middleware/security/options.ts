@@ -1,8 +1,8 @@
-import { ConfigurationError } from '../../core/errors.js';
-import { checkOptionNames } from '../../core/options.js';
-import type { CallContext } from '../../core/plugins.js';
-import { printable, quote } from '../../xml/text.js';
-import { isNames } from '../access/gate.js';
+import { ConfigurationError } from '../../core/http/transport-error.js';
+import { checkOptionNames } from '../../core/compose/settings.js';
+import type { CallContext } from '../../core/plugins/context.js';
+import { printable, quote } from '../../xml/characters.js';
+import { isNames } from '../../core/server/gate.js';
 import type { PasswordOptions } from '../access/users.js';
 import type { NonceStore } from './nonces.js';
 

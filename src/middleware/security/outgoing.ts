@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { CallContext } from '../../core/plugins.js';
-import { ACTOR_ATTRIBUTE, OWN_ROLES } from '../../core/soap.js';
-import type { Limits } from '../../core/limits.js';
+import type { CallContext } from '../../core/plugins/context.js';
+import { ACTOR_ATTRIBUTE, OWN_ROLES } from '../../core/message/soap.js';
+import type { Limits } from '../../core/compose/limits.js';
 import { Document, type Element } from './document.js';
 import { misconfigured } from './options.js';
 import type { Signer } from './signer.js';

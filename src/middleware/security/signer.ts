@@ -1,8 +1,8 @@
 import { createHash, createPrivateKey, type KeyObject, randomUUID, sign } from 'node:crypto';
-import { resolveLimits } from '../../core/limits.js';
-import { SOAP_ENCODING_12 } from '../../schema/built-in-schemas.js';
+import { resolveLimits } from '../../core/compose/limits.js';
+import { SOAP_ENCODING_12 } from '../../schema/compile/built-in-schemas.js';
 import { ADDRESSING_NS } from '../../wsdl/addressing.js';
-import { escapeXml, quote } from '../../xml/text.js';
+import { escapeXml, quote } from '../../xml/characters.js';
 import { createCanonicalizer } from './canonical.js';
 import { isRsa, pemOf, readCertificates } from './certificates.js';
 import { Document, type Element } from './document.js';

@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto';
-import type { Principal } from '../../core/plugins.js';
-import { getOwn, quote } from '../../xml/text.js';
+import type { Principal } from '../../core/plugins/context.js';
+import { getOwn, quote } from '../../xml/characters.js';
 import { checkSubjects } from '../access/authenticate.js';
 import { isCurrent, isRsa, readCertificates } from './certificates.js';
 import type { Element } from './document.js';

@@ -1,11 +1,11 @@
 import { createHash, verify } from 'node:crypto';
-import { type Attachment, AttachmentIndex, showId } from '../../core/attachment.js';
-import { SoapFault } from '../../core/fault.js';
-import type { CallContext, Principal } from '../../core/plugins.js';
-import { blameCaller } from '../../core/to-fault.js';
+import { type Attachment, AttachmentIndex, showId } from '../../core/message/attachment.js';
+import { SoapFault } from '../../core/message/fault.js';
+import type { CallContext, Principal } from '../../core/plugins/context.js';
+import { blameCaller } from '../../core/server/to-fault.js';
 import { ADDRESSING_NS } from '../../wsdl/addressing.js';
 import { LimitError } from '../../xml/errors.js';
-import { isBlank, quote, shorten } from '../../xml/text.js';
+import { isBlank, quote, shorten } from '../../xml/characters.js';
 import { createCanonicalizer } from './canonical.js';
 import { Document, Element, MOST_PREFIXES } from './document.js';
 import { misconfigured, type TrustOptions } from './options.js';

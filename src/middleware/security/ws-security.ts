@@ -1,9 +1,9 @@
-import { SoapFault } from '../../core/fault.js';
-import { addressedTo } from '../../core/headers.js';
-import type { Message } from '../../core/message.js';
-import type { CallContext, Middleware, MiddlewareHooks, ServerContext } from '../../core/plugins.js';
-import { quote, shorten } from '../../xml/text.js';
-import { gateOf } from '../access/gate.js';
+import { SoapFault } from '../../core/message/fault.js';
+import { addressedTo } from '../../core/message/headers.js';
+import type { Message } from '../../core/message/message.js';
+import type { CallContext, Middleware, MiddlewareHooks, ServerContext } from '../../core/plugins/context.js';
+import { quote, shorten } from '../../xml/characters.js';
+import { gateOf } from '../../core/server/gate.js';
 import { Users } from '../access/users.js';
 import { Freshness } from './freshness.js';
 import { MemoryNonceStore } from './nonces.js';

@@ -1,11 +1,11 @@
 import type * as Api from '@opentelemetry/api';
 import type { Attributes, Context, MeterProvider, TextMapGetter, TracerProvider } from '@opentelemetry/api';
-import { TransportError } from '../../core/errors.js';
-import { SoapFault } from '../../core/fault.js';
-import { checkOptionNames } from '../../core/options.js';
-import { loadExports, requirePeers } from '../../core/peers.js';
-import type { CallContext, ClientContext, Middleware, ServerContext, SoapRequest } from '../../core/plugins.js';
-import { shorten } from '../../xml/text.js';
+import { TransportError } from '../../core/http/transport-error.js';
+import { SoapFault } from '../../core/message/fault.js';
+import { checkOptionNames } from '../../core/compose/settings.js';
+import { loadExports, requirePeers } from '../../support/peers.js';
+import type { CallContext, ClientContext, Middleware, ServerContext, SoapRequest } from '../../core/plugins/context.js';
+import { shorten } from '../../xml/characters.js';
 import { Instruments } from './instruments.js';
 
 /** The options of `telemetry`. */

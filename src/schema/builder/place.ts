@@ -1,6 +1,6 @@
 import { isNcName } from '../../xml/names.js';
-import { printable, quote } from '../../xml/text.js';
-import { checkOptionNames, ConfigurationError } from '../configuration.js';
+import { printable, quote } from '../../xml/characters.js';
+import { checkOptionNames, ConfigurationError } from '../../support/options.js';
 
 /** A place in a definition, as `operations.GetOrder.input.id`, and the checks that name it. */
 export class Place {

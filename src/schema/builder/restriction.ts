@@ -1,9 +1,9 @@
 import type { XmlElement } from '../../xml/element.js';
-import { quote, shorten } from '../../xml/text.js';
-import { BUILT_IN_TYPES } from '../built-in-types.js';
+import { quote, shorten } from '../../xml/characters.js';
+import { BUILT_IN_TYPES } from '../simple/built-in-types.js';
 import { Invalid } from '../errors.js';
-import { compilePattern } from '../pattern.js';
-import { plainContext, type SimpleCodec } from '../simple-type.js';
+import { compilePattern } from '../simple/pattern.js';
+import { plainContext, type SimpleCodec } from '../simple/simple-type.js';
 import { xsd } from './markup.js';
 import type { Place } from './place.js';
 

@@ -1,6 +1,6 @@
 import type { XmlElement } from '../../xml/element.js';
 import { XSD_NS } from '../../xml/names.js';
-import { quote } from '../../xml/text.js';
+import { quote } from '../../xml/characters.js';
 import { xsd } from './markup.js';
 import { Member, type TypeDefinition, type Usage } from './member.js';
 import type { Place } from './place.js';

@@ -1,5 +1,5 @@
-import { quote } from '../../xml/text.js';
-import { parseHeaders } from '../bare-message.js';
+import { quote } from '../../xml/characters.js';
+import { parseHeaders } from '../stream/bare-message.js';
 
 /** A mail, or one part of it. */
 export interface Entity {

@@ -1,6 +1,6 @@
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
-import { loginOf } from '../../core/credentials.js';
-import { ConfigurationError } from '../../core/errors.js';
+import { loginOf } from '../../client/credentials.js';
+import { ConfigurationError } from '../../core/http/transport-error.js';
 
 /** How to reach a mail server. */
 export interface MailServerOptions {

@@ -1,9 +1,9 @@
 import { isIP } from 'node:net';
 import type Pop3Command from 'node-pop3';
-import { type Limits, startTimer } from '../../core/limits.js';
+import { type Limits, startTimer } from '../../core/compose/limits.js';
 import { LimitError } from '../../xml/errors.js';
 import type { MailServer } from './mail-server.js';
-import { loadPeer } from '../../core/peers.js';
+import { loadPeer } from '../../support/peers.js';
 
 /** A mail as the server lists it. */
 export interface Listed {

@@ -1,14 +1,14 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { ConfigurationError, TransportError } from '../../core/errors.js';
-import { checkOptionNames } from '../../core/options.js';
-import type { Payload, SoapResponse, Transport, TransportHost } from '../../core/plugins.js';
-import { parseXml } from '../../xml/tree-builder.js';
-import { quote, shorten } from '../../xml/text.js';
+import { ConfigurationError, TransportError } from '../../core/http/transport-error.js';
+import { checkOptionNames } from '../../core/compose/settings.js';
+import type { Payload, SoapResponse, Transport, TransportHost } from '../../core/plugins/context.js';
+import { parseXml } from '../../xml/parse/tree-builder.js';
+import { quote, shorten } from '../../xml/characters.js';
 import { discard, Intake } from '../intake.js';
 import { parseEntity } from './entity.js';
 import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
 import { type Listed, Mailbox } from './mailbox.js';
-import { requirePeers } from '../../core/peers.js';
+import { requirePeers } from '../../support/peers.js';
 import { readMail } from './read-mail.js';
 
 /** The options of `Pop3Transport`. */

@@ -1,10 +1,10 @@
 import type MimeNode from 'nodemailer/lib/mime-node';
 import type SmtpConnection from 'nodemailer/lib/smtp-connection';
-import { ConfigurationError, TransportError } from '../../core/errors.js';
-import { checkOptionNames } from '../../core/options.js';
-import type { ClientRequest, ClientResponse, ClientTransport } from '../../core/plugins.js';
+import { ConfigurationError, TransportError } from '../../core/http/transport-error.js';
+import { checkOptionNames } from '../../core/compose/settings.js';
+import type { ClientRequest, ClientResponse, ClientTransport } from '../../core/plugins/context.js';
 import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
-import { loadPeer, requirePeers } from '../../core/peers.js';
+import { loadPeer, requirePeers } from '../../support/peers.js';
 import { writeMail } from './write-mail.js';
 
 /** The options of `SmtpClientTransport`. What is left out comes from the endpoint's query. */

@@ -1,10 +1,10 @@
 import { validateHeaderValue } from 'node:http';
 import type MimeNode from 'nodemailer/lib/mime-node';
-import { readAll } from '../../core/content.js';
-import { parseMediaType } from '../../core/media-type.js';
-import type { ClientRequest } from '../../core/plugins.js';
+import { readAll } from '../../support/content.js';
+import { parseMediaType } from '../../support/media-type.js';
+import type { ClientRequest } from '../../core/plugins/context.js';
 import { partsOf } from './entity.js';
-import { loadPeer } from '../../core/peers.js';
+import { loadPeer } from '../../support/peers.js';
 
 /** A request as a mail. Every body goes in base64, since mail servers change line ends and fold long lines. */
 export async function writeMail(

@@ -1,6 +1,6 @@
 import { Place } from '../../schema/builder/place.js';
 import { SchemaWriter } from '../../schema/builder/schema-writer.js';
-import { isBuiltInNamespace } from '../../schema/built-in-schemas.js';
+import { isBuiltInNamespace } from '../../schema/compile/built-in-schemas.js';
 import type { XmlElement } from '../../xml/element.js';
 import { XMLNS_NS, XSI_NS } from '../../xml/names.js';
 import { defaultAction } from '../addressing.js';

@@ -1,8 +1,8 @@
 import { vocabulary } from '../../schema/builder/markup.js';
-import { WSDL_NS } from '../../schema/built-in-schemas.js';
+import { WSDL_NS } from '../../schema/compile/built-in-schemas.js';
 import type { XmlElement } from '../../xml/element.js';
-import { writeTree } from '../../xml/write-tree.js';
-import { XmlWriter } from '../../xml/writer.js';
+import { writeTree } from '../../xml/write/write-tree.js';
+import { XmlWriter } from '../../xml/write/writer.js';
 import { BINDING_VERSIONS } from '../definitions.js';
 import type { SoapVersion } from '../model.js';
 import { javaHints } from './java-hints.js';

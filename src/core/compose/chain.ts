@@ -1,0 +1,118 @@
+import { encodeXml, isUtf8Name } from '../../xml/charset.js';
+import { decodeXml } from '../../xml/parse/decoder.js';
+import { quote } from '../../xml/characters.js';
+import { isClassSyntax } from './container.js';
+import { isPromise } from '../../support/content.js';
+import { ConfigurationError } from '../http/transport-error.js';
+import type { SoapFault } from '../message/fault.js';
+import { parseMediaType } from '../../support/media-type.js';
+import type { Message } from '../message/message.js';
+import type { CallContext, Middleware, MiddlewareHooks, Serialized, Settings, SoapResponse } from '../plugins/context.js';
+
+type Envelope = Serialized<string | Uint8Array>;
+
+export const charsetOf = (contentType: string | null | undefined): string | undefined =>
+  parseMediaType(contentType).parameters.get('charset');
+
+export const textOf = ({ content, contentType }: Envelope): string =>
+  typeof content === 'string' ? content : decodeXml(content, charsetOf(contentType)).replace(/^\uFEFF/, '');
+
+export function withText(envelope: Envelope, xml: string): Envelope {
+  const charset = charsetOf(envelope.contentType) ?? /^<\?xml[^>]*encoding="([^"]+)/.exec(xml)?.[1] ?? 'utf-8';
+  return { ...envelope, content: isUtf8Name(charset) ? Buffer.from(xml) : encodeXml(xml, charset) };
+}
+
+type Report<Context> = (error: unknown, context: Context) => unknown;
+
+/** A hook that only watches must not change the answer by failing. */
+function reporting<T, Context>(hook: () => T, context: Context, report: Report<Context>): T | undefined {
+  try {
+    const outcome = hook();
+    if (!isPromise(outcome)) return outcome;
+    outcome.then(undefined, (error) => report(error, context));
+  } catch (error) {
+    report(error, context);
+  }
+  return undefined;
+}
+
+/** What a plugin's `prepare` gave. Nothing could wait for a promise, and its rejection would end the process. */
+export function prepared<T>(outcome: T): T {
+  if (!isPromise(outcome)) return outcome;
+  outcome.then(undefined, () => undefined);
+  throw new ConfigurationError("A plugin's prepare() cannot be async. Await what it needs before you pass it in.");
+}
+
+/** Runs one `around`. If it calls `next` and returns nothing, as in Koa and Express, the outcome stays as it is. */
+function around<Context>(step: MiddlewareHooks<Context>, context: Context, rest: () => unknown): unknown {
+  let inner: Promise<unknown> | undefined;
+  const outcome = step.around!(context, () => {
+    const attempt = (inner = (async () => rest())());
+    // A failure that comes while the middleware is at work is its own to catch. None may go unhandled.
+    attempt.catch(() => inner === attempt && (inner = undefined));
+    return attempt;
+  });
+  if (outcome === inner || !isPromise(outcome)) return outcome === undefined ? inner : outcome;
+  return outcome.then((value) => (value === undefined ? inner : value));
+}
+
+/** A list of middleware, sorted once by the hooks that each has. */
+export class Chain<Context> {
+  readonly understands: readonly string[];
+  readonly keepXml: boolean;
+  readonly inlineBinary: boolean;
+  readonly observes: boolean;
+  readonly receives: boolean;
+  readonly sends: boolean;
+  private readonly all: readonly MiddlewareHooks<Context>[];
+  private readonly wrapping: readonly MiddlewareHooks<Context>[];
+
+  constructor(middleware: readonly Middleware<Context>[], settings: Settings, side: CallContext['side']) {
+    this.all = middleware.map((step) => {
+      if (typeof step === 'function') {
+        if (!isClassSyntax(step)) return { around: step };
+        throw new ConfigurationError('Middleware cannot be a class: pass an instance of it.');
+      }
+      if (step?.prepare || step?.keepXml || step?.inlineBinary) return step;
+      if (step?.around || step?.receive || step?.send || step?.understands || step?.observe || step?.fault) return step;
+      throw new ConfigurationError(`Middleware must be a function (context, next), or have hooks; got ${quote(step)}.`);
+    });
+    this.wrapping = this.all.filter((step) => step.around);
+    this.understands = this.all.flatMap((step) => step.understands ?? []);
+    this.keepXml = this.all.some((step) => step.keepXml);
+    this.receives = this.all.some((step) => step.receive);
+    this.sends = this.all.some((step) => step.send);
+    this.inlineBinary = this.all.some((step) => step.inlineBinary);
+    this.observes = this.all.some((step) => step.observe);
+    for (const step of this.all) prepared(step.prepare?.(settings, side));
+  }
+
+  /** Tells the observers of a request, and gives what tells them of its response. */
+  observe(context: Context, report: Report<Context>): (response: SoapResponse) => void {
+    const ends = this.all.map((step) => reporting(() => step.observe?.(context), context, report));
+    return (response) => ends.forEach((end) => reporting(() => end?.(response), context, report));
+  }
+
+  fault(fault: SoapFault, context: Context, report: Report<Context>): void {
+    for (const step of this.all) reporting(() => step.fault?.(fault, context), context, report);
+  }
+
+  async receive(message: Message, context: Context): Promise<void> {
+    for (const step of this.all) await step.receive?.(message, context);
+  }
+
+  /** With no middleware, a synchronous `last` stays synchronous. */
+  run(context: Context, last: (context: Context) => unknown, index = 0): unknown {
+    const step = this.wrapping[index];
+    return step ? around(step, context, () => this.run(context, last, index + 1)) : last(context);
+  }
+
+  async send(envelope: Envelope, context: Context): Promise<Envelope> {
+    let xml = textOf(envelope);
+    for (const step of this.all) {
+      if (step.send) xml = await step.send(xml, context);
+      if (typeof xml !== 'string') throw new TypeError(`A middleware's send() must return the XML, not ${quote(xml)}`);
+    }
+    return withText(envelope, xml);
+  }
+}

@@ -1,0 +1,97 @@
+import { createRequire } from 'node:module';
+import { pipeline, Readable } from 'node:stream';
+import type * as Zlib from 'node:zlib';
+import { quote } from '../../xml/characters.js';
+import { BrokenStreamError, chunksOf, type Content, readAll } from '../../support/content.js';
+import { ConfigurationError, TransportError } from './transport-error.js';
+import { SoapFault } from '../message/fault.js';
+
+/** `true` compresses from 1 KiB on; `threshold` is another size in bytes. */
+export type Compression = boolean | { readonly threshold: number };
+
+export type Coding = 'gzip' | 'deflate';
+
+export const ACCEPTED_CODINGS = 'gzip, deflate';
+
+const zlib = (): typeof Zlib => createRequire(import.meta.url)('node:zlib') as typeof Zlib;
+
+/** The size in bytes from which to compress. It refuses an option that it cannot make sense of. */
+export function thresholdOf(compression: Compression): number {
+  if (typeof compression === 'boolean') return compression ? 1024 : Infinity;
+  const threshold: unknown = compression?.threshold;
+  if (typeof threshold === 'number' && threshold >= 0) return threshold;
+  throw new ConfigurationError('"compression" must be true, false, or { threshold } with a number of bytes.');
+}
+
+/** The coding that an Accept-Encoding header likes best, of those we have. */
+export function negotiate(header: string): Coding | undefined {
+  const weights = new Map(
+    header.split(',').map((entry) => {
+      const weight = /;\s*q\s*=\s*([\d.]+)/i.exec(entry)?.[1] ?? '1';
+      return [entry.split(';', 1)[0]!.trim().toLowerCase(), Number(weight)];
+    }),
+  );
+  const weigh = (coding: string): number => weights.get(coding) ?? weights.get('*') ?? 0;
+  const best = weigh('deflate') > weigh('gzip') ? 'deflate' : 'gzip';
+  return weigh(best) > 0 && weigh(best) >= (weights.get('identity') ?? 0) ? best : undefined;
+}
+
+export function compress(content: string | Uint8Array, coding: Coding): Promise<Buffer> {
+  const { createGzip, createDeflate, constants } = zlib();
+  const options = { level: constants.Z_BEST_SPEED, chunkSize: 64 * 1024 };
+  return readAll((coding === 'gzip' ? createGzip(options) : createDeflate(options)).end(content));
+}
+
+/** Undoes a Content-Encoding as the content is read, so that limits count inflated bytes. */
+export function decompress(content: Content, header: string | null | undefined): Content {
+  const coding = header?.trim().toLowerCase();
+  if (!coding || coding === 'identity') return content;
+  if (coding === 'gzip' || coding === 'x-gzip' || coding === 'deflate') return inflate(content, coding);
+  throw new SoapFault({
+    code: 'Client',
+    message: `The Content-Encoding ${quote(coding)} is not supported; use gzip, deflate or none`,
+    status: 415,
+    httpHeaders: { 'accept-encoding': ACCEPTED_CODINGS },
+  });
+}
+
+/** The same for a client, where a coding that it did not ask for is the other side's failure. */
+export function decompressResponse(response: {
+  status: number;
+  content: Content;
+  header(name: string): string | null | undefined;
+}): Content {
+  const { content, status } = response;
+  const coding = response.header('content-encoding');
+  try {
+    return decompress(content, coding);
+  } catch {
+    // It will not be read, and would keep its connection.
+    (content as Partial<Readable>).destroy?.();
+    throw new TransportError(`The answer (HTTP ${status}) is in the unknown Content-Encoding ${quote(coding)}`, {
+      status,
+    });
+  }
+}
+
+async function* inflate(content: Content, coding: string): AsyncGenerator<Uint8Array, void> {
+  const chunks = chunksOf(content);
+  let first = await chunks.next();
+  while (!first.done && first.value.length === 0) first = await chunks.next();
+  if (first.done) return;
+  const head = first.value;
+  // Some peers call a bare deflate stream "deflate", without the zlib header that HTTP asks for.
+  const bare = coding === 'deflate' && head[0] !== 0x1f && (head[0]! & 0x0f) !== 8;
+  const options = { chunkSize: 64 * 1024 };
+  const inflater = bare ? zlib().createInflateRaw(options) : zlib().createUnzip(options);
+  async function* all(): AsyncGenerator<Uint8Array, void> {
+    yield head;
+    yield* chunks;
+  }
+  try {
+    yield* pipeline(Readable.from(all(), { objectMode: false }), inflater, () => undefined);
+  } catch (cause) {
+    if (!(cause as NodeJS.ErrnoException).code?.startsWith('Z_')) throw cause;
+    throw new BrokenStreamError(`The content is not valid ${coding}: ${(cause as Error).message}`, { cause });
+  }
+}

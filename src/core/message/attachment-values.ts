@@ -1,0 +1,33 @@
+import { Attachment } from './attachment.js';
+import type { Externaliser, Packing } from '../plugins/context.js';
+
+const INCLUDE = /<xop:Include\s[^>]*href="([^"]*)"[^>]*\/>/g;
+
+/** Stands between a serializer and a packager, so that an `Attachment` is a good value whatever the format. */
+export class AttachmentValues implements Externaliser {
+  /** Those that the envelope refers to by `href`. */
+  referred: Attachment[] | undefined = undefined;
+  /** By `href`, those that stand for base64Binary where there is no MTOM. A serializer cannot wait for their bytes. */
+  pending: Map<string, Attachment> | undefined = undefined;
+
+  constructor(private readonly packing: Packing | undefined) {}
+
+  externalise(value: unknown, contentType?: string): string | undefined {
+    const href = this.packing?.externalise?.(value, contentType);
+    if (href !== undefined || !(value instanceof Attachment)) return href;
+    const mark = `cid:${crypto.randomUUID()}`;
+    (this.pending ??= new Map()).set(mark, value);
+    return mark;
+  }
+
+  attach(attachment: Attachment): void {
+    (this.referred ??= []).push(attachment);
+  }
+
+  /** The envelope, with base64 in the place of each pending value. */
+  async inline(xml: string): Promise<string> {
+    const texts = new Map<Attachment | undefined, string>();
+    for (const one of new Set(this.pending?.values())) texts.set(one, (await one.bytes()).toString('base64'));
+    return xml.replace(INCLUDE, (include, href: string) => texts.get(this.pending?.get(href)) ?? include);
+  }
+}

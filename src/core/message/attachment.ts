@@ -1,0 +1,214 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { Readable } from 'node:stream';
+import { ValidationError } from '../../schema/errors.js';
+import type { MessageDefinition } from '../../wsdl/model.js';
+import { quote, shorten } from '../../xml/characters.js';
+import { chunksOf, type Content, isWhole, readAll } from '../../support/content.js';
+import { ConfigurationError } from '../http/transport-error.js';
+import { clientFault } from './fault.js';
+import { checkOptionNames } from '../compose/settings.js';
+
+/** What an `Attachment` is made from. */
+export interface AttachmentOptions {
+  /** A function is called for each reading; a stream given directly can be read only once. */
+  content: Content | (() => Content);
+  /** Without angle brackets. By default a new, unique one. */
+  contentId?: string | undefined;
+  /** By default `application/octet-stream`. */
+  contentType?: string | undefined;
+  /** Only the last segment of a path is kept. */
+  filename?: string | undefined;
+  /** Its Content-Location, for peers that refer to parts by that. */
+  location?: string | undefined;
+  /** The WSDL part that it is, under the MIME binding. The content id then begins with `part=`. */
+  part?: string | undefined;
+  /** In bytes, if a stream's size is known. */
+  size?: number | undefined;
+}
+
+const OPTION_NAMES = ['content', 'contentId', 'contentType', 'filename', 'location', 'part', 'size'];
+
+/** Bytes that travel beside an envelope. */
+export class Attachment {
+  readonly contentId: string;
+  readonly contentType: string;
+  /** Never a path, and free of control characters. */
+  readonly filename: string | undefined;
+  readonly location: string | undefined;
+  readonly part: string | undefined;
+  readonly size: number | undefined;
+  readonly #content: AttachmentOptions['content'];
+  #opened = false;
+
+  constructor(options: AttachmentOptions) {
+    checkOptions(options);
+    const { content, contentId, contentType, filename, location, part, size } = options;
+    const id = unbracket(contentId ?? '') || `${crypto.randomUUID()}@soapwright`;
+    this.contentId = part && partIn(id) !== part ? `${encodeURIComponent(part)}=${id}` : id;
+    this.contentType = contentType || 'application/octet-stream';
+    this.filename = filename === undefined ? undefined : baseName(filename);
+    this.location = location;
+    this.part = part;
+    this.size = typeof content !== 'function' && isWhole(content) ? Buffer.byteLength(content) : size;
+    this.#content = content;
+    // A stream may fail before it is read. Its reader gets the error; unheard, it would end the process.
+    if (content instanceof Readable) content.on('error', () => undefined);
+  }
+
+  /** A file, with its name and size. It is opened only while it is read. */
+  static async fromFile(path: string, options: Omit<AttachmentOptions, 'content' | 'size'> = {}): Promise<Attachment> {
+    const status = await stat(path);
+    if (!status.isFile()) throw new ConfigurationError(`Cannot attach ${path}: it is not a file.`);
+    return new Attachment({ filename: path, ...options, size: status.size, content: () => createReadStream(path) });
+  }
+
+  /** The one that a `swaRef`, a content id, a location or a WSDL part's name means. Else it throws a Client fault. */
+  static find(attachments: readonly Attachment[], reference: string): Attachment {
+    return attachments.find(({ part }) => part === reference) ?? new AttachmentIndex(attachments).get(reference);
+  }
+
+  /** Its `cid:` URL, which is the value of a `swaRef`. */
+  get href(): string {
+    return `cid:${encodeURIComponent(this.contentId).replaceAll('%40', '@')}`;
+  }
+
+  /** Its bytes, as they are read. */
+  stream(): Readable {
+    const content = this.#open();
+    const chunks = chunksOf(content);
+    // Readable.from would wait for a silent source before it let go of it.
+    return new Readable({
+      read() {
+        chunks.next().then(
+          ({ done, value }) => this.push(done ? null : value),
+          (error: Error) => this.destroy(error),
+        );
+      },
+      destroy(error, done) {
+        if (content instanceof Readable) content.on('error', () => undefined).destroy();
+        chunks.return().catch(() => undefined);
+        done(error);
+      },
+    });
+  }
+
+  /** All its bytes at once. */
+  async bytes(): Promise<Buffer> {
+    return readAll(this.#open());
+  }
+
+  #open(): Content {
+    const content = this.#content;
+    if (typeof content === 'function') return content();
+    if (this.#opened && !isWhole(content)) {
+      throw new ConfigurationError(
+        `The stream of the attachment ${showId(this.contentId)} has been read. To read it again, give "content" a function.`,
+      );
+    }
+    this.#opened = true;
+    return content;
+  }
+}
+
+function checkOptions(options: AttachmentOptions): void {
+  const refuse = (name: keyof AttachmentOptions, expected: string): never => {
+    throw new ConfigurationError(`Attachment: "${name}" must be ${expected}, not ${quote(options?.[name])}.`);
+  };
+  const content = options?.content;
+  if (typeof content !== 'function' && !isWhole(content) && !(Symbol.asyncIterator in Object(content))) {
+    refuse('content', 'text, bytes, a stream or a function that gives one');
+  }
+  checkOptionNames('Attachment', options, OPTION_NAMES);
+  for (const name of ['contentId', 'contentType', 'location', 'part'] as const) {
+    const text = options[name] ?? '';
+    if (typeof text !== 'string' || !fitsHeader(text)) refuse(name, 'text with no control characters');
+  }
+  if (typeof (options.filename ?? '') !== 'string') refuse('filename', 'text');
+  const { size = 0 } = options;
+  if (!Number.isSafeInteger(size) || size < 0) refuse('size', 'a number of bytes');
+}
+
+/** Whether the text can stand in a header without ending it. */
+export const fitsHeader = (text: string): boolean => !/[\p{Cc}\p{Cs}]/u.test(text);
+
+export const unbracket = (id: string): string => id.trim().replace(/^<(.*)>$/s, '$1');
+
+/** An id in an error. Ids are often longer than what `quote` shows, and differ only at the end. */
+export const showId = (id: string): string => JSON.stringify(shorten(id, 200));
+
+function baseName(path: string): string | undefined {
+  const last = path.split(/[/\\]/).at(-1)!.toWellFormed();
+  const name = last.replace(/\p{Cc}/gu, '_').replace(/^(?:\s*[a-z]:)+/i, '');
+  return /^[.\s]*$/.test(name) ? undefined : name;
+}
+
+function unescapeUrl(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** The WSDL part that a content id names, in the form of the WS-I Attachments Profile. */
+const partIn = (id: string): string => unescapeUrl(/^[^=]*(?==)/.exec(id)?.[0] ?? '');
+
+/** Finds attachments by reference, however the peer has escaped or bracketed either side. */
+export class AttachmentIndex {
+  /** `null` for a name that two have, which is an error only if something refers to it. */
+  readonly #exact = new Map<string, Attachment | null>();
+  readonly #loose = new Map<string, Attachment | null>();
+
+  constructor(
+    attachments: readonly Attachment[],
+    /** What relative locations start from. */
+    private readonly base = 'thismessage:/',
+  ) {
+    for (const attachment of attachments) {
+      const add = (names: Map<string, Attachment | null>, name: string): unknown =>
+        names.set(name, names.has(name) && names.get(name) !== attachment ? null : attachment);
+      add(this.#exact, attachment.contentId);
+      add(this.#loose, unescapeUrl(attachment.contentId.replace(/^cid:/i, '')));
+      if (attachment.location) add(this.#loose, this.#absolute(attachment.location));
+    }
+  }
+
+  get(reference: string): Attachment {
+    const bare = unbracket(unbracket(reference).replace(/^cid:/i, ''));
+    const id = unbracket(unescapeUrl(bare));
+    const found = /^\s*cid:/i.test(reference)
+      ? (this.#exact.get(id) ?? this.#exact.get(bare) ?? this.#loose.get(id))
+      : (this.#exact.get(bare) ?? this.#loose.get(id) ?? this.#loose.get(this.#absolute(reference)));
+    if (found) return found;
+    throw clientFault(`The message has ${found === null ? 'more than one' : 'no'} part ${showId(reference)}`);
+  }
+
+  #absolute(location: string): string {
+    return URL.canParse(location, this.base) ? new URL(location, this.base).href : location;
+  }
+}
+
+/** Gives received attachments their `part`, by the MIME binding. */
+export function nameParts(definition: MessageDefinition | undefined, attachments: readonly Attachment[]): void {
+  if (!definition?.attachments.length) return;
+  const parts = definition.attachments;
+  const named = parts.map(({ name }) =>
+    attachments.find(({ contentId }) => partIn(contentId) === name || contentId === name),
+  );
+  // Peers older than the Attachments Profile name no part, and keep the order.
+  const found = !named.some(Boolean) && parts.length === attachments.length ? attachments : named;
+  parts.forEach(({ name }, i) => found[i] && Object.assign(found[i], { part: name }));
+}
+
+/** Refuses a message that lacks a part of its MIME binding. */
+export function requireParts(
+  definition: MessageDefinition | undefined,
+  attachments: readonly Attachment[],
+  blame = (error: ValidationError): unknown => error,
+): void {
+  if (!definition?.attachments.length) return;
+  const missing = definition.attachments.find(({ name }) => !attachments.some(({ part }) => part === name));
+  if (missing)
+    throw blame(new ValidationError(definition.name, `expected an attachment for the part "${missing.name}"`));
+}

@@ -1,0 +1,114 @@
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+import type { Chain } from '../compose/chain.js';
+import type { Codec } from '../compose/codec.js';
+import { compress, negotiate } from '../http/compression.js';
+import { isPromise } from '../../support/content.js';
+import { SoapFault } from '../message/fault.js';
+import type { OutgoingMessage } from '../message/message.js';
+import type { Serialized, ServerContext, SoapRequest, SoapResponse } from '../plugins/context.js';
+import { Answer, plainAnswer } from '../http/response.js';
+import type { ServerCall } from './server-call.js';
+import { intendedFault } from './to-fault.js';
+
+/** Where an unexpected error came from. */
+export interface ErrorReport {
+  /** Also in the fault that the caller got, so that a complaint can be matched with the log. */
+  readonly id: string;
+  /** None if the error came outside any call. */
+  readonly context: ServerContext | undefined;
+}
+
+export type Report = (error: unknown, context?: ServerContext) => string;
+
+/** Turns a handler's value, or whatever was thrown, into a response. A response is whole, or it is a fault. */
+export class Responder {
+  constructor(
+    private readonly codec: Codec<ServerContext>,
+    private readonly chain: Chain<ServerContext>,
+    private readonly report: Report,
+    private readonly exposeErrors: boolean,
+  ) {}
+
+  value(call: ServerCall, value: unknown): SoapResponse | PromiseLike<SoapResponse> {
+    if (call.definition && !call.definition.output)
+      return new Answer(202, httpHeaders({}, call.responseHttpHeaders), '');
+    return this.write(call, value, undefined, call.responseHeaders);
+  }
+
+  async fault(call: ServerCall, thrown: unknown): Promise<SoapResponse> {
+    let error = thrown;
+    try {
+      const fault = intendedFault(thrown);
+      if (fault) this.chain.fault(fault, call, this.report);
+      if (fault) return await this.write(call, undefined, fault, { ...call.responseHeaders, ...fault.headers });
+    } catch (failure) {
+      error = failure;
+    }
+    const id = this.report(error, call);
+    const told = this.exposeErrors && error instanceof Error ? error.message : 'Internal server error';
+    const fault = new SoapFault({ message: `${told} (reference ${id})` });
+    this.chain.fault(fault, call, this.report);
+    // The headers that were added may be what failed.
+    for (const headers of [call.responseHeaders, {}]) {
+      try {
+        return await this.write(call, undefined, fault, headers);
+      } catch {
+        for (const name of Object.keys(call.responseHttpHeaders)) delete call.responseHttpHeaders[name];
+      }
+    }
+    return plainAnswer(500, `Internal server error (reference ${id})`);
+  }
+
+  private write(
+    call: ServerCall,
+    value: unknown,
+    fault: SoapFault | undefined,
+    headers: OutgoingMessage['headers'],
+  ): SoapResponse | PromiseLike<SoapResponse> {
+    const { version, operation, definition, message, trace } = call;
+    const namespace = message?.body[0]?.namespace ?? '';
+    const use = definition?.output?.use ?? message?.use ?? 'literal';
+    if (fault) trace?.('fault', fault.code, fault.message, fault.detail ?? '');
+    const status = !fault ? 200 : (fault.status ?? (version === '1.2' && fault.code === 'Client' ? 400 : 500));
+    const written = this.codec.write(
+      { version, operation, definition, namespace, use, headers, value, fault },
+      call,
+      fault ? [] : call.responseAttachments,
+      call.packager,
+      trace && ((xml) => trace('transport', 'response', status, xml)),
+    );
+    const answer = (serialized: Serialized): SoapResponse => {
+      if (serialized?.content === undefined) throw new TypeError('A serializer must return { contentType, content }');
+      const all = httpHeaders({ 'content-type': serialized.contentType }, call.responseHttpHeaders);
+      return new Answer(serialized.status ?? status, httpHeaders(all, fault?.httpHeaders), serialized.content);
+    };
+    return isPromise(written) ? written.then(answer) : answer(written);
+  }
+}
+
+function httpHeaders(target: Record<string, string>, added: Readonly<Record<string, string>> | undefined) {
+  for (const name in added) {
+    validateHeaderName(name);
+    validateHeaderValue(name, added[name]!);
+    // How the answer is framed is the transport's affair.
+    if (!/^(content-length|transfer-encoding)$/i.test(name)) target[name.toLowerCase()] = added[name]!;
+  }
+  return target;
+}
+
+/** The response, compressed if it is large enough and the caller accepts that. */
+export function compressed(
+  response: SoapResponse,
+  request: SoapRequest,
+  threshold: number,
+): SoapResponse | Promise<SoapResponse> {
+  const { content, status, headers } = response;
+  if (!(content instanceof Uint8Array) || content.length < Math.max(threshold, 1)) return response;
+  const accepted = request.header('accept-encoding');
+  const coding = accepted && negotiate(accepted);
+  if (!coding) return response;
+  const vary = headers.vary ? `${headers.vary}, Accept-Encoding` : 'Accept-Encoding';
+  return compress(content, coding).then(
+    (bytes) => new Answer(status, { ...headers, 'content-encoding': coding, vary }, bytes),
+  );
+}

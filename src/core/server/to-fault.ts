@@ -1,0 +1,66 @@
+import { ValidationError } from '../../schema/errors.js';
+import type { SoapVersion } from '../../wsdl/model.js';
+import { XmlElement } from '../../xml/element.js';
+import { LimitError, XmlError } from '../../xml/errors.js';
+import { BrokenStreamError, isPromise } from '../../support/content.js';
+import { parseFragment, SoapData } from '../message/data.js';
+import { clientFault, forOwnCaller, readFault, SoapFault } from '../message/fault.js';
+import { naming } from '../message/headers.js';
+import { ENVELOPE_NS, versionOf } from '../message/soap.js';
+
+const LIMIT_STATUS = new Map([
+  ['xmlBytes', 413],
+  ['attachmentBytes', 413],
+  ['receiveTime', 408],
+]);
+
+const APPLICATION_ERROR = 'Application error';
+
+/**
+ * The fault for an error met while reading a request. The same classes of error mean a bug when a handler throws
+ * them, so they are turned into faults only here.
+ */
+export function blameCaller(error: unknown): unknown {
+  if (error instanceof LimitError) {
+    const busy = error.limit === 'bytesInFlight';
+    return new SoapFault({
+      code: busy ? 'Server' : 'Client',
+      message: error.message,
+      cause: error,
+      status: busy ? 503 : LIMIT_STATUS.get(error.limit),
+      httpHeaders: busy ? { 'retry-after': '1' } : undefined,
+    });
+  }
+  const theirs = error instanceof XmlError || error instanceof ValidationError || error instanceof BrokenStreamError;
+  return theirs ? clientFault(error.message, error) : error;
+}
+
+/** The fault that a thrown value stands for; none if it is an unexpected error. */
+export function intendedFault(thrown: unknown): SoapFault | undefined {
+  if (thrown instanceof SoapFault) return forOwnCaller(thrown);
+  if (typeof thrown === 'string') return new SoapFault({ message: thrown });
+  if (thrown instanceof SoapData) return new SoapFault({ message: APPLICATION_ERROR, detail: thrown });
+  const { serialize } = Object(thrown) as { serialize?: () => unknown };
+  if (typeof serialize !== 'function') return undefined;
+  const xml = serialize.call(thrown);
+  if (isPromise(xml)) xml.then(undefined, () => undefined);
+  // The errors of some libraries have a `serialize` that gives no XML. They are unexpected errors like any other.
+  if (typeof xml !== 'string' && !(xml instanceof XmlElement) && !Buffer.isBuffer(xml)) return undefined;
+  const nodes = parseFragment(String(xml));
+  const [root] = nodes.filter((node) => node instanceof XmlElement);
+  if (root?.name === 'Fault' && (root.namespace === '' || versionOf(root.namespace))) {
+    return readFault(root, (detail) => detail.children);
+  }
+  return new SoapFault({ message: APPLICATION_ERROR, detail: nodes });
+}
+
+export function versionMismatch(got: string, supported: readonly SoapVersion[]): SoapFault {
+  const children = supported
+    .toReversed()
+    .map((version) => naming('SupportedEnvelope', { name: 'Envelope', namespace: ENVELOPE_NS[version] }));
+  return new SoapFault({
+    code: 'VersionMismatch',
+    message: `Expected a SOAP ${supported.join(' or ')} Envelope, got ${got}`,
+    headers: { Upgrade: new XmlElement({ name: 'Upgrade', namespace: ENVELOPE_NS['1.2'], prefix: 'env', children }) },
+  });
+}

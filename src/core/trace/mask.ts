@@ -1,0 +1,127 @@
+import { inspect } from 'node:util';
+import { XmlElement } from '../../xml/element.js';
+import { setOwn } from '../../xml/characters.js';
+import { secretsOf } from '../../client/credentials.js';
+import { SoapData } from '../message/data.js';
+import type { ClientRequest } from '../plugins/context.js';
+
+const MASK = '***';
+const SECRET_WORDS =
+  'pass(?:word|wd|phrase|code)|pwd|secret|token|credential|authorization|cookie|nonce|' +
+  '(?:api|access|private|licen[cs]e|auth)[-_]?key|session[-_]?id|signature';
+const SECRET_NAME = new RegExp(`${SECRET_WORDS}|^(?:pass|pin|auth)$`, 'i');
+const TAG = /<(\/?)([^\s<>/!?]+)(?=[\s/>])((?:[^<>"']|"[^"<]*"|'[^'<]*')*)>|<!\[CDATA\[|<!--/g;
+const PASSES = 4;
+
+const isSecret = (name: string): boolean => SECRET_NAME.test(name.replace(/^.*[:}@]/, ''));
+
+/** Hides the user and password in URLs, and secrets in their queries. */
+export const maskUrls = (text: string): string =>
+  text
+    .replace(/(:\/\/)[^\s/"<>]{1,1024}@/g, `$1${MASK}@`)
+    .replace(/([?&;]([\w.-]{1,64})=)[^\s&"<>]*/g, (all, head: string, name: string) =>
+      isSecret(name) || /^(key|sig)$/i.test(name) ? head + MASK : all,
+    );
+
+/** Hides the value that an error quotes, as in `login/password: expected xs:int, got "…"`. */
+const maskQuoted = (text: string): string =>
+  text.replace(/(?<![\w-])([\w-]{1,64})(: expected [^<\n]{0,300}?got )[^<\n]*/g, (all, name: string, middle: string) =>
+    isSecret(name) ? name + middle + MASK : all,
+  );
+
+const maskAttributes = (tag: string): string =>
+  tag.replace(/(\s([^\s="']+)\s*=\s*)(?:"[^"]*"?|'[^']*'?)/g, (all, head: string, attribute: string) =>
+    isSecret(attribute) && !attribute.startsWith('xmlns') ? `${head}"${MASK}"` : all,
+  );
+
+/** One pass over XML. It adds to `secretIds` the elements that a hidden one refers to. */
+function maskElements(xml: string, secretIds: Set<string>): string {
+  let result = '';
+  let done = 0;
+  let hiding = 0;
+  /** Whether the last element was a map's key or a member's name, and named a credential. */
+  let announced = false;
+  const text = (end: number): string => (hiding > 0 && xml.slice(done, end).trim() ? MASK : xml.slice(done, end));
+  const tags = new RegExp(TAG);
+  for (let match = tags.exec(xml); match; match = tags.exec(xml)) {
+    const [tag, closing, name, rest = ''] = match;
+    if (name === undefined) {
+      const end = xml.indexOf(tag === '<!--' ? '-->' : ']]>', match.index);
+      tags.lastIndex = end < 0 ? xml.length : end;
+      continue;
+    }
+    const before = text(match.index);
+    result += before + maskAttributes(tag);
+    done = tags.lastIndex;
+    if (closing) hiding = Math.max(hiding - 1, 0);
+    else {
+      const id = /[\s:]id\s*=\s*["']([^"']*)/.exec(rest)?.[1];
+      const secret = hiding > 0 || isSecret(name) || (announced && /(?:^|:)value$/i.test(name)) || secretIds.has(id!);
+      const reference = secret && /[\s:]h?ref\s*=\s*["']#?([^"']*)/.exec(rest)?.[1];
+      if (reference) secretIds.add(reference);
+      if (secret && !rest.endsWith('/')) hiding++;
+    }
+    announced = closing !== '' && /(?:^|:)(?:key|name)$/i.test(name) && isSecret(before.slice(0, 200).trim());
+  }
+  return result + maskAttributes(text(xml.length));
+}
+
+/** Hides all text inside elements named like a credential, and such attributes. It copes with XML that is cut off. */
+function maskXml(xml: string): string {
+  const secretIds = new Set<string>();
+  let masked = maskElements(xml, secretIds);
+  // A value may stand before the reference that shows it to be a secret.
+  for (let pass = 1, known = 0; pass < PASSES && secretIds.size > known; pass++) {
+    known = secretIds.size;
+    masked = maskElements(xml, secretIds);
+  }
+  return maskQuoted(maskUrls(masked));
+}
+
+function maskValue(value: unknown, seen: Set<unknown>, depth: number): unknown {
+  if (typeof value === 'string') return maskUrls(value);
+  if (value instanceof XmlElement) return maskXml(value.toString());
+  if (typeof value !== 'object' || value === null || value instanceof Uint8Array || value instanceof Date) return value;
+  // Shown again at each mention, a web of references would grow exponentially.
+  if (seen.has(value)) return '[shown above]';
+  if (depth > 8) return '…';
+  const { name, key, Name, Key } = value as Record<string, unknown>;
+  const label = name ?? key ?? Name ?? Key;
+  const labelled = value instanceof SoapData || 'value' in value || 'Value' in value;
+  if (labelled && typeof label === 'string' && isSecret(label)) return { name: label, value: MASK };
+  const copy = (Array.isArray(value) ? [] : {}) as Record<string, unknown>;
+  seen.add(value);
+  const entries = value instanceof Map ? [...(value as Map<unknown, unknown>)] : Object.entries(value);
+  for (const [key, item] of entries.slice(0, 200)) {
+    if (item !== undefined) setOwn(copy, String(key), isSecret(String(key)) ? MASK : maskValue(item, seen, depth + 1));
+  }
+  return copy;
+}
+
+/** A value as a log may show it. */
+export const showMasked = (value: unknown): string =>
+  typeof value === 'string'
+    ? maskXml(value)
+    : inspect(maskValue(value, new Set(), 0), { depth: 10, breakLength: 120, maxStringLength: 1000 });
+
+const EXCERPT_LENGTH = 1000;
+
+/** The start of a response, for an error. */
+export const excerptOf = (text: string, request: ClientRequest): string =>
+  maskEchoes(maskXml(text), request).slice(0, EXCERPT_LENGTH);
+
+/** Hides a request's credentials in its response, since an error page may repeat them. */
+export const maskEchoes = (text: string, request: ClientRequest): string =>
+  maskSecrets(text.replace(/\b(Basic|Bearer) +(?!realm\b)[\w.~+/=-]{8,}/g, `$1 ${MASK}`), request);
+
+/** Hides the very credentials that a request had, and nothing that only looks like one. */
+export function maskSecrets(text: string, request: ClientRequest): string {
+  // Of a header, the part after a scheme or a cookie's name may come back alone.
+  const inHeaders = Object.entries(request.options.httpHeaders ?? {})
+    .filter(([name]) => isSecret(name))
+    .flatMap(([, value]) => [value, ...(String(value).match(/(?<=[ =])[^\s;,="]{8,}/g) ?? [])]);
+  let masked = text;
+  for (const secret of [...inHeaders, ...secretsOf(request)])
+    if (typeof secret === 'string' && secret.length > 2) masked = masked.replaceAll(secret, MASK);
+  return masked;
+}

@@ -1,0 +1,37 @@
+import type { ValueRules } from '../../schema/values/rules.js';
+import { LimitError } from '../../xml/errors.js';
+import type { TreeBuilder } from '../../xml/parse/tree-builder.js';
+
+const STEPS_PER_ELEMENT = 4;
+
+/** Counts against the limits what reading a graph costs beyond the size of its message. */
+export class GraphBudget {
+  private repeatedText = 0;
+  private steps = 0;
+  private nodes = 0;
+
+  constructor(
+    private readonly limits: ValueRules['limits'],
+    private readonly trees: TreeBuilder,
+    private readonly hold: ((bytes: number) => void) | undefined,
+  ) {}
+
+  /** A shared element is read once for each type that is asked of it, so the work has a bound of its own. */
+  spend(steps: number): void {
+    const { elements } = this.limits;
+    if ((this.steps += steps) > elements * STEPS_PER_ELEMENT) throw new LimitError('elements', elements);
+  }
+
+  /** Text that is repeated in values, though it was sent once. */
+  repeat(length: number): void {
+    const { xmlBytes } = this.limits;
+    if ((this.repeatedText += length) > xmlBytes) throw new LimitError('xmlBytes', xmlBytes);
+  }
+
+  /** Memory that no element shows. It is not added to the trees' count, as they may be read again and again. */
+  imply({ nodes, bytes }: { nodes: number; bytes: number }): void {
+    const { untypedNodes } = this.limits;
+    if (this.trees.nodes + (this.nodes += nodes) > untypedNodes) throw new LimitError('untypedNodes', untypedNodes);
+    this.hold?.(bytes);
+  }
+}

@@ -1,0 +1,243 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type QName, XSD_NS } from '../../xml/names.js';
+import { quote } from '../../xml/characters.js';
+import { Invalid } from '../errors.js';
+import type { Lexical, LexicalContext } from './lexical.js';
+import type { Matcher } from './pattern.js';
+
+export type WhiteSpace = 'preserve' | 'replace' | 'collapse';
+
+/** The facets in force on a simple type, its bases' included. Values are as the schema writes them. */
+export interface Facets {
+  readonly enumeration?: readonly string[];
+  /** A value must match every one. */
+  readonly patterns?: readonly string[];
+  readonly length?: number;
+  readonly minLength?: number;
+  readonly maxLength?: number;
+  readonly minInclusive?: string;
+  readonly maxInclusive?: string;
+  readonly minExclusive?: string;
+  readonly maxExclusive?: string;
+  readonly totalDigits?: number;
+  readonly fractionDigits?: number;
+}
+
+/** A simple type of a schema. */
+export interface SimpleType {
+  readonly kind: 'simple';
+  /** None for an anonymous type. */
+  readonly name: QName | undefined;
+  readonly base: SimpleType | undefined;
+  /** The nearest built-in type, as `int`; `anySimpleType` for a schema's own lists and unions. */
+  readonly builtIn: string;
+  readonly itemType: SimpleType | undefined;
+  readonly memberTypes: readonly SimpleType[] | undefined;
+  readonly facets: Facets;
+  readonly documentation: string | undefined;
+  /** Whether this text is a valid value. */
+  accepts(text: string): boolean;
+}
+
+/** Replaces how one simple type maps to JavaScript. */
+export interface Scalar {
+  /** Gets text that is already valid, and the value that it would have had. What it throws is a validation error. */
+  read(text: string, value: unknown): unknown;
+  /** Returns a value of the usual mapping, which is then validated. */
+  write(value: unknown): unknown;
+}
+
+export interface SimpleContext extends LexicalContext {
+  /** Facets go unchecked, since a service may have widened them. */
+  readonly lax: boolean;
+  readonly scalarFor: ((type: SimpleType) => Scalar | undefined) | undefined;
+}
+
+/** Says what was expected if the value breaks a facet. */
+export type FacetCheck = (text: string, value: unknown, context: SimpleContext) => string | undefined;
+
+export interface SimpleTypeParts extends Partial<Omit<SimpleCodec, 'kind'>> {
+  readonly builtIn: string;
+  readonly whiteSpace: WhiteSpace;
+}
+
+export const plainContext = (resolve: (prefix: string) => string | undefined = () => undefined): SimpleContext => ({
+  lax: false,
+  maxDigits: Infinity,
+  scalarFor: undefined,
+  resolve,
+  prefixFor: () => 'ns',
+});
+
+function normalise(text: string, whiteSpace: WhiteSpace): string {
+  if (whiteSpace === 'preserve') return text;
+  let i = 0;
+  while (i < text.length && text.charCodeAt(i) > 0x20) i++;
+  if (i === text.length) return text;
+  if (whiteSpace === 'replace') return text.replace(/[\t\n\r]/g, ' ');
+  return text.replace(/[ \t\n\r]+/g, ' ').replace(/^ | $/g, '');
+}
+
+const items = (text: string): string[] => (text === '' ? [] : text.split(' '));
+
+/** A simple type with the means to read and write its values. */
+export class SimpleCodec implements SimpleType {
+  readonly kind = 'simple';
+  readonly name: QName | undefined;
+  readonly base: SimpleCodec | undefined;
+  readonly builtIn: string;
+  readonly itemType: SimpleCodec | undefined;
+  readonly memberTypes: readonly SimpleCodec[] | undefined;
+  readonly facets: Facets;
+  readonly documentation: string | undefined;
+  readonly whiteSpace: WhiteSpace;
+  /** None for a list or a union. */
+  readonly lexical: Lexical | undefined;
+  readonly checks: readonly FacetCheck[];
+  readonly matchers: readonly Matcher[];
+  /** Every string is valid, and is its own value. */
+  readonly verbatim: boolean;
+
+  constructor(parts: SimpleTypeParts) {
+    this.name = parts.name;
+    this.base = parts.base;
+    this.builtIn = parts.builtIn;
+    this.itemType = parts.itemType;
+    this.memberTypes = parts.memberTypes;
+    this.facets = parts.facets ?? {};
+    this.documentation = parts.documentation;
+    this.whiteSpace = parts.whiteSpace;
+    this.lexical = parts.lexical;
+    this.checks = parts.checks ?? [];
+    this.matchers = parts.matchers ?? [];
+    this.verbatim = this.builtIn === 'string' && this.whiteSpace === 'preserve' && this.checks.length === 0;
+  }
+
+  get label(): string {
+    if (this.name?.namespace === XSD_NS) return `xs:${this.name.name}`;
+    if (this.itemType) return `a list of ${this.itemType.label}`;
+    return this.memberTypes?.map((member) => member.label).join(' or ') ?? `xs:${this.builtIn}`;
+  }
+
+  accepts(text: string): boolean {
+    return !(this.read(text, plainContext()) instanceof Invalid);
+  }
+
+  /** The value of a text, or an `Invalid`. */
+  read(raw: string, context: SimpleContext): unknown {
+    if (this.verbatim && context.scalarFor === undefined) return raw;
+    const text = normalise(raw, this.whiteSpace);
+    const value = this.lexical ? this.lexical.parse(text, context) : this.readCompound(text, context);
+    if (value === undefined) return this.refuse(this.label, raw);
+    const expected = this.checks.length === 0 || context.lax ? undefined : this.check(text, value, context);
+    if (expected !== undefined) return this.refuse(expected, raw);
+    const scalar = context.scalarFor?.(this);
+    return scalar ? attempt(() => scalar.read(text, value)) : value;
+  }
+
+  /** The text of a value, or an `Invalid`. */
+  write(given: unknown, context: SimpleContext): string | Invalid {
+    const scalar = context.scalarFor?.(this);
+    if (this.verbatim && !scalar && typeof given === 'string') return given;
+    const value = scalar ? attempt(() => scalar.write(given)) : given;
+    if (scalar && value instanceof Invalid) return value;
+    const text = this.lexical
+      ? this.lexical.format(value, context)
+      : this.itemType
+        ? this.writeList(value, context)
+        : this.writeUnion(value, context);
+    if (text === undefined) return this.refuse(this.label, value);
+    if (this.checks.length === 0 || typeof text !== 'string') return text;
+    const normal = normalise(text, this.whiteSpace);
+    const expected = this.check(normal, value, context);
+    if (expected === undefined) return text;
+    if (this.matchers.length > 0 && typeof value !== 'string') {
+      for (const other of this.lexical?.respell?.(normal) ?? []) if (!this.check(other, value, context)) return other;
+    }
+    return this.refuse(expected, value);
+  }
+
+  /** The same text for all valid texts of one value. */
+  canonical(raw: string, context: SimpleContext): string {
+    const text = normalise(raw, this.whiteSpace);
+    if (this.lexical) return this.lexical.canonical?.(text, context) ?? text;
+    const { itemType } = this;
+    if (itemType) return JSON.stringify(items(text).map((item) => itemType.canonical(item, context)));
+    return this.memberFor(text, context)?.canonical(text, context) ?? text;
+  }
+
+  check(text: string, value: unknown, context: SimpleContext): string | undefined {
+    // A union's facets see the text as its member has normalised it.
+    const normal = this.memberTypes ? normalise(text, this.memberFor(text, context)?.whiteSpace ?? 'preserve') : text;
+    for (const check of this.checks) {
+      const expected = check(normal, value, context);
+      if (expected !== undefined) return expected;
+    }
+    return undefined;
+  }
+
+  /** The member of a union, or of a union in it, that a text belongs to. */
+  private memberFor(text: string, context: SimpleContext): SimpleCodec | undefined {
+    const member = this.memberTypes?.find((type) => !(type.read(text, context) instanceof Invalid));
+    return member?.memberTypes ? member.memberFor(text, context) : member;
+  }
+
+  private refuse(expected: string, got: unknown): Invalid {
+    return new Invalid(`expected ${expected}, got ${quote(got)}`);
+  }
+
+  private readCompound(text: string, context: SimpleContext): unknown {
+    const { itemType } = this;
+    if (itemType) {
+      const values = items(text).map((item) => itemType.read(item, context));
+      return values.some((value) => value instanceof Invalid) ? undefined : values;
+    }
+    // Facets decide which member a text belongs to, so even a lax reader tries them first.
+    const strict = context.lax ? (Object.create(context, { lax: { value: false } }) as SimpleContext) : context;
+    for (const attemptContext of new Set([strict, context])) {
+      for (const member of this.memberTypes ?? []) {
+        const value = member.read(text, attemptContext);
+        if (!(value instanceof Invalid)) return value;
+      }
+    }
+    return undefined;
+  }
+
+  /** An earlier member may capture a later one's text, as `long` does the double 1, so one that reads back wins. */
+  private writeUnion(value: unknown, context: SimpleContext): string | undefined {
+    const fits = (text: string): boolean => this.checks.length === 0 || !this.check(text, value, context);
+    const faithful = (text: string): boolean =>
+      isDeepStrictEqual(this.readCompound(text, context), value) && fits(text);
+    const texts: string[] = [];
+    for (const member of this.memberTypes ?? []) {
+      const text = member.write(value, context);
+      if (typeof text !== 'string') continue;
+      if (faithful(text)) return text;
+      texts.push(text);
+      if (typeof value === 'string' || !isDeepStrictEqual(member.read(text, context), value)) continue;
+      const { lexical } = member.memberFor(text, context) ?? member;
+      for (const other of lexical?.respell?.(text) ?? []) if (faithful(other)) return other;
+    }
+    return texts.find(fits) ?? texts[0];
+  }
+
+  private writeList(value: unknown, context: SimpleContext): string | Invalid | undefined {
+    if (!Array.isArray(value)) return undefined;
+    const texts: string[] = [];
+    for (const item of value) {
+      const text = this.itemType!.write(item, context);
+      if (typeof text !== 'string') return text;
+      if (!/^[^ \t\n\r]+$/.test(text)) return this.refuse('a list item that is one word', item);
+      texts.push(text);
+    }
+    return texts.join(' ');
+  }
+}
+
+function attempt(convert: () => unknown): unknown {
+  try {
+    return convert();
+  } catch (error) {
+    return new Invalid(error instanceof Error ? error.message : String(error));
+  }
+}

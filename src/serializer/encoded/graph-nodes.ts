@@ -1,0 +1,134 @@
+import type { SoapData } from '../../core/message/data.js';
+import { typeOfValue } from '../../schema/simple/built-in-types.js';
+import { joinPath, ValidationError } from '../../schema/errors.js';
+import type { SimpleCodec, SimpleContext } from '../../schema/simple/simple-type.js';
+import type { ValueRules } from '../../schema/values/rules.js';
+import { XmlElement } from '../../xml/element.js';
+import { LimitError } from '../../xml/errors.js';
+import { formatName, parseName, type QName, XML_NS } from '../../xml/names.js';
+import { quote } from '../../xml/characters.js';
+import type { TypeNames } from './type-names.js';
+
+/** An element being filled, with the way to it. */
+export interface Node {
+  readonly element: XmlElement;
+  readonly parent: Node | undefined;
+  readonly depth: number;
+  /** The default namespace, which children with no namespace of their own take. */
+  readonly inherited: string;
+}
+
+/** Envelope, Body, and Fault and detail at the most. */
+export const OUTER_DEPTH = 4;
+const STRUCT_NODES = 2;
+const ARRAY_NODES = 4;
+
+export function pathOf(node: Node): string {
+  const steps: string[] = [];
+  for (let at: Node | undefined = node; at; at = at.parent) steps.push(at.element.name);
+  return joinPath(steps.reverse());
+}
+
+export const problem = (node: Node, reason: string): ValidationError => new ValidationError(pathOf(node), reason);
+
+/** Makes the elements of one message, within the limits, and gives them their attributes and text. */
+export class GraphNodes {
+  private count = 0;
+  private weight = 0;
+
+  constructor(
+    private readonly rules: ValueRules,
+    private readonly names: TypeNames,
+    private readonly encoded: boolean,
+  ) {}
+
+  create(parent: Node | undefined, { name, namespace }: QName, prefix: string): Node {
+    const { elements, depth } = this.rules.limits;
+    if (++this.count > elements) throw new LimitError('elements', elements);
+    if (this.encoded) this.weigh(1);
+    const node = {
+      element: new XmlElement({ name, namespace, prefix }),
+      parent,
+      depth: (parent?.depth ?? OUTER_DEPTH - 1) + 1,
+      inherited: prefix ? (parent?.inherited ?? '') : namespace,
+    };
+    if (node.depth <= depth) return node;
+    throw problem(
+      node,
+      `the value is nested deeper than limits.depth (${depth})${this.encoded ? '' : '; is it circular?'}`,
+    );
+  }
+
+  /** An encoded struct or array takes the memory of several nodes, as it waits to be filled and may be shared. */
+  weighCompound(value: object): void {
+    this.weigh(Symbol.iterator in value ? ARRAY_NODES : STRUCT_NODES);
+  }
+
+  private weigh(nodes: number): void {
+    const { untypedNodes } = this.rules.limits;
+    if ((this.weight += nodes) > untypedNodes) throw new LimitError('untypedNodes', untypedNodes);
+  }
+
+  plain(parent: Node | undefined, { name, namespace }: QName): Node {
+    const inherited = parent?.inherited ?? '';
+    // Literal content is qualified throughout; encoded accessors never are.
+    const prefix = this.encoded && namespace !== inherited ? this.names.prefixFor(namespace) : '';
+    return this.create(parent, { name, namespace: namespace || inherited }, prefix);
+  }
+
+  fromData(parent: Node | undefined, fallback: QName, data: SoapData): Node {
+    const name = { name: data.name ?? fallback.name, namespace: data.namespace ?? fallback.namespace };
+    const given = name.namespace === '' ? (data.namespace === '' ? '' : undefined) : data.prefix;
+    const node = given === undefined ? this.plain(parent, name) : this.create(parent, name, given);
+    if (data.attributes) this.attributes(node, Object.entries(data.attributes));
+    if (data.encodingStyle !== undefined) this.names.setStyle(node.element, data.encodingStyle);
+    return node;
+  }
+
+  /** Sets them all at once, as one by one would copy the list for each. */
+  attributes(node: Node, entries: readonly (readonly [string, unknown])[]): void {
+    if (entries.length === 0) return;
+    const { element } = node;
+    const all = new Map(element.attributes.map((attribute) => [formatName(attribute), attribute]));
+    for (const [key, value] of entries) {
+      const type = typeOfValue(value);
+      if (!type) throw problem(node, `expected a simple value in the attribute ${quote(key)}, got ${quote(value)}`);
+      if (key.startsWith('xmlns:')) element.namespaces = { ...element.namespaces, [key.slice(6)]: String(value) };
+      else {
+        const name = parseName(key.replace(/^xsi:/, `{${this.names.instance}}`).replace(/^xml:/, `{${XML_NS}}`));
+        const prefix = this.names.prefixFor(name.namespace);
+        all.set(formatName(name), { ...name, prefix, value: this.lexical(node, type, value) });
+      }
+    }
+    element.attributes = [...all.values()];
+  }
+
+  text(node: Node, key: string, value: unknown): string {
+    const type = typeOfValue(value);
+    if (!type) throw problem(node, `expected a simple value in "${key}", got ${quote(value)}`);
+    return this.lexical(node, type, value);
+  }
+
+  /** A value whose type was `chosen` by hand may be given in any form that has the right text. */
+  lexical(node: Node, type: SimpleCodec, value: unknown, chosen = false): string {
+    const context: SimpleContext = {
+      lax: false,
+      maxDigits: this.rules.limits.digits,
+      scalarFor: this.rules.scalarFor,
+      resolve: (prefix) => node.element.resolve(prefix),
+      prefixFor: (namespace) => this.names.bind(node.element, namespace),
+    };
+    const binary = chosen && typeof value === 'string' && type.builtIn.endsWith('Binary');
+    const text = type.write(binary ? Buffer.from(value) : value, context);
+    if (typeof text === 'string') return text;
+    const plain = typeof value !== 'object' && typeOfValue(value);
+    if (chosen && plain && type.accepts(String(value))) return String(value);
+    throw problem(node, text.reason);
+  }
+
+  typeName(node: Node, text: unknown): QName {
+    const name = typeof text === 'string' ? this.names.parse(text) : undefined;
+    if (!name) throw problem(node, `expected a built-in type or "{namespace}Name", got ${quote(text)}`);
+    return name;
+  }
+}

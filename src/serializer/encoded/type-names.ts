@@ -1,0 +1,136 @@
+import { ENCODING_NS, ENVELOPE_NS } from '../../core/message/soap.js';
+import { APACHE_NS } from '../../schema/compile/built-in-schemas.js';
+import { SCHEMA_NAMESPACES } from '../../schema/simple/built-in-types.js';
+import type { SchemaSet } from '../../schema/compile/schema-set.js';
+import type { SoapVersion } from '../../wsdl/model.js';
+import { NO_NAMESPACES, type XmlElement } from '../../xml/element.js';
+import { parseName, type QName, resolveName, XML_NS, XSD_NS } from '../../xml/names.js';
+import { getOwn } from '../../xml/characters.js';
+import type { SoapSerializerOptions } from '../options.js';
+
+/** What the drafts of XML Schema call the types that were renamed later. */
+const DRAFT_NAMES: Readonly<Record<string, string>> = {
+  dateTime: 'timeInstant',
+  duration: 'timeDuration',
+  anyURI: 'uriReference',
+};
+
+/** The namespace of XML Schema in which a request types its parameters. */
+export function schemaNamespaceOf(request: XmlElement | undefined): string | undefined {
+  // A struct often has no type, though its fields have.
+  for (let level = request?.elements() ?? []; level.length > 0; level = level.flatMap((parent) => parent.elements())) {
+    const used = new Set(level.flatMap(({ attributes }) => attributes.map(({ namespace }) => namespace)));
+    const found = SCHEMA_NAMESPACES.find((schema) => used.has(`${schema}-instance`));
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** A reader limits the declarations on one element, so any more stand where they are used. */
+const ON_ENVELOPE = 64;
+
+type Label = Pick<XmlElement, 'attributes' | 'namespaces'>;
+
+/** The prefixes of one message's trees, and the attributes that use them. The envelope declares those in `used`. */
+export class TypeNames {
+  readonly used = new Map<string, string>();
+  private readonly prefixes = new Map<string, string>();
+  readonly encoding: string;
+  readonly instance: string;
+  private readonly usual: ReadonlyMap<string, string>;
+  /** Most elements have a type and no other attribute, so those of one type share it. */
+  private readonly labels = new Map<QName, Label>();
+  private nil: XmlElement['attributes'] | undefined;
+
+  constructor(
+    readonly version: SoapVersion,
+    private readonly options: SoapSerializerOptions,
+    private readonly schema: SchemaSet,
+    private readonly xsd: string,
+  ) {
+    this.encoding = ENCODING_NS[version];
+    this.instance = `${xsd}-instance`;
+    this.usual = new Map([
+      [xsd, 'xsd'],
+      [this.instance, 'xsi'],
+      [this.encoding, options.encodingPrefix ?? 'soapenc'],
+    ]);
+  }
+
+  prefixFor(namespace: string): string {
+    if (namespace === '' || namespace === XML_NS) return namespace && 'xml';
+    if (namespace === ENVELOPE_NS[this.version]) return this.options.envelopePrefix ?? 'soap';
+    const known = this.prefixes.get(namespace);
+    if (known) return known;
+    const prefix = this.usual.get(namespace) ?? `q${this.prefixes.size}`;
+    this.prefixes.set(namespace, prefix);
+    if (this.used.size < ON_ENVELOPE || this.usual.has(namespace)) this.used.set(namespace, prefix);
+    return prefix;
+  }
+
+  /** A type's name as text in this element, which is made to keep its prefix bound. */
+  qualify(element: XmlElement, type: QName): string {
+    const { name, namespace } = type.namespace === XSD_NS && this.xsd !== XSD_NS ? this.inDraft(type.name) : type;
+    const prefix = this.bind(element, namespace);
+    return prefix ? `${prefix}:${name}` : name;
+  }
+
+  bind(element: XmlElement, namespace: string): string {
+    const prefix = this.prefixFor(namespace);
+    if (prefix && element.namespaces[prefix] !== namespace)
+      element.namespaces = { ...element.namespaces, [prefix]: namespace };
+    return prefix;
+  }
+
+  set(element: XmlElement, name: string, namespace: string, value: string): void {
+    const others = element.attributes.filter((other) => other.name !== name || other.namespace !== namespace);
+    // A spread would leave room for 16 more in each list.
+    element.attributes = others.concat({ name, namespace, prefix: this.prefixFor(namespace), value });
+  }
+
+  setType(element: XmlElement, type: QName): void {
+    const bare = element.attributes.length === 0 && element.namespaces === NO_NAMESPACES;
+    const label = bare ? this.labels.get(type) : undefined;
+    if (label) return void ([element.attributes, element.namespaces] = [label.attributes, label.namespaces]);
+    this.set(element, 'type', this.instance, this.qualify(element, type));
+    if (bare) this.labels.set(type, { attributes: element.attributes, namespaces: element.namespaces });
+  }
+
+  setNil(element: XmlElement): void {
+    const bare = element.attributes.length === 0;
+    if (bare && this.nil) return void (element.attributes = this.nil);
+    if (this.xsd === XSD_NS) this.set(element, 'nil', this.instance, 'true');
+    else this.set(element, 'null', this.instance, '1');
+    if (bare) this.nil = element.attributes;
+  }
+
+  setStyle(element: XmlElement, style: string): void {
+    this.set(element, 'encodingStyle', ENVELOPE_NS[this.version], style);
+  }
+
+  /** The type of all these items but the nil ones, if they have the same and are not arrays. */
+  commonType(items: readonly XmlElement[]): QName | undefined {
+    const typed = items.filter(({ attributes }) => attributes !== this.nil);
+    const [first] = typed;
+    const text = first?.attribute('type', this.instance);
+    if (text === undefined || typed.some((item) => item.attribute('type', this.instance) !== text)) return undefined;
+    const name = resolveName(text, first!);
+    return name?.namespace === this.encoding ? undefined : name;
+  }
+
+  /** Reads `int`, `xs:int`, `soapenc:Array`, a type of the contract, or `{namespace}Name`. */
+  parse(text: string): QName | undefined {
+    if (text.startsWith('{')) return parseName(text);
+    const [, prefix = '', name = text] = /^([^:]+):(.*)$/s.exec(text) ?? [];
+    if (prefix === this.options.encodingPrefix || /^(?:soapenc|soap-enc|enc)$/i.test(prefix))
+      return { name, namespace: this.encoding };
+    if (/^apache(?:soap)?$/.test(prefix)) return { name, namespace: APACHE_NS };
+    return this.schema.typeByKey(text)?.name;
+  }
+
+  private inDraft(name: string): QName {
+    if (name === 'base64Binary') return { name: 'base64', namespace: this.encoding };
+    const renamed = name === 'anyType' && this.xsd.includes('1999') ? 'ur-type' : getOwn(DRAFT_NAMES, name);
+    return { name: renamed ?? name, namespace: this.xsd };
+  }
+}

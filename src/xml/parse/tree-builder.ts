@@ -1,0 +1,101 @@
+import { decodeXml } from './decoder.js';
+import { NO_NAMESPACES, XmlElement } from '../element.js';
+import { LimitError, XmlError } from '../errors.js';
+import type { StartTag, XmlHandler } from '../events.js';
+import { XML_LIMITS, type XmlLimits } from '../limits.js';
+import type { PrefixResolver } from '../names.js';
+import { XmlParser } from './parser.js';
+import { setOwn } from '../characters.js';
+
+const PREFIX_USE = /(?<![\w.\-\u0080-\uFFFF])[\w.\-\u0080-\uFFFF]+(?=:)/g;
+
+/** Builds trees from events, one after another, and counts their nodes against the limit. */
+export class TreeBuilder implements XmlHandler {
+  nodes = 0;
+  /** The tree that closed last. */
+  result: XmlElement | undefined;
+  private readonly stack: XmlElement[] = [];
+  private readonly defaults = new Map<string, Readonly<Record<string, string>>>();
+
+  constructor(private readonly limits: XmlLimits) {}
+
+  get building(): boolean {
+    return this.stack.length > 0;
+  }
+
+  /** Counts nodes that are kept without a type. */
+  count(nodes: number): void {
+    this.nodes += nodes;
+    if (this.nodes > this.limits.untypedNodes) throw new LimitError('untypedNodes', this.limits.untypedNodes);
+  }
+
+  open(tag: StartTag): void {
+    this.count(1 + tag.attributes.length);
+    const { name, namespace, prefix, attributes, line } = tag;
+    const element = new XmlElement({ name, namespace, prefix, attributes, line });
+    this.append(element);
+    this.stack.push(element);
+  }
+
+  text(text: string): void {
+    const { children } = this.stack.at(-1)!;
+    const last = children.at(-1);
+    if (typeof last === 'string') children[children.length - 1] = last + text;
+    else if (text !== '') this.append(text);
+  }
+
+  close(scope: PrefixResolver): void {
+    const element = this.stack.pop()!;
+    element.namespaces = this.usedPrefixes(element, scope);
+    if (this.stack.length === 0) this.result = element;
+  }
+
+  /** Drops the tree that was begun. */
+  abandon(): void {
+    this.stack.length = 0;
+  }
+
+  private append(child: XmlElement | string): void {
+    const parent = this.stack.at(-1);
+    // A first push would reserve room for 17 children, and most elements have one.
+    if (parent?.children.length === 0) parent.children = [child];
+    else parent?.children.push(child);
+  }
+
+  /** Any value may be a QName, so an element keeps the binding of everything that looks like a prefix. */
+  private usedPrefixes(element: XmlElement, scope: PrefixResolver): Readonly<Record<string, string>> {
+    const outer = element.prefix === '' ? '' : (scope.resolve('') ?? '');
+    let used: Record<string, string> | undefined;
+    const scan = (value: unknown): void => {
+      if (typeof value !== 'string' || !value.includes(':')) return;
+      for (const [prefix] of value.matchAll(PREFIX_USE)) {
+        const namespace = prefix === element.prefix ? undefined : scope.resolve(prefix);
+        if (!namespace || (used && Object.hasOwn(used, prefix))) continue;
+        if (used) this.count(1);
+        setOwn((used ??= outer ? { '': outer } : {}), prefix, namespace);
+      }
+    };
+    for (const attribute of element.attributes) scan(attribute.value);
+    element.children.forEach(scan);
+    if (used || !outer) return used ?? NO_NAMESPACES;
+    if (!this.defaults.has(outer)) this.defaults.set(outer, Object.freeze({ '': outer }));
+    return this.defaults.get(outer)!;
+  }
+}
+
+/** saxes would take a lone surrogate and the character after it for a pair. */
+export function requireWellFormed(text: string): string {
+  if (!text.isWellFormed()) throw new XmlError('The text holds half of a surrogate pair, which XML cannot carry');
+  return text;
+}
+
+/** Parses one XML document, given as text or as bytes in any encoding. Throws `XmlError` or `LimitError`. */
+export function parseXml(xml: string | Uint8Array, limits?: Partial<XmlLimits>): XmlElement {
+  const bounds = { ...XML_LIMITS, ...limits };
+  if (Buffer.byteLength(xml) > bounds.xmlBytes) throw new LimitError('xmlBytes', bounds.xmlBytes);
+  const builder = new TreeBuilder(bounds);
+  const parser = new XmlParser(builder, bounds);
+  parser.write(typeof xml === 'string' ? requireWellFormed(xml) : decodeXml(xml));
+  parser.end();
+  return builder.result!;
+}
