@@ -1,11 +1,13 @@
 import type { Client, ClientOptions, Contractless } from './client/api.js';
 import { type ClientDefaults, ComposedClient } from './client/client.js';
+import { checkConnection, CONNECTION_OPTIONS } from './client/connection-options.js';
 import { downloader } from './client/download.js';
 import type { CodecDefaults } from './core/compose/codec.js';
 import { type Limits, resolveLimits } from './core/compose/limits.js';
-import { checkOptions } from './core/compose/option-kinds.js';
-import { checkConnection, CONNECTION_OPTIONS } from './core/compose/settings.js';
-import type { ClientTransport, ConnectionOptions, Middleware, Settings } from './core/plugins/context.js';
+import { checkUsualOptions } from './core/compose/settings.js';
+import type { ClientTransport, ConnectionOptions } from './core/plugins/client-transport.js';
+import type { Settings } from './core/plugins/context.js';
+import type { Middleware } from './core/plugins/middleware.js';
 import { ComposedServer, type Server, type ServerDefaults, type ServerOptions } from './core/server/server.js';
 import { SoapDeserializer } from './deserializer/soap-deserializer.js';
 import { TopLevelElementDispatcher } from './dispatcher/top-level-element-dispatcher.js';
@@ -74,7 +76,7 @@ export async function loadWsdl<Service = UntypedService>(
   source: WsdlSource,
   options: LoadOptions = {},
 ): Promise<Contract<Service>> {
-  checkOptions('loadWsdl', options, ['catalog', 'allowRemote', 'onDocument', 'limits', ...CONNECTION_OPTIONS]);
+  checkUsualOptions('loadWsdl', options, ['catalog', 'allowRemote', 'onDocument', 'limits', ...CONNECTION_OPTIONS]);
   checkConnection(options);
   const limits = resolveLimits(options.limits);
   const transport = new HttpClientTransport();

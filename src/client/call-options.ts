@@ -1,12 +1,12 @@
+import { checkUsualOptions } from '../core/compose/settings.js';
 import { SoapHeader } from '../core/message/data.js';
-import { ConfigurationError } from '../core/http/transport-error.js';
 import { addHeaders, type SoapHeaders } from '../core/message/headers.js';
-import { checkOptions } from '../core/compose/option-kinds.js';
-import { checkConnection, CONNECTION_OPTIONS } from '../core/compose/settings.js';
-import type { ConnectionOptions } from '../core/plugins/context.js';
+import type { ConnectionOptions } from '../core/plugins/client-transport.js';
+import { ConfigurationError } from '../support/errors.js';
+import { quote } from '../support/quote.js';
 import { XmlElement } from '../xml/element.js';
-import { quote } from '../xml/characters.js';
 import type { CallOptions, ClientOptions } from './api.js';
+import { checkConnection, CONNECTION_OPTIONS } from './connection-options.js';
 
 export const CALL_OPTIONS = [
   ...CONNECTION_OPTIONS,
@@ -43,7 +43,7 @@ export const CLIENT_OPTIONS = [
 ];
 
 export function checkCallOptions(owner: string, options: CallOptions, known: readonly string[]): void {
-  checkOptions(owner, options, known);
+  checkUsualOptions(owner, options, known);
   checkConnection(options);
   const { version = '1.1', use = 'literal', endpoint } = options;
   if (version !== '1.1' && version !== '1.2')

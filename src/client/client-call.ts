@@ -1,7 +1,9 @@
 import type { Attachment } from '../core/message/attachment.js';
 import type { SoapHeaders } from '../core/message/headers.js';
 import type { Message } from '../core/message/message.js';
-import type { ClientContext, ClientResponse, Settings, Unpacked } from '../core/plugins/context.js';
+import type { ClientResponse } from '../core/plugins/client-transport.js';
+import type { ClientContext, Settings } from '../core/plugins/context.js';
+import type { Unpacked } from '../core/plugins/packager.js';
 import type { Tracer } from '../core/trace/trace.js';
 import type { Operation, SoapVersion } from '../wsdl/model.js';
 import type { CallOptions } from './api.js';
@@ -12,6 +14,7 @@ export interface CallPlan {
   readonly trace: Tracer | undefined;
   readonly keepXml: boolean;
   readonly options: CallOptions;
+  readonly idempotent: boolean;
   readonly operation: string;
   readonly definition: Operation | undefined;
   readonly namespace: string;

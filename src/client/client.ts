@@ -1,20 +1,22 @@
 import { Chain } from '../core/compose/chain.js';
 import { Codec, type CodecDefaults } from '../core/compose/codec.js';
 import { Composer } from '../core/compose/container.js';
-import { loginOf } from './credentials.js';
+import { resolveSettings } from '../core/compose/settings.js';
+import { TransportError } from '../core/http/transport-error.js';
 import { SoapHeader, SoapValues } from '../core/message/data.js';
-import { ConfigurationError, TransportError } from '../core/http/transport-error.js';
 import { SoapFault } from '../core/message/fault.js';
 import { liftHeaders } from '../core/message/headers.js';
-import { maskUrls } from '../core/trace/mask.js';
-import { resolveSettings } from '../core/compose/settings.js';
-import type { ClientContext, Middleware, Settings } from '../core/plugins/context.js';
+import type { ClientContext, Settings } from '../core/plugins/context.js';
+import type { Middleware } from '../core/plugins/middleware.js';
 import { createTracer, type Tracer } from '../core/trace/trace.js';
 import { ValidationError } from '../schema/errors.js';
 import { isStruct } from '../schema/values/rules.js';
+import { ConfigurationError } from '../support/errors.js';
+import { loginOf } from '../support/login.js';
+import { quote } from '../support/quote.js';
+import { maskUrls } from '../support/secrets.js';
 import type { Operation } from '../wsdl/model.js';
 import { XmlElement } from '../xml/element.js';
-import { quote } from '../xml/characters.js';
 import type { CallOptions, Client, ClientOptions, Contractless, Operations, Reply } from './api.js';
 import { CALL_OPTIONS, checkCallOptions, CLIENT_OPTIONS, headersOf, mergeOptions } from './call-options.js';
 import { type CallPlan, ClientCall } from './client-call.js';
@@ -84,7 +86,7 @@ export class ComposedClient implements Client<Contractless> {
   async call(operation: string, input?: unknown, own?: CallOptions): Promise<Reply> {
     if (own) checkCallOptions('A call', own, CALL_OPTIONS);
     const options = own ? mergeOptions(this.#options, own) : this.#options;
-    let misfit: unknown;
+    let mismatch: unknown;
     // Overloads are tried in turn. Writing is strict, so one that does not fit sends nothing.
     for (const target of this.#targets.find(operation, options.version)) {
       const plan = this.#plan(operation, target.definition, input, options, own);
@@ -93,10 +95,10 @@ export class ComposedClient implements Client<Contractless> {
         return await this.#failOver(plan, this.#endpoints(target, options), attempts);
       } catch (error) {
         if (!(error instanceof ValidationError) || attempts.some((call) => call.response)) throw error;
-        misfit ??= error;
+        mismatch ??= error;
       }
     }
-    throw misfit;
+    throw mismatch;
   }
 
   with(options: Options): Client<Contractless> {
@@ -165,6 +167,9 @@ export class ComposedClient implements Client<Contractless> {
       trace: this.#trace,
       keepXml,
       options,
+      idempotent: Array.isArray(options.idempotent)
+        ? options.idempotent.includes(operation)
+        : options.idempotent === true,
       operation,
       definition,
       namespace,
@@ -191,9 +196,8 @@ export class ComposedClient implements Client<Contractless> {
   }
 
   async #failOver(plan: CallPlan, endpoints: readonly string[], attempts: ClientCall[]): Promise<Reply> {
-    const { idempotent, onFault, timeout } = plan.options;
+    const { onFault, timeout } = plan.options;
     const signals = [plan.options.signal, this.#options.signal];
-    const repeatable = Array.isArray(idempotent) ? idempotent.includes(plan.operation) : idempotent === true;
     const failures: TransportError[] = [];
     for (const [position, endpoint] of endpoints.entries()) {
       plan.trace?.('debug', `calling ${plan.operation} at ${endpoint}`);
@@ -217,7 +221,7 @@ export class ComposedClient implements Client<Contractless> {
         failures.push(error);
         // Even when this call cannot be repeated, the next need not start at an endpoint that is failing.
         if (endpoints.length > 1) this.#working = endpoints[(position + 1) % endpoints.length];
-        if (error.mayHaveArrived && !repeatable) break;
+        if (error.mayHaveArrived && !plan.idempotent) break;
       }
     }
     if (failures.length === 1) throw failures[0]!;

@@ -1,26 +1,11 @@
-import { unescape } from 'node:querystring';
-import type { ClientRequest } from '../core/plugins/context.js';
-
-interface Login {
-  username: string;
-  password: string;
-}
-
-/** The user and password in a URL. A percent sign that starts no escape is taken as it is. */
-export function loginOf(url: string | URL): Login | undefined {
-  if (typeof url === 'string' && !(url.includes('@') && URL.canParse(url))) return undefined;
-  const { username, password } = new URL(url);
-  return username || password ? { username: unescape(username), password: unescape(password) } : undefined;
-}
-
-export const basicCredentials = ({ username, password }: Login): string =>
-  `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
+import type { ClientRequest } from '../core/plugins/client-transport.js';
+import { basicCredentials, type Login, loginOf } from '../support/login.js';
 
 /** The tokens that a `bearer` function gave, so that they can be masked too. */
 const tokens = new WeakMap<ClientRequest, string>();
 
 /** The Authorization header for a request's `auth`, or else for the login in its URL. */
-export async function authorizationOf(request: ClientRequest): Promise<string | undefined> {
+async function authorizationOf(request: ClientRequest): Promise<string | undefined> {
   const { auth = loginOf(request.url) } = request.options;
   if (!auth) return undefined;
   if (!('bearer' in auth && auth.bearer)) return basicCredentials(auth as Login);
@@ -40,4 +25,14 @@ export function secretsOf(request: ClientRequest): unknown[] {
     tokens.get(request),
     ...logins.flatMap((login) => (login?.password ? [basicCredentials(login as Login).slice(6), login.password] : [])),
   ];
+}
+
+/** All the headers of a request, in lower case: the message's, its credentials, and the caller's own. */
+export async function requestHeaders(request: ClientRequest): Promise<Record<string, string>> {
+  const { auth, httpHeaders = {} } = request.options;
+  const all = { ...request.headers };
+  const authorization = auth || request.url.includes('@') ? await authorizationOf(request) : undefined;
+  if (authorization) all.authorization = authorization;
+  for (const name in httpHeaders) if (httpHeaders[name] !== undefined) all[name.toLowerCase()] = httpHeaders[name];
+  return all;
 }

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { TransportError } from '../core/http/transport-error.js';
-import { startTimer } from '../core/compose/limits.js';
-import { maskUrls } from '../core/trace/mask.js';
+import { maskUrls } from '../support/secrets.js';
+import { startTimer } from '../support/timers.js';
 
 const DEFAULT_TIMEOUT = 120_000;
 

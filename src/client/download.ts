@@ -1,13 +1,13 @@
-import { charsetOf } from '../core/compose/chain.js';
-import { decompressResponse } from '../core/http/compression.js';
-import { readAll } from '../support/content.js';
-import { loginOf } from './credentials.js';
 import { TransportError } from '../core/http/transport-error.js';
-import { excerptOf } from '../core/trace/mask.js';
-import { withoutCredentials } from '../core/compose/settings.js';
-import type { ClientTransport, ConnectionOptions } from '../core/plugins/context.js';
+import type { ClientTransport, ConnectionOptions } from '../core/plugins/client-transport.js';
+import { readAll } from '../support/content.js';
+import { loginOf } from '../support/login.js';
+import { charsetOf } from '../support/media-type.js';
 import type { Download } from '../wsdl/gather.js';
+import { withoutCredentials } from './connection-options.js';
+import { decompressResponse } from './content-encoding.js';
 import { withinTime } from './deadline.js';
+import { excerptOf } from './excerpts.js';
 
 /** Fetches a contract's documents. Credentials go to the first origin only: an import may name any host. */
 export function downloader(transport: ClientTransport, given: ConnectionOptions, maximum: number): Download {

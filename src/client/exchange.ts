@@ -1,19 +1,24 @@
-import { nameParts, requireParts } from '../core/message/attachment.js';
 import type { Chain } from '../core/compose/chain.js';
 import type { Codec } from '../core/compose/codec.js';
-import { decompressResponse } from '../core/http/compression.js';
-import { BrokenStreamError, type Content, isPromise, isWhole } from '../support/content.js';
 import { TransportError } from '../core/http/transport-error.js';
 import { received, SoapFault } from '../core/message/fault.js';
 import { addressedTo, requireUnderstood } from '../core/message/headers.js';
-import { excerptOf, maskEchoes, maskSecrets, maskUrls } from '../core/trace/mask.js';
-import { quoteHeader } from '../support/media-type.js';
 import type { Message, OutgoingMessage } from '../core/message/message.js';
-import type { ClientContext, ClientRequest, ClientResponse, Unpacked } from '../core/plugins/context.js';
+import { nameParts, requireParts } from '../core/message/mime-binding.js';
+import type { ClientRequest, ClientResponse } from '../core/plugins/client-transport.js';
+import type { ClientContext } from '../core/plugins/context.js';
+import type { Unpacked } from '../core/plugins/packager.js';
 import { ValidationError } from '../schema/errors.js';
-import { LimitError, XmlError } from '../xml/errors.js';
+import { type Content, isWhole } from '../support/content.js';
+import { BrokenStreamError, LimitError } from '../support/errors.js';
+import { quoteHeader } from '../support/media-type.js';
+import { isPromise } from '../support/promises.js';
+import { maskUrls } from '../support/secrets.js';
+import { XmlError } from '../xml/errors.js';
 import { formatName, sameName } from '../xml/names.js';
 import type { ClientCall } from './client-call.js';
+import { decompressResponse } from './content-encoding.js';
+import { excerptOf, maskEchoes, maskSecrets } from './excerpts.js';
 import type { Transports } from './transports.js';
 import { untypedResult } from './untyped-result.js';
 
@@ -33,7 +38,7 @@ export class Exchange {
     trace?.('parameters', call.operation, call.input);
     const keep = call.keepXml ? (xml: string) => void (call.requestXml = xml) : undefined;
     const writing = this.codec.write(outgoing(call), call, call.attachments, undefined, keep);
-    const { contentType, content } = isPromise(writing) ? await writing : writing;
+    const { contentType, content, size } = isPromise(writing) ? await writing : writing;
     const headers: Record<string, string> = { 'content-type': contentType };
     if (call.version === '1.1') headers.soapaction = quoteHeader(call.action);
     const added = Object.keys(call.httpHeaders).length > 0;
@@ -43,8 +48,9 @@ export class Exchange {
     const confidential = Object.keys(call.headers).length > 0 || this.chain.sends;
     trace?.('transport', 'request', { url: endpoint, ...headers, ...options.httpHeaders }, call.requestXml);
 
+    const { idempotent } = plan;
     const transport = this.transports.for(endpoint);
-    const request = { url: endpoint, headers, content, signal, confidential, options };
+    const request = { url: endpoint, headers, content, size, idempotent, signal, confidential, options };
     const response = (call.response = await (isPromise(transport) ? await transport : transport).send(request));
     const start: Uint8Array[] = [];
     const message = await this.receive(request, response, start, call);

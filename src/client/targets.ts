@@ -1,5 +1,5 @@
-import { ConfigurationError } from '../core/http/transport-error.js';
 import type { SoapHeaders } from '../core/message/headers.js';
+import { ConfigurationError } from '../support/errors.js';
 import type { Contract } from '../wsdl/contract.js';
 import type { Operation, SoapVersion } from '../wsdl/model.js';
 

@@ -1,7 +1,7 @@
 import type { Composer, Plugin } from '../core/compose/container.js';
-import { ConfigurationError } from '../core/http/transport-error.js';
-import type { ClientTransport } from '../core/plugins/context.js';
-import { quote } from '../xml/characters.js';
+import type { ClientTransport } from '../core/plugins/client-transport.js';
+import { ConfigurationError } from '../support/errors.js';
+import { quote } from '../support/quote.js';
 import type { ClientOptions } from './api.js';
 
 /** Makes the built-in transport of each scheme. Schemes that share a function share the transport. */

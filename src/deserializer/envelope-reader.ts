@@ -1,16 +1,18 @@
-import { bodyIndexOf } from '../core/server/body-index.js';
 import { clientFault, SoapFault } from '../core/message/fault.js';
 import type { BodyPart, HeaderBlock } from '../core/message/message.js';
-import type { CallContext, Unpacked } from '../core/plugins/context.js';
 import { ACTOR_ATTRIBUTE, isEncodingNamespace, versionOf } from '../core/message/soap.js';
 import { rulesOf } from '../core/message/value-rules.js';
+import type { CallContext } from '../core/plugins/context.js';
+import type { Unpacked } from '../core/plugins/packager.js';
+import { bodyIndex } from '../core/server/body-index.js';
 import type { ElementDeclaration } from '../schema/model.js';
-import { type ReaderOptions, ValueReader } from '../schema/values/value-reader.js';
 import type { ValueRules } from '../schema/values/rules.js';
+import { type ReaderOptions, ValueReader } from '../schema/values/value-reader.js';
+import { quote, shorten } from '../support/quote.js';
+import { isBlank } from '../xml/characters.js';
 import type { XmlElement } from '../xml/element.js';
 import { attributeOf, type StartTag, type XmlAttribute, type XmlHandler } from '../xml/events.js';
 import { formatName, type PrefixResolver, resolveName, sameName, XSI_NS } from '../xml/names.js';
-import { isBlank, quote, shorten } from '../xml/characters.js';
 import { TreeBuilder } from '../xml/parse/tree-builder.js';
 
 /** A child of Body: a tree, or the value that its declaration gave. */
@@ -125,7 +127,7 @@ export class EnvelopeReader implements XmlHandler {
 
   private declarationOf(tag: StartTag): ElementDeclaration | undefined {
     const { side, settings, version, definition } = this.context;
-    if (side === 'server') return settings.contract && bodyIndexOf(settings.contract, version).find(tag)?.typed;
+    if (side === 'server') return settings.contract && bodyIndex(settings.contract, version).find(tag)?.typed;
     const output = definition?.output;
     const element = output?.use === 'literal' ? output.body[this.body.length]?.element : undefined;
     return element && sameName(element, tag) ? element : undefined;

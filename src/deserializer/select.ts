@@ -1,6 +1,6 @@
+import { quote } from '../support/quote.js';
 import type { XmlElement } from '../xml/element.js';
 import { parseName } from '../xml/names.js';
-import { quote } from '../xml/characters.js';
 
 const STEP = /(\/\/?|^)((?:\{[^}]*\})?[^/[\]{}]*)(?:\[([<>=!]*)(\d+)\])?/gy;
 

@@ -1,9 +1,11 @@
 import { SoapFault } from '../core/message/fault.js';
-import { parseMediaType } from '../support/media-type.js';
 import type { Message } from '../core/message/message.js';
-import { checkOptionNames } from '../core/compose/settings.js';
-import type { CallContext, Deserializer, Unpacked } from '../core/plugins/context.js';
-import { quote } from '../xml/characters.js';
+import type { CallContext } from '../core/plugins/context.js';
+import type { Deserializer } from '../core/plugins/deserializer.js';
+import type { Unpacked } from '../core/plugins/packager.js';
+import { parseMediaType } from '../support/media-type.js';
+import { checkOptions } from '../support/options.js';
+import { quote } from '../support/quote.js';
 import { EnvelopeReader } from './envelope-reader.js';
 import { SoapMessage } from './soap-message.js';
 import { XmlInput } from './xml-input.js';
@@ -22,7 +24,7 @@ export class SoapDeserializer implements Deserializer {
 
   // A default keeps the constructor's length at 0, so tsyringe can make one with no metadata.
   constructor(options: SoapDeserializerOptions = {}) {
-    checkOptionNames('SoapDeserializer', options, ['allProblems']);
+    checkOptions('SoapDeserializer', options, ['allProblems']);
     this.#allProblems = options.allProblems ?? false;
   }
 

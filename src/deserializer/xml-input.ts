@@ -1,11 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
+import type { CallContext } from '../core/plugins/context.js';
+import type { Payload } from '../core/plugins/transport.js';
 import { chunksOf, type Content, isWhole } from '../support/content.js';
+import { LimitError } from '../support/errors.js';
 import { parseMediaType } from '../support/media-type.js';
-import type { CallContext, Payload } from '../core/plugins/context.js';
-import { XmlDecoder } from '../xml/parse/decoder.js';
 import type { XmlElement } from '../xml/element.js';
-import { LimitError } from '../xml/errors.js';
 import type { XmlHandler } from '../xml/events.js';
+import { XmlDecoder } from '../xml/parse/decoder.js';
 import { XmlParser } from '../xml/parse/parser.js';
 import { requireWellFormed, TreeBuilder } from '../xml/parse/tree-builder.js';
 

@@ -1,8 +1,6 @@
-import { bodyIndexOf } from '../core/server/body-index.js';
-import { ConfigurationError } from '../core/http/transport-error.js';
-import { clientFault } from '../core/message/fault.js';
-import type { Route, Settings } from '../core/plugins/context.js';
-import type { Operation } from '../wsdl/model.js';
+import { bodyIndex, clientFault } from '../plugin.js';
+import type { Operation, Route, Settings } from '../public.js';
+import { ConfigurationError } from '../support/errors.js';
 
 /** Several ports may bind one operation alike, and it is then one operation. */
 const identity = ({ name, input }: Operation): string => `${name} ${input.name}`;
@@ -35,7 +33,7 @@ export function findAmbiguities(
   const warnings = new Set<string>();
   for (const version of contract ? (['1.1', '1.2'] as const) : []) {
     const groups = new Map<string, Operation[]>();
-    for (const operation of bodyIndexOf(contract!, version).operations) {
+    for (const operation of bodyIndex(contract!, version).operations) {
       const key = keyOf(operation);
       if (key !== undefined && !groups.get(key)?.push(operation)) groups.set(key, [operation]);
     }

@@ -1,8 +1,7 @@
-import { ConfigurationError } from '../core/http/transport-error.js';
-import type { Message } from '../core/message/message.js';
-import { checkOptionNames } from '../core/compose/settings.js';
-import type { Dispatcher, Route, ServerContext, Settings } from '../core/plugins/context.js';
-import { actionConflict, namedByAction, takingBody } from '../core/server/action.js';
+import { actionConflict, operationsByAction, operationsByBody } from '../plugin.js';
+import type { Dispatcher, Message, Route, ServerContext, Settings } from '../public.js';
+import { ConfigurationError } from '../support/errors.js';
+import { checkOptions } from '../support/options.js';
 import { actionOf, checkTargets, findAmbiguities, soleRoute } from './ambiguity.js';
 
 /** The options of `SoapActionDispatcher`. */
@@ -16,7 +15,7 @@ export class SoapActionDispatcher implements Dispatcher {
   readonly #actions: ReadonlyMap<string, string>;
 
   constructor(options: SoapActionDispatcherOptions = {}) {
-    checkOptionNames('SoapActionDispatcher', options, ['actions']);
+    checkOptions('SoapActionDispatcher', options, ['actions']);
     this.#actions = new Map(Object.entries(options.actions ?? {}));
   }
 
@@ -38,8 +37,8 @@ export class SoapActionDispatcher implements Dispatcher {
   dispatch(message: Message, context: ServerContext): Route | undefined {
     const { action, settings } = context;
     const mapped = this.#actions.get(action);
-    const byBody = takingBody(message, context);
-    const byContract = namedByAction(context);
+    const byBody = operationsByBody(message, context);
+    const byContract = operationsByAction(context);
     if (mapped === undefined && !byContract) return undefined;
 
     if (!settings.contract) {

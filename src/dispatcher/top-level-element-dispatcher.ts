@@ -1,10 +1,6 @@
-import { bodyIndexOf } from '../core/server/body-index.js';
-import type { Message } from '../core/message/message.js';
-import { checkOptionNames } from '../core/compose/settings.js';
-import type { Dispatcher, Route, ServerContext, Settings } from '../core/plugins/context.js';
-import type { Operation } from '../wsdl/model.js';
-import { formatName } from '../xml/names.js';
-import { actionConflict, agreeWithAction, namedByAction } from '../core/server/action.js';
+import { actionConflict, bodyIndex, formatName, narrowByAction, operationsByAction } from '../plugin.js';
+import type { Dispatcher, Message, Operation, Route, ServerContext, Settings } from '../public.js';
+import { checkOptions } from '../support/options.js';
 import { actionOf, checkTargets, findAmbiguities, soleRoute } from './ambiguity.js';
 
 /** The options of `TopLevelElementDispatcher`. */
@@ -22,7 +18,7 @@ export class TopLevelElementDispatcher implements Dispatcher {
   readonly #handlers = new WeakMap<Settings, (operation: string) => boolean>();
 
   constructor(options: TopLevelElementDispatcherOptions = {}) {
-    checkOptionNames('TopLevelElementDispatcher', options, ['elements']);
+    checkOptions('TopLevelElementDispatcher', options, ['elements']);
     this.#elements = options.elements && new Map(Object.entries(options.elements));
   }
 
@@ -39,9 +35,9 @@ export class TopLevelElementDispatcher implements Dispatcher {
     const { settings, action, version } = context;
     const { contract } = settings;
     if (contract && !this.#elements) {
-      const index = bodyIndexOf(contract, version);
+      const index = bodyIndex(contract, version);
       const candidates = index.find(first)?.leading ?? index.named(first.name).flatMap(({ leading }) => leading);
-      return soleRoute(agreeWithAction(candidates, context));
+      return soleRoute(narrowByAction(candidates, context));
     }
 
     const handled = this.#handlers.get(settings);
@@ -52,7 +48,7 @@ export class TopLevelElementDispatcher implements Dispatcher {
     // With no contract, an action of the usual forms `uri#name` and `uri/name` can still name a handler.
     const tail = action.replace(/^.*[#/:]/s, '');
     const guessed = !contract && tail !== first.name && handled?.(tail) && !handled('') ? [tail] : undefined;
-    const named = namedByAction(context)?.map(({ name }) => name) ?? guessed;
+    const named = operationsByAction(context)?.map(({ name }) => name) ?? guessed;
     if (named && !named.includes(operation)) throw actionConflict(action, named[0]!, operation);
     return { operation };
   }

@@ -1,16 +1,32 @@
-import { bodyIndexOf } from '../core/server/body-index.js';
-import { ConfigurationError } from '../core/http/transport-error.js';
-import type { BodyPart, Message } from '../core/message/message.js';
-import type { Dispatcher, Route, ServerContext, Settings } from '../core/plugins/context.js';
-import { SCHEMA_NAMESPACES } from '../schema/simple/built-in-types.js';
-import { derivesFrom } from '../schema/derivation.js';
-import { ValidationError } from '../schema/errors.js';
-import type { ElementDeclaration, Schema } from '../schema/model.js';
-import type { Operation } from '../wsdl/model.js';
-import type { XmlElement } from '../xml/element.js';
-import { formatName, type QName, resolveName, sameName } from '../xml/names.js';
-import { agreeWithAction, namedByAction, takingBody } from '../core/server/action.js';
+import {
+  bodyIndex,
+  derivesFrom,
+  formatName,
+  narrowByAction,
+  operationsByAction,
+  operationsByBody,
+  resolveName,
+  sameName,
+} from '../plugin.js';
+import {
+  type BodyPart,
+  type Dispatcher,
+  type ElementDeclaration,
+  type Message,
+  type Operation,
+  type QName,
+  type Route,
+  type Schema,
+  type ServerContext,
+  type Settings,
+  ValidationError,
+  type XmlElement,
+} from '../public.js';
+import { ConfigurationError } from '../support/errors.js';
 import { actionOf, findAmbiguities, soleRoute } from './ambiguity.js';
+
+/** Older stacks still use the namespaces of XML Schema's drafts. */
+const SCHEMA_INSTANCE = /^http:\/\/www\.w3\.org\/(?:2001|2000\/10|1999)\/XMLSchema-instance$/;
 
 /** Dispatches by the names and types of all the body's parts. The action breaks a tie. It needs a contract. */
 export class WireSignatureDispatcher implements Dispatcher {
@@ -22,7 +38,7 @@ export class WireSignatureDispatcher implements Dispatcher {
       );
     }
     const keyOf = (operation: Operation): string | undefined => {
-      const index = bodyIndexOf(contract, operation.version);
+      const index = bodyIndex(contract, operation.version);
       const first = operation.input.body[0]?.element;
       // Most operations have no rival, and their types need not be compiled.
       const rivals = first ? index.find(first)!.leading : index.withEmptyBody;
@@ -36,9 +52,9 @@ export class WireSignatureDispatcher implements Dispatcher {
   }
 
   dispatch(message: Message, context: ServerContext): Route | undefined {
-    const candidates = takingBody(message, context);
+    const candidates = operationsByBody(message, context);
     if (candidates.length === 0) return soleRoute(byOtherMeans(message, context));
-    if (candidates.length === 1) return soleRoute(agreeWithAction(candidates, context));
+    if (candidates.length === 1) return soleRoute(narrowByAction(candidates, context));
     const { schema } = context.settings.contract!;
     const given = (operation: Operation): readonly BodyPart[] =>
       operation.style === 'rpc' ? (message.body[0]!.element?.elements().map(asPart) ?? []) : message.body;
@@ -59,7 +75,7 @@ export class WireSignatureDispatcher implements Dispatcher {
       left,
       matching((declared, part) => derivesFrom(typeOf(part) ?? declared.type, declared.type)),
     );
-    left = agreeWithAction(left, context);
+    left = narrowByAction(left, context);
     left = narrow(
       left,
       matching((declared, part) => (typeOf(part) ?? declared.type) === declared.type),
@@ -81,7 +97,7 @@ function partsOf({ style, input }: Operation, schema: Schema): ElementDeclaratio
 
 function asPart(element: XmlElement): BodyPart {
   const attribute = element.attributes.find(
-    ({ name, namespace }) => name === 'type' && SCHEMA_NAMESPACES.includes(namespace.replace(/-instance$/, '')),
+    ({ name, namespace }) => name === 'type' && SCHEMA_INSTANCE.test(namespace),
   );
   const type: QName | undefined = attribute && resolveName(attribute.value, element);
   return { name: element.name, namespace: element.namespace, type };
@@ -98,6 +114,6 @@ function isValidFor({ defect, input }: Operation, message: Message): boolean {
 
 /** An operation whose body the contract fails to give is still found by its action, so that its defect is told. */
 const byOtherMeans = (message: Message, context: ServerContext): readonly Operation[] =>
-  (namedByAction(context) ?? context.settings.contract?.find(message.body[0]?.name ?? '') ?? []).filter(
+  (operationsByAction(context) ?? context.settings.contract?.find(message.body[0]?.name ?? '') ?? []).filter(
     (operation) => operation.input.body.length === 0 && operation.defect,
   );

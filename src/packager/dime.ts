@@ -1,11 +1,10 @@
 // A DIME record is a header of 12 bytes, then options, id, type and data, each padded to a multiple of 4 bytes.
 // A payload is one record, or a run of chunks of which only the first has an id and a type.
-import { type Attachment, showId } from '../core/message/attachment.js';
-import { ConfigurationError } from '../core/http/transport-error.js';
-import { clientFault } from '../core/message/fault.js';
+import { clientFault, SOAP_VERSIONS, versionOf } from '../plugin.js';
+import type { Attachment, CallContext, Payload, Serialized, Unpacked } from '../public.js';
+import { showId } from '../support/content-id.js';
+import { ConfigurationError } from '../support/errors.js';
 import { parseMediaType } from '../support/media-type.js';
-import type { CallContext, Payload, Serialized, Unpacked } from '../core/plugins/context.js';
-import { ENVELOPE_NS, MEDIA_TYPES, versionOf } from '../core/message/soap.js';
 import type { ByteSource } from './byte-source.js';
 import { parameter } from './mime-headers.js';
 import { type IncomingPart, partName, receive } from './receive.js';
@@ -70,7 +69,7 @@ async function* partsOf(source: ByteSource): AsyncGenerator<IncomingPart> {
 
 /** SOAP::Lite gives the envelope's namespace as a media type, so the format of the type decides nothing. */
 const envelopeTypeOf = ({ type }: Head): string =>
-  /^[\w.+-]+\/[\w.+-]*xml\b/i.test(type) ? type : MEDIA_TYPES[versionOf(type) ?? '1.1'];
+  /^[\w.+-]+\/[\w.+-]*xml\b/i.test(type) ? type : SOAP_VERSIONS[versionOf(type) ?? '1.1'].mediaType;
 
 async function readHead(source: ByteSource, name: string): Promise<Head> {
   if (!(await source.has(HEADER_BYTES))) throw cut(name);
@@ -114,7 +113,7 @@ const paddingOf = (size: number): Buffer => Buffer.alloc(padded(size) - size);
 
 export function writeDime(envelope: Envelope, given: readonly Attachment[], context: CallContext): Promise<Serialized> {
   const xml = bytesOf(envelope);
-  const type = ENVELOPE_NS[context.version];
+  const type = SOAP_VERSIONS[context.version].namespace;
   const segments = [
     writeHead({ flags: BEGINS, typeFormat: URI, id: `uuid:${crypto.randomUUID()}`, type, size: xml.length }),
     xml,

@@ -1,11 +1,10 @@
 import { unescape } from 'node:querystring';
-import { unbracket } from '../core/message/attachment.js';
-import { clientFault } from '../core/message/fault.js';
+import { clientFault, SOAP_VERSIONS } from '../plugin.js';
+import { XmlError } from '../public.js';
+import { unbracket } from '../support/content-id.js';
 import { parseMediaType, quoteHeader } from '../support/media-type.js';
-import { MEDIA_TYPES } from '../core/message/soap.js';
+import { quote } from '../support/quote.js';
 import { decoderFor } from '../xml/charset.js';
-import { XmlError } from '../xml/errors.js';
-import { quote } from '../xml/characters.js';
 import type { PartFields } from './receive.js';
 
 export const XOP_TYPE = 'application/xop+xml';
@@ -34,7 +33,8 @@ export function envelopeTypeOf(rootType: string | undefined, outer: Parameters):
   const root = parseMediaType(rootType);
   const inner = parseMediaType(root.parameters.get('type'));
   const info = parseMediaType(outer.get('start-info') ?? outer.get('type'));
-  const type = [root, inner, info].find(({ type }) => type !== '' && type !== XOP_TYPE)?.type ?? MEDIA_TYPES['1.1'];
+  const type =
+    [root, inner, info].find(({ type }) => type !== '' && type !== XOP_TYPE)?.type ?? SOAP_VERSIONS['1.1'].mediaType;
   const [action, other] = new Set([root, inner, info].flatMap(({ parameters }) => parameters.get('action') || []));
   // A gateway may have authorised by either one.
   if (other !== undefined) throw clientFault(`The message has two actions, ${quote(action)} and ${quote(other)}`);

@@ -1,10 +1,9 @@
 import { isUtf8 } from 'node:buffer';
-import { showId, unbracket } from '../core/message/attachment.js';
-import { clientFault } from '../core/message/fault.js';
+import { clientFault, SOAP_VERSIONS } from '../plugin.js';
+import type { CallContext, Payload, Unpacked } from '../public.js';
+import { showId, unbracket } from '../support/content-id.js';
 import { parseMediaType } from '../support/media-type.js';
-import type { CallContext, Payload, Unpacked } from '../core/plugins/context.js';
-import { MEDIA_TYPES } from '../core/message/soap.js';
-import { quote } from '../xml/characters.js';
+import { quote } from '../support/quote.js';
 import { type ByteSource, FILLER_BYTES } from './byte-source.js';
 import { envelopeTypeOf, fieldsOf, sameId } from './mime-headers.js';
 import { type IncomingPart, partName, receive } from './receive.js';
@@ -22,7 +21,8 @@ const LF = 0x0a;
 export function readMime(payload: Payload, context: CallContext, streamThreshold?: number): Promise<Unpacked> {
   const { parameters } = parseMediaType(payload.header('content-type'));
   // So that a message that breaks before its envelope is read gets a fault of its own version.
-  if (context.side === 'server' && parameters.get('type')?.startsWith(MEDIA_TYPES['1.2'])) context.version = '1.2';
+  if (context.side === 'server' && parameters.get('type')?.startsWith(SOAP_VERSIONS['1.2'].mediaType))
+    context.version = '1.2';
   return receive(payload, context, (source) => partsOf(source, parameters), streamThreshold);
 }
 

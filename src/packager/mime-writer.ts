@@ -1,6 +1,5 @@
-import type { Attachment } from '../core/message/attachment.js';
+import type { Attachment, CallContext, Serialized } from '../public.js';
 import { parseMediaType } from '../support/media-type.js';
-import type { CallContext, Serialized } from '../core/plugins/context.js';
 import { dispositionOf, parameter, XOP_TYPE } from './mime-headers.js';
 import { bytesOf, distinct, type Envelope, join, type Segment } from './send.js';
 

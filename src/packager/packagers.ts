@@ -1,10 +1,18 @@
 // The readers and writers load on first use, so a program that sees no attachment pays only for this file.
-import { Attachment, fitsHeader } from '../core/message/attachment.js';
-import { ConfigurationError } from '../core/http/transport-error.js';
+import {
+  Attachment,
+  type CallContext,
+  type Packager,
+  type Packing,
+  type Payload,
+  type ServerContext,
+  type Unpacked,
+} from '../public.js';
+import { fitsHeader } from '../support/content-id.js';
+import { ConfigurationError } from '../support/errors.js';
 import { parseMediaType } from '../support/media-type.js';
-import { checkOptionNames } from '../core/compose/settings.js';
-import type { CallContext, Packager, Packing, Payload, ServerContext, Unpacked } from '../core/plugins/context.js';
-import { quote } from '../xml/characters.js';
+import { checkOptions } from '../support/options.js';
+import { quote } from '../support/quote.js';
 
 function formatOf(payload: Payload): 'mime' | 'mtom' | 'dime' | undefined {
   const { type, parameters } = parseMediaType(payload.header('content-type'));
@@ -44,7 +52,7 @@ export class MtomPackager implements Packager {
   readonly #streamThreshold: number;
 
   constructor(options: MtomPackagerOptions = {}) {
-    checkOptionNames('MtomPackager', options, ['threshold', 'streamThreshold']);
+    checkOptions('MtomPackager', options, ['threshold', 'streamThreshold']);
     for (const [name, value = 0] of Object.entries(options)) {
       if (typeof value === 'number' && value >= 0) continue;
       throw new ConfigurationError(`MtomPackager: "${name}" must be a number of bytes, not ${quote(value)}.`);

@@ -1,8 +1,15 @@
-import { Attachment, AttachmentIndex, type AttachmentOptions, fitsHeader, showId } from '../core/message/attachment.js';
-import { TransportError } from '../core/http/transport-error.js';
-import { clientFault, SoapFault } from '../core/message/fault.js';
-import type { CallContext, Payload, Unpacked } from '../core/plugins/context.js';
-import { LimitError } from '../xml/errors.js';
+import { AttachmentIndex, clientFault } from '../plugin.js';
+import {
+  Attachment,
+  type AttachmentOptions,
+  type CallContext,
+  type Payload,
+  SoapFault,
+  TransportError,
+  type Unpacked,
+} from '../public.js';
+import { fitsHeader, showId } from '../support/content-id.js';
+import { LimitError } from '../support/errors.js';
 import { ByteSource, FILLER_BYTES } from './byte-source.js';
 import { type Range, Spool } from './spool.js';
 

@@ -1,9 +1,9 @@
 import { addAbortSignal } from 'node:stream';
-import { Attachment, showId } from '../core/message/attachment.js';
+import { Attachment, type CallContext, type Serialized } from '../public.js';
+import { showId } from '../support/content-id.js';
 import { readAll } from '../support/content.js';
-import { ConfigurationError } from '../core/http/transport-error.js';
-import type { CallContext, Serialized } from '../core/plugins/context.js';
-import { quote } from '../xml/characters.js';
+import { ConfigurationError } from '../support/errors.js';
+import { quote } from '../support/quote.js';
 
 /** A message up to this size is sent whole, so it can be compressed, redirected, and fail as a fault. */
 const WHOLE_BYTES = 1024 * 1024;

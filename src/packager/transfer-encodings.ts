@@ -1,5 +1,5 @@
-import { clientFault } from '../core/message/fault.js';
-import { quote } from '../xml/characters.js';
+import { clientFault } from '../plugin.js';
+import { quote } from '../support/quote.js';
 
 type Chunks = AsyncIterable<Buffer>;
 

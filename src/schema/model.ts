@@ -1,5 +1,4 @@
 import type { QName } from '../xml/names.js';
-import type { SimpleType } from './simple/simple-type.js';
 
 /** A simple or a complex type; `kind` tells which. */
 export type SchemaType = SimpleType | ComplexType;
@@ -93,4 +92,36 @@ export interface Schema {
   /** What `$type` holds for this type: `xs:int`, a bare name, or `{namespace}name` where two types share it. */
   typeKey(type: SchemaType): string;
   fields(type: ComplexType): Fields;
+}
+
+/** The facets in force on a simple type, its bases' included. Values are as the schema writes them. */
+export interface Facets {
+  readonly enumeration?: readonly string[];
+  /** A value must match every one. */
+  readonly patterns?: readonly string[];
+  readonly length?: number;
+  readonly minLength?: number;
+  readonly maxLength?: number;
+  readonly minInclusive?: string;
+  readonly maxInclusive?: string;
+  readonly minExclusive?: string;
+  readonly maxExclusive?: string;
+  readonly totalDigits?: number;
+  readonly fractionDigits?: number;
+}
+
+/** A simple type of a schema. */
+export interface SimpleType {
+  readonly kind: 'simple';
+  /** None for an anonymous type. */
+  readonly name: QName | undefined;
+  readonly base: SimpleType | undefined;
+  /** The nearest built-in type, as `int`; `anySimpleType` for a schema's own lists and unions. */
+  readonly builtIn: string;
+  readonly itemType: SimpleType | undefined;
+  readonly memberTypes: readonly SimpleType[] | undefined;
+  readonly facets: Facets;
+  readonly documentation: string | undefined;
+  /** Whether this text is a valid value. */
+  accepts(text: string): boolean;
 }

@@ -4,7 +4,7 @@ import { isStruct } from '../schema/values/rules.js';
 import type { FaultDefinition } from '../wsdl/model.js';
 import { XmlElement } from '../xml/element.js';
 import { formatName, isNcName, parseName } from '../xml/names.js';
-import { escapeXml, printable } from '../xml/characters.js';
+import { escapeXml, printable } from '../xml/write/escape.js';
 import type { EnvelopeWriter } from './envelope-writer.js';
 
 const CODES_12 = new Map([

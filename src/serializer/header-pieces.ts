@@ -1,10 +1,11 @@
 import { SoapData, SoapHeader } from '../core/message/data.js';
 import { ACTOR_ATTRIBUTE, ENVELOPE_NS } from '../core/message/soap.js';
 import { ValidationError } from '../schema/errors.js';
+import { quote } from '../support/quote.js';
+import { suggestName } from '../support/suggest.js';
 import { XmlElement } from '../xml/element.js';
 import type { XmlAttribute } from '../xml/events.js';
 import { parseName, sameName } from '../xml/names.js';
-import { quote, suggestName } from '../xml/characters.js';
 import type { EnvelopeWriter } from './envelope-writer.js';
 
 /** Adds the Header, if there is anything to put in it. */

@@ -1,9 +1,9 @@
-import { ConfigurationError } from '../core/http/transport-error.js';
-import { checkOptionNames } from '../core/compose/settings.js';
 import { SCHEMA_NAMESPACES } from '../schema/simple/built-in-types.js';
+import { ConfigurationError } from '../support/errors.js';
+import { checkOptions } from '../support/options.js';
+import { quote } from '../support/quote.js';
 import { encodeXml } from '../xml/charset.js';
 import { isNcName, parseName, XSD_NS } from '../xml/names.js';
-import { quote } from '../xml/characters.js';
 
 /** The options of `SoapSerializer`. */
 export interface SoapSerializerOptions {
@@ -51,8 +51,8 @@ const NAMES = Object.keys({
 /** The prefixes that values are written with, which must not hide the envelope's. */
 const RESERVED = /^(?:xml.*|xsi|xsd|xop|(?:ns|q)\d+)$/i;
 
-export function checkOptions(options: SoapSerializerOptions): void {
-  checkOptionNames('SoapSerializer', options, NAMES);
+export function checkSerializerOptions(options: SoapSerializerOptions): void {
+  checkOptions('SoapSerializer', options, NAMES);
   const { envelopePrefix = 'soap', encodingPrefix = 'soapenc', prefix, charset, references = 'separate' } = options;
   const refuse = (name: string, expected: string, got: unknown): never => {
     throw new ConfigurationError(`SoapSerializer: "${name}" must be ${expected}, not ${quote(got)}.`);

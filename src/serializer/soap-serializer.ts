@@ -1,13 +1,15 @@
 import { setImmediate } from 'node:timers/promises';
-import { quoteHeader } from '../support/media-type.js';
 import type { OutgoingMessage } from '../core/message/message.js';
-import type { CallContext, Externaliser, Serialized, Serializer } from '../core/plugins/context.js';
 import { ENVELOPE_NS, MEDIA_TYPES } from '../core/message/soap.js';
+import type { CallContext } from '../core/plugins/context.js';
+import type { Serialized } from '../core/plugins/packager.js';
+import type { Externaliser, Serializer } from '../core/plugins/serializer.js';
+import { quoteHeader } from '../support/media-type.js';
 import type { SoapVersion } from '../wsdl/model.js';
 import { encodeXml, isUtf8Name } from '../xml/charset.js';
 import { Snippet } from '../xml/write/writer.js';
 import { EnvelopeWriter, type Markup } from './envelope-writer.js';
-import { checkOptions, type SoapSerializerOptions } from './options.js';
+import { checkSerializerOptions, type SoapSerializerOptions } from './options.js';
 
 /** Writes SOAP 1.1 and 1.2 envelopes: by the contract where there is one, and else by the JavaScript values. */
 export class SoapSerializer implements Serializer {
@@ -18,7 +20,7 @@ export class SoapSerializer implements Serializer {
   readonly #recodeTo: string | undefined;
 
   constructor(options: SoapSerializerOptions = {}) {
-    checkOptions(options);
+    checkSerializerOptions(options);
     const { charset = 'utf-8', envelopePrefix: prefix = 'soap', readable } = options;
     const line = (depth: number): string => (readable ? `\n${'  '.repeat(depth)}` : '');
     const markup = (version: SoapVersion): Markup => ({

@@ -1,16 +1,11 @@
-import { LimitError } from '../xml/errors.js';
-import { startTimer } from '../core/compose/limits.js';
+import { BrokenStreamError, LimitError } from './errors.js';
+import { startTimer } from './timers.js';
 
 /** A message's body: text, bytes, or a stream of bytes such as a Node `Readable` or a web `ReadableStream`. */
 export type Content = string | Uint8Array | AsyncIterable<Uint8Array>;
 
 export const isWhole = (content: Content): content is string | Uint8Array =>
   typeof content === 'string' || content instanceof Uint8Array;
-
-export type Awaitable<T> = T | Promise<T>;
-
-export const isPromise = <T>(value: T | PromiseLike<T>): value is PromiseLike<T> =>
-  typeof (value as PromiseLike<T> | undefined)?.then === 'function';
 
 export async function* chunksOf(content: Content): AsyncGenerator<Uint8Array, void> {
   if (isWhole(content)) yield typeof content === 'string' ? Buffer.from(content) : content;
@@ -27,9 +22,6 @@ export async function readAll(content: Content, maximum = Infinity): Promise<Buf
   }
   return Buffer.concat(chunks, size);
 }
-
-/** The sender stopped before its message was whole. */
-export class BrokenStreamError extends Error {}
 
 /** A request's stream, which fails with `receiveTime` if it takes too long, even while it is silent. */
 export async function* withDeadline(

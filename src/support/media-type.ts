@@ -29,3 +29,7 @@ export const quoteHeader = (text: string): string =>
     .toWellFormed()
     .replace(/[^\x20-\x7E]+/g, encodeURIComponent)
     .replace(/["\\]/g, '\\$&')}"`;
+
+export const charsetOf = (contentType: string | null | undefined): string | undefined =>
+  parseMediaType(contentType).parameters.get('charset');
+

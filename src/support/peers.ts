@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { ConfigurationError } from '../core/http/transport-error.js';
+import { ConfigurationError } from './errors.js';
 
 const require = createRequire(import.meta.url);
 

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import type { AddressInfo, Server, Socket } from 'node:net';
 import type { TlsOptions } from 'node:tls';
-import { ConfigurationError } from '../core/http/transport-error.js';
-import { checkOptions } from '../core/compose/option-kinds.js';
-import { quote } from '../xml/characters.js';
+import { ConfigurationError } from '../support/errors.js';
+import { USUAL_KINDS } from '../support/option-kinds.js';
+import { checkOptions } from '../support/options.js';
+import { quote } from '../support/quote.js';
 import { urlHost } from './http/node-adapter.js';
 
 /** Checks the options of a transport that listens. */
@@ -13,7 +14,7 @@ export function checkListening(
   known: readonly string[],
   usualPort?: number,
 ): void {
-  checkOptions(owner, options, known);
+  checkOptions(owner, options, known, USUAL_KINDS);
   const { port = usualPort, tls } = options;
   if (tls && !((tls.key && tls.cert) ?? tls.pfx ?? tls.SNICallback ?? tls.pskCallback)) {
     throw new ConfigurationError(`${owner}: "tls" needs "key" and "cert", or "pfx".`);

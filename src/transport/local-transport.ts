@@ -1,5 +1,5 @@
-import type { ClientRequest, ClientResponse, ClientTransport, SoapRequest, SoapResponse } from '../core/plugins/context.js';
-import { requestHeaders } from './request-headers.js';
+import { requestHeaders } from '../plugin.js';
+import type { ClientRequest, ClientResponse, ClientTransport, SoapRequest, SoapResponse } from '../public.js';
 
 /** Takes a client's calls straight to a server object in the same process, through every stage but the network. */
 export class LocalTransport implements ClientTransport {

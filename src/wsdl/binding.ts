@@ -1,10 +1,10 @@
 import { SOAP_ENCODING_11 } from '../schema/compile/built-in-schemas.js';
+import { declaredName } from '../schema/compile/declarations.js';
+import { compileReachable, type SchemaSet } from '../schema/compile/schema-set.js';
+import type { SourceElement } from '../schema/compile/source.js';
 import { ANY_TYPE } from '../schema/derivation.js';
 import { ContractError } from '../schema/errors.js';
 import type { ComplexType, ElementDeclaration, Particle } from '../schema/model.js';
-import { compileReachable, type SchemaSet } from '../schema/compile/schema-set.js';
-import type { SourceElement } from '../schema/compile/source.js';
-import { declaredName } from '../schema/compile/declarations.js';
 import { declaredAction, defaultAction } from './addressing.js';
 import { type Definitions, soapChildren } from './definitions.js';
 import type { FaultDefinition, MessageDefinition, Operation, Part, SoapVersion } from './model.js';

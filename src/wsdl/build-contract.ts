@@ -1,6 +1,6 @@
-import { ContractError } from '../schema/errors.js';
 import { SchemaSet } from '../schema/compile/schema-set.js';
 import type { SourceElement } from '../schema/compile/source.js';
+import { ContractError } from '../schema/errors.js';
 import { addressingOf } from './addressing.js';
 import { BindingReader } from './binding.js';
 import { Contract } from './contract.js';

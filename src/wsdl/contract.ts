@@ -1,6 +1,7 @@
 import { ContractError } from '../schema/errors.js';
 import type { Schema } from '../schema/model.js';
-import { quote, suggestName } from '../xml/characters.js';
+import { quote } from '../support/quote.js';
+import { suggestName } from '../support/suggest.js';
 import type { ContractDocument, Operation, Port } from './model.js';
 import type { UntypedService } from './typing.js';
 

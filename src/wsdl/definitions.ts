@@ -1,5 +1,5 @@
-import { ContractError } from '../schema/errors.js';
 import type { SourceElement } from '../schema/compile/source.js';
+import { ContractError } from '../schema/errors.js';
 import { formatName } from '../xml/names.js';
 import type { SourceDocument } from './document.js';
 

@@ -1,12 +1,14 @@
 import { WSDL_NS } from '../schema/compile/built-in-schemas.js';
-import { SCHEMA_NAMESPACES } from '../schema/simple/built-in-types.js';
-import { ContractError } from '../schema/errors.js';
 import { parseSource, type SourceElement } from '../schema/compile/source.js';
-import { decodeXml } from '../xml/parse/decoder.js';
-import { LimitError, XmlError } from '../xml/errors.js';
+import { ContractError } from '../schema/errors.js';
+import { SCHEMA_NAMESPACES } from '../schema/simple/built-in-types.js';
+import { LimitError } from '../support/errors.js';
+import { quote } from '../support/quote.js';
+import { XmlError } from '../xml/errors.js';
 import type { XmlLimits } from '../xml/limits.js';
 import { formatName } from '../xml/names.js';
-import { escapeXml, quote } from '../xml/characters.js';
+import { decodeXml } from '../xml/parse/decoder.js';
+import { escapeXml } from '../xml/write/escape.js';
 
 const WSDL_2 = /^http:\/\/www\.w3\.org\/(ns|\d{4}\/\d\d)\/wsdl$/;
 const HTML = /^<(?:!doctype\s+html|html|head|body|meta|title|script)\b/i;

@@ -4,10 +4,11 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isBuiltInNamespace } from '../schema/compile/built-in-schemas.js';
 import { ContractError } from '../schema/errors.js';
 import { isStruct } from '../schema/values/rules.js';
-import { decodeXml } from '../xml/parse/decoder.js';
-import { LimitError } from '../xml/errors.js';
+import { LimitError } from '../support/errors.js';
+import { getOwn } from '../support/own-keys.js';
+import { quote } from '../support/quote.js';
 import type { XmlLimits } from '../xml/limits.js';
-import { getOwn, quote } from '../xml/characters.js';
+import { decodeXml } from '../xml/parse/decoder.js';
 import { type Reference, SourceDocument } from './document.js';
 
 /** A path, a URL, or the WSDL itself. `base` is the path or URL that its relative imports start from. */

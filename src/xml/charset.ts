@@ -1,8 +1,8 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import type iconvLite from 'iconv-lite';
+import { quote } from '../support/quote.js';
 import { XmlError } from './errors.js';
-import { quote } from './characters.js';
 
 /** Decodes chunk after chunk; no chunk marks the end. Answers `undefined` for bytes that the charset forbids. */
 export type ChunkDecoder = (bytes?: Buffer) => string | undefined;

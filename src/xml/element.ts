@@ -1,6 +1,6 @@
+import { getOwn } from '../support/own-keys.js';
 import { attributeOf, NO_ATTRIBUTES, type XmlAttribute, type XmlHandler } from './events.js';
 import { XML_NS } from './names.js';
-import { getOwn } from './characters.js';
 import { writeTree } from './write/write-tree.js';
 import { XmlWriter } from './write/writer.js';
 

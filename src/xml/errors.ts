@@ -12,15 +12,3 @@ export class XmlError extends Error {
   }
 }
 
-/** Input that goes past one of the `limits`. */
-export class LimitError extends Error {
-  override readonly name = 'LimitError';
-
-  constructor(
-    /** The key in `limits`. */
-    readonly limit: string,
-    readonly maximum: number,
-  ) {
-    super(`Limit exceeded: limits.${limit} is ${maximum}`);
-  }
-}

@@ -66,7 +66,7 @@ async function callWith(
 ) {
   const { version } = operationOf(contract, name, flags);
   const typings = new Typings(contract.schema);
-  let misfit: unknown;
+  let mismatch: unknown;
   for (const operation of contract.find(name).filter((one) => one.version === version)) {
     if (operation.defect) throw operation.defect;
     const { body, headers: parts } = operation.input;
@@ -75,10 +75,10 @@ async function callWith(
       return await client.call(uniqueName(contract, operation), fromJson(json, typings.ofBody(body)), options);
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
-      misfit ??= new Failure(`Nothing was sent. ${error.message}`, EXIT.invalid);
+      mismatch ??= new Failure(`Nothing was sent. ${error.message}`, EXIT.invalid);
     }
   }
-  throw misfit;
+  throw mismatch;
 }
 
 async function replyJson(reply: Reply, { output }: Operation, typings: Typings, full: boolean): Promise<unknown> {

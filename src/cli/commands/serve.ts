@@ -3,8 +3,8 @@ import { pathToFileURL } from 'node:url';
 import {
   createServer,
   type MiddlewareHooks,
-  type ServerContext,
   ModuleDispatcher,
+  type ServerContext,
   type ServerOptions,
 } from '../../index.js';
 import { createMock, type MockOptions } from '../../tools/mock.js';

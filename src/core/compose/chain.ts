@@ -1,18 +1,18 @@
+import { isClassSyntax } from '../../support/classes.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { charsetOf } from '../../support/media-type.js';
+import { isPromise } from '../../support/promises.js';
+import { quote } from '../../support/quote.js';
 import { encodeXml, isUtf8Name } from '../../xml/charset.js';
 import { decodeXml } from '../../xml/parse/decoder.js';
-import { quote } from '../../xml/characters.js';
-import { isClassSyntax } from './container.js';
-import { isPromise } from '../../support/content.js';
-import { ConfigurationError } from '../http/transport-error.js';
 import type { SoapFault } from '../message/fault.js';
-import { parseMediaType } from '../../support/media-type.js';
 import type { Message } from '../message/message.js';
-import type { CallContext, Middleware, MiddlewareHooks, Serialized, Settings, SoapResponse } from '../plugins/context.js';
+import type { CallContext, Settings } from '../plugins/context.js';
+import type { Middleware, MiddlewareHooks } from '../plugins/middleware.js';
+import type { Serialized } from '../plugins/packager.js';
+import type { SoapResponse } from '../plugins/transport.js';
 
 type Envelope = Serialized<string | Uint8Array>;
-
-export const charsetOf = (contentType: string | null | undefined): string | undefined =>
-  parseMediaType(contentType).parameters.get('charset');
 
 export const textOf = ({ content, contentType }: Envelope): string =>
   typeof content === 'string' ? content : decodeXml(content, charsetOf(contentType)).replace(/^\uFEFF/, '');
@@ -62,6 +62,7 @@ export class Chain<Context> {
   readonly keepXml: boolean;
   readonly inlineBinary: boolean;
   readonly observes: boolean;
+  readonly admits: boolean;
   readonly receives: boolean;
   readonly sends: boolean;
   private readonly all: readonly MiddlewareHooks<Context>[];
@@ -74,12 +75,22 @@ export class Chain<Context> {
         throw new ConfigurationError('Middleware cannot be a class: pass an instance of it.');
       }
       if (step?.prepare || step?.keepXml || step?.inlineBinary) return step;
-      if (step?.around || step?.receive || step?.send || step?.understands || step?.observe || step?.fault) return step;
+      if (
+        step?.around ||
+        step?.admit ||
+        step?.receive ||
+        step?.send ||
+        step?.understands ||
+        step?.observe ||
+        step?.fault
+      )
+        return step;
       throw new ConfigurationError(`Middleware must be a function (context, next), or have hooks; got ${quote(step)}.`);
     });
     this.wrapping = this.all.filter((step) => step.around);
     this.understands = this.all.flatMap((step) => step.understands ?? []);
     this.keepXml = this.all.some((step) => step.keepXml);
+    this.admits = this.all.some((step) => step.admit);
     this.receives = this.all.some((step) => step.receive);
     this.sends = this.all.some((step) => step.send);
     this.inlineBinary = this.all.some((step) => step.inlineBinary);
@@ -95,6 +106,10 @@ export class Chain<Context> {
 
   fault(fault: SoapFault, context: Context, report: Report<Context>): void {
     for (const step of this.all) reporting(() => step.fault?.(fault, context), context, report);
+  }
+
+  async admit(context: Context): Promise<void> {
+    for (const step of this.all) await step.admit?.(context);
   }
 
   async receive(message: Message, context: Context): Promise<void> {

@@ -1,19 +1,15 @@
+import { isPromise } from '../../support/promises.js';
 import { AttachmentValues } from '../message/attachment-values.js';
-import { type Attachment, requireParts } from '../message/attachment.js';
+import type { Attachment } from '../message/attachment.js';
+import type { OutgoingMessage } from '../message/message.js';
+import { requireParts } from '../message/mime-binding.js';
+import type { CallContext } from '../plugins/context.js';
+import type { Deserializer } from '../plugins/deserializer.js';
+import type { Packager, Packing, Serialized, Unpacked } from '../plugins/packager.js';
+import type { Serializer } from '../plugins/serializer.js';
+import type { Payload } from '../plugins/transport.js';
 import { type Chain, textOf, withText } from './chain.js';
 import type { Composer, Plugin } from './container.js';
-import { isPromise } from '../../support/content.js';
-import type { OutgoingMessage } from '../message/message.js';
-import type {
-  CallContext,
-  Deserializer,
-  Packager,
-  Packing,
-  Payload,
-  Serialized,
-  Serializer,
-  Unpacked,
-} from '../plugins/context.js';
 
 /** The plugins that a server and a client share. */
 export interface CodecOptions {
@@ -66,11 +62,11 @@ export class Codec<Context extends CallContext> {
     message: OutgoingMessage,
     context: Context,
     attachments: readonly Attachment[],
-    inKind?: Packager,
+    requestPackager?: Packager,
     sent?: (xml: string) => void,
   ): Serialized | PromiseLike<Serialized> {
     if (!message.fault) requireParts(message.definition?.[context.side === 'server' ? 'output' : 'input'], attachments);
-    const packing = (inKind ?? this.chosen)?.pack(context);
+    const packing = (requestPackager ?? this.chosen)?.pack(context);
     const values = new AttachmentValues(this.chain.inlineBinary ? undefined : packing);
     const rpc = message.definition ? message.definition.style === 'rpc' : true;
     if (!message.fault) context.trace?.(rpc ? 'method' : 'freeform', message.operation, message.value);

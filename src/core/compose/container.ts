@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import type * as Tsyringe from 'tsyringe';
 import type { DependencyContainer, Provider, ValueProvider } from 'tsyringe';
-import { quote } from '../../xml/characters.js';
-import { ConfigurationError } from '../http/transport-error.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { quote } from '../../support/quote.js';
 
 // tsyringe refuses to load without this polyfill, which users should not have to know about.
 const require = createRequire(import.meta.url);
@@ -38,10 +38,6 @@ const METHODS: Readonly<Record<Kind, readonly string[]>> = {
   dispatcher: ['dispatch'],
   serializer: ['serialize'],
 };
-
-/** Whether it was written with the `class` keyword. */
-export const isClassSyntax = (value: unknown): boolean =>
-  typeof value === 'function' && /^class\b/.test(Function.prototype.toString.call(value));
 
 export const isProvider = (value: unknown): value is Provider<unknown> =>
   typeof value === 'object' &&

@@ -1,6 +1,7 @@
+import { ConfigurationError } from '../../support/errors.js';
+import { quote } from '../../support/quote.js';
+import { suggestName } from '../../support/suggest.js';
 import { XML_LIMITS, type XmlLimits } from '../../xml/limits.js';
-import { quote, suggestName } from '../../xml/characters.js';
-import { ConfigurationError } from '../http/transport-error.js';
 
 /** Bounds on what is read. Each is on by default; `Infinity` lifts one. */
 export interface Limits extends XmlLimits {
@@ -49,9 +50,3 @@ export function resolveLimits(given?: Partial<Limits>): Limits {
   }
   return limits as unknown as Limits;
 }
-
-const LONGEST_TIMER = 2 ** 31 - 1;
-
-/** A timer that a time beyond its range never fires, where `setTimeout` would fire at once. */
-export const startTimer = (milliseconds: number, expire: () => void): NodeJS.Timeout | undefined =>
-  milliseconds > LONGEST_TIMER ? undefined : setTimeout(expire, milliseconds);

@@ -1,12 +1,11 @@
 import { SCALAR_PRESETS, type Scalars } from '../../schema/simple/scalars.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { USUAL_KINDS } from '../../support/option-kinds.js';
+import { checkOptions } from '../../support/options.js';
+import { quote } from '../../support/quote.js';
 import { Contract } from '../../wsdl/contract.js';
-import { quote } from '../../xml/characters.js';
-import { thresholdOf } from '../http/compression.js';
-import { ConfigurationError } from '../http/transport-error.js';
+import type { Settings } from '../plugins/context.js';
 import { type Limits, resolveLimits } from './limits.js';
-import type { ConnectionOptions, Settings } from '../plugins/context.js';
-
-export { checkOptionNames } from '../../support/options.js';
 
 /** The options about values that a server and a client share. */
 export interface ValueOptions<Service> {
@@ -36,42 +35,10 @@ export function resolveSettings(options: ValueOptions<unknown>, usual: Settings[
   return { contract, validation, scalars, limits: resolveLimits(options.limits) };
 }
 
-export const CONNECTION_OPTIONS = Object.keys({
-  timeout: 1,
-  signal: 1,
-  auth: 1,
-  tls: 1,
-  proxy: 1,
-  cookies: 1,
-  httpHeaders: 1,
-  maxRedirects: 1,
-  compression: 1,
-} satisfies Record<keyof ConnectionOptions, 1>);
-
-export function checkConnection({ timeout = 1, auth, compression = false }: ConnectionOptions): void {
-  thresholdOf(compression);
-  if (typeof timeout !== 'number' || !(timeout > 0)) {
-    throw new ConfigurationError(`"timeout" must be milliseconds above 0, or Infinity, not ${quote(timeout)}.`);
+/** Checks the options of a server, a client, a call or `loadWsdl`. */
+export function checkUsualOptions(owner: string, options: unknown, names: readonly string[]): void {
+  if (options instanceof Contract) {
+    throw new ConfigurationError(`${owner} takes an object of options, not a Contract: write { contract }.`);
   }
-  const { username, password, bearer } = Object(auth) as Record<string, unknown>;
-  const fits = bearer
-    ? typeof bearer === 'string' || typeof bearer === 'function'
-    : typeof username === 'string' && typeof password === 'string';
-  if (auth !== undefined && !fits) {
-    throw new ConfigurationError(
-      '"auth" must be { username, password } or { bearer }, with strings; "bearer" may be a function.',
-    );
-  }
-}
-
-const anonymous = new WeakMap<object, ConnectionOptions['tls']>();
-
-/** The options for another origin. Any header of the caller's may be a credential, and so is a client certificate. */
-export function withoutCredentials({ tls, ...options }: ConnectionOptions): ConnectionOptions {
-  // The same object each time, as connection pools are kept by it.
-  if (tls && !anonymous.has(tls)) {
-    const entries = Object.entries(tls).filter(([name]) => !/^(cert|key|pfx|servername|secureContext)$/.test(name));
-    anonymous.set(tls, Object.fromEntries(entries));
-  }
-  return { ...options, auth: undefined, httpHeaders: undefined, tls: tls && anonymous.get(tls) };
+  checkOptions(owner, options, names, USUAL_KINDS);
 }

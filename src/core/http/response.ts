@@ -1,10 +1,10 @@
-import { decodeXml } from '../../xml/parse/decoder.js';
-import { charsetOf } from '../compose/chain.js';
-import { decompress } from './compression.js';
 import { type Content, readAll } from '../../support/content.js';
-import type { SoapResponse } from '../plugins/context.js';
+import { charsetOf } from '../../support/media-type.js';
+import { decodeXml } from '../../xml/parse/decoder.js';
+import type { SoapResponse } from '../plugins/transport.js';
+import { decompress } from './content-encoding.js';
 
-export class Answer implements SoapResponse {
+export class ServerResponse implements SoapResponse {
   readonly content: SoapResponse['content'];
 
   constructor(
@@ -24,8 +24,8 @@ export class Answer implements SoapResponse {
   }
 }
 
-export const plainAnswer = (status: number, text: string, headers?: Record<string, string>): Answer =>
-  new Answer(
+export const textResponse = (status: number, text: string, headers?: Record<string, string>): ServerResponse =>
+  new ServerResponse(
     status,
     { 'content-type': 'text/plain; charset=utf-8', 'x-content-type-options': 'nosniff', ...headers },
     `${text}\n`,

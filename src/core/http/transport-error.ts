@@ -1,5 +1,3 @@
-export { ConfigurationError } from '../../support/options.js';
-
 /** What a `TransportError` is made from. */
 export interface TransportErrorOptions extends ErrorOptions {
   code?: string | undefined;

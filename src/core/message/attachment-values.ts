@@ -1,5 +1,6 @@
+import type { Packing } from '../plugins/packager.js';
+import type { Externaliser } from '../plugins/serializer.js';
 import { Attachment } from './attachment.js';
-import type { Externaliser, Packing } from '../plugins/context.js';
 
 const INCLUDE = /<xop:Include\s[^>]*href="([^"]*)"[^>]*\/>/g;
 

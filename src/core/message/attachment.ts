@@ -1,13 +1,12 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
-import { ValidationError } from '../../schema/errors.js';
-import type { MessageDefinition } from '../../wsdl/model.js';
-import { quote, shorten } from '../../xml/characters.js';
+import { fitsHeader, showId, unbracket } from '../../support/content-id.js';
 import { chunksOf, type Content, isWhole, readAll } from '../../support/content.js';
-import { ConfigurationError } from '../http/transport-error.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { checkOptions } from '../../support/options.js';
+import { quote } from '../../support/quote.js';
 import { clientFault } from './fault.js';
-import { checkOptionNames } from '../compose/settings.js';
 
 /** What an `Attachment` is made from. */
 export interface AttachmentOptions {
@@ -42,7 +41,7 @@ export class Attachment {
   #opened = false;
 
   constructor(options: AttachmentOptions) {
-    checkOptions(options);
+    checkAttachment(options);
     const { content, contentId, contentType, filename, location, part, size } = options;
     const id = unbracket(contentId ?? '') || `${crypto.randomUUID()}@soapwright`;
     this.contentId = part && partIn(id) !== part ? `${encodeURIComponent(part)}=${id}` : id;
@@ -111,7 +110,7 @@ export class Attachment {
   }
 }
 
-function checkOptions(options: AttachmentOptions): void {
+function checkAttachment(options: AttachmentOptions): void {
   const refuse = (name: keyof AttachmentOptions, expected: string): never => {
     throw new ConfigurationError(`Attachment: "${name}" must be ${expected}, not ${quote(options?.[name])}.`);
   };
@@ -119,7 +118,7 @@ function checkOptions(options: AttachmentOptions): void {
   if (typeof content !== 'function' && !isWhole(content) && !(Symbol.asyncIterator in Object(content))) {
     refuse('content', 'text, bytes, a stream or a function that gives one');
   }
-  checkOptionNames('Attachment', options, OPTION_NAMES);
+  checkOptions('Attachment', options, OPTION_NAMES);
   for (const name of ['contentId', 'contentType', 'location', 'part'] as const) {
     const text = options[name] ?? '';
     if (typeof text !== 'string' || !fitsHeader(text)) refuse(name, 'text with no control characters');
@@ -128,14 +127,6 @@ function checkOptions(options: AttachmentOptions): void {
   const { size = 0 } = options;
   if (!Number.isSafeInteger(size) || size < 0) refuse('size', 'a number of bytes');
 }
-
-/** Whether the text can stand in a header without ending it. */
-export const fitsHeader = (text: string): boolean => !/[\p{Cc}\p{Cs}]/u.test(text);
-
-export const unbracket = (id: string): string => id.trim().replace(/^<(.*)>$/s, '$1');
-
-/** An id in an error. Ids are often longer than what `quote` shows, and differ only at the end. */
-export const showId = (id: string): string => JSON.stringify(shorten(id, 200));
 
 function baseName(path: string): string | undefined {
   const last = path.split(/[/\\]/).at(-1)!.toWellFormed();
@@ -152,7 +143,7 @@ function unescapeUrl(text: string): string {
 }
 
 /** The WSDL part that a content id names, in the form of the WS-I Attachments Profile. */
-const partIn = (id: string): string => unescapeUrl(/^[^=]*(?==)/.exec(id)?.[0] ?? '');
+export const partIn = (id: string): string => unescapeUrl(/^[^=]*(?==)/.exec(id)?.[0] ?? '');
 
 /** Finds attachments by reference, however the peer has escaped or bracketed either side. */
 export class AttachmentIndex {
@@ -187,28 +178,4 @@ export class AttachmentIndex {
   #absolute(location: string): string {
     return URL.canParse(location, this.base) ? new URL(location, this.base).href : location;
   }
-}
-
-/** Gives received attachments their `part`, by the MIME binding. */
-export function nameParts(definition: MessageDefinition | undefined, attachments: readonly Attachment[]): void {
-  if (!definition?.attachments.length) return;
-  const parts = definition.attachments;
-  const named = parts.map(({ name }) =>
-    attachments.find(({ contentId }) => partIn(contentId) === name || contentId === name),
-  );
-  // Peers older than the Attachments Profile name no part, and keep the order.
-  const found = !named.some(Boolean) && parts.length === attachments.length ? attachments : named;
-  parts.forEach(({ name }, i) => found[i] && Object.assign(found[i], { part: name }));
-}
-
-/** Refuses a message that lacks a part of its MIME binding. */
-export function requireParts(
-  definition: MessageDefinition | undefined,
-  attachments: readonly Attachment[],
-  blame = (error: ValidationError): unknown => error,
-): void {
-  if (!definition?.attachments.length) return;
-  const missing = definition.attachments.find(({ name }) => !attachments.some(({ part }) => part === name));
-  if (missing)
-    throw blame(new ValidationError(definition.name, `expected an attachment for the part "${missing.name}"`));
 }

@@ -1,7 +1,7 @@
+import { checkOptions } from '../../support/options.js';
 import type { XmlElement } from '../../xml/element.js';
 import { parseName } from '../../xml/names.js';
 import { parseXml } from '../../xml/parse/tree-builder.js';
-import { checkOptionNames } from '../compose/settings.js';
 
 /** Where SOAP::Lite puts the types of objects, and the header that brings an object's new state back. */
 export const PERL_TYPES_NS = 'http://namespaces.soaplite.com/perl';
@@ -58,7 +58,7 @@ export class SoapData {
     const header = this instanceof SoapHeader;
     const owner = header ? 'SoapHeader' : 'SoapData';
     if (typeof options !== 'object' || !options) throw new TypeError(`${owner} takes an object, as { name, value }`);
-    checkOptionNames(owner, options, header ? HEADER_OPTIONS : DATA_OPTIONS);
+    checkOptions(owner, options, header ? HEADER_OPTIONS : DATA_OPTIONS);
     const name = options.name === undefined ? undefined : parseName(options.name);
     this.name = name?.name;
     this.value = options.value;

@@ -75,7 +75,7 @@ export function received(fault: SoapFault, status: number): SoapFault {
  * The fault as a server may send it. The status and headers of one that was received belong to the other exchange, and
  * may hold its session. So does a complaint about the envelope, which this server's caller did not write.
  */
-export function forOwnCaller(fault: SoapFault): SoapFault {
+export function withoutForeignDetails(fault: SoapFault): SoapFault {
   if (!RECEIVED.has(fault)) return fault;
   const { code, subcodes, message, role, detail } = fault;
   const own = /^(MustUnderstand|VersionMismatch|DataEncodingUnknown)$/.test(code) ? 'Server' : code;

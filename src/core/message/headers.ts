@@ -1,6 +1,7 @@
+import { setOwn } from '../../support/own-keys.js';
+import { shorten } from '../../support/quote.js';
 import { XmlElement } from '../../xml/element.js';
 import { formatName, type QName } from '../../xml/names.js';
-import { setOwn, shorten } from '../../xml/characters.js';
 import { SoapHeader, SoapValues } from './data.js';
 import { SoapFault } from './fault.js';
 import type { HeaderBlock } from './message.js';

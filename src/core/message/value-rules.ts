@@ -1,5 +1,5 @@
-import { scalarFinder } from '../../schema/simple/scalars.js';
 import { SchemaSet } from '../../schema/compile/schema-set.js';
+import { scalarFinder } from '../../schema/simple/scalars.js';
 import type { ValueRules } from '../../schema/values/rules.js';
 import type { Settings } from '../plugins/context.js';
 

@@ -70,7 +70,7 @@ function append<T>(lists: Map<string, T[]>, key: string, item: T): T {
 
 const indexes = new WeakMap<Contract<unknown>, Partial<Record<SoapVersion, BodyIndex>>>();
 
-export function bodyIndexOf(contract: Contract<unknown>, version: SoapVersion): BodyIndex {
+export function bodyIndex(contract: Contract<unknown>, version: SoapVersion): BodyIndex {
   let byVersion = indexes.get(contract);
   if (!byVersion) indexes.set(contract, (byVersion = {}));
   return (byVersion[version] ??= new BodyIndex(contract, version));

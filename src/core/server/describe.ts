@@ -1,8 +1,8 @@
+import { ConfigurationError } from '../../support/errors.js';
 import type { Contract } from '../../wsdl/contract.js';
 import type { ContractDocument } from '../../wsdl/model.js';
-import { ConfigurationError } from '../http/transport-error.js';
-import type { SoapRequest, SoapResponse } from '../plugins/context.js';
-import { Answer, plainAnswer } from '../http/response.js';
+import { ServerResponse, textResponse } from '../http/response.js';
+import type { SoapRequest, SoapResponse } from '../plugins/transport.js';
 
 /** Answers a browser's GET, or passes with `undefined`. `servicePage` from `soapwright/tools` is one. */
 export type Page = (
@@ -53,17 +53,17 @@ export async function describe(
       const { documents } = contract;
       const query = `?${asked[0].toLowerCase()}${asked[1] && `=${asked[1]}`}`;
       const document = documents.find((candidate) => queryFor(documents, candidate) === query);
-      if (!document) return plainAnswer(404, 'The contract has no such document.');
+      if (!document) return textResponse(404, 'The contract has no such document.');
       const address = publicUrl ?? `${url.protocol}//${url.host}${url.pathname}`;
       const link = (target: ContractDocument): string =>
         address + queryFor(documents, target).replace('?', address.includes('?') ? '&' : '?');
-      return new Answer(200, { 'content-type': 'text/xml; charset=utf-8' }, document.render(link, address));
+      return new ServerResponse(200, { 'content-type': 'text/xml; charset=utf-8' }, document.render(link, address));
     }
     const shown = asked ? undefined : await page?.({ url, header: (name) => request.header(name) }, contract);
-    if (shown) return new Answer(200, { ...shown.headers }, shown.content);
+    if (shown) return new ServerResponse(200, { ...shown.headers }, shown.content);
   }
   const described = contract !== undefined && wsdl;
-  return plainAnswer(405, `Send SOAP requests with POST.${described ? ' The contract is at ?wsdl.' : ''}`, {
+  return textResponse(405, `Send SOAP requests with POST.${described ? ' The contract is at ?wsdl.' : ''}`, {
     allow: described ? 'POST, GET, HEAD' : 'POST',
   });
 }

@@ -1,22 +1,22 @@
-import type { Awaitable } from '../../support/content.js';
-import { ConfigurationError } from '../http/transport-error.js';
+import { ConfigurationError } from '../../support/errors.js';
+import type { Awaitable } from '../../support/promises.js';
 import { SoapFault } from '../message/fault.js';
-import type { MiddlewareHooks, Principal, ServerContext } from '../plugins/context.js';
-import { quote } from '../../xml/characters.js';
+import type { Principal, ServerContext } from '../plugins/context.js';
+import type { MiddlewareHooks } from '../plugins/middleware.js';
 
 /** What the access middleware of one call tell each other. */
 interface Gate {
   /** The values for `WWW-Authenticate`. */
   readonly challenges: string[];
   /** Whether `authorize` will decide about a caller with no credentials. */
-  judged: boolean;
+  hasAuthorizer: boolean;
 }
 
 const gates = new WeakMap<ServerContext, Gate>();
 
 export function gateOf(context: ServerContext): Gate {
   let gate = gates.get(context);
-  if (!gate) gates.set(context, (gate = { challenges: [], judged: false }));
+  if (!gate) gates.set(context, (gate = { challenges: [], hasAuthorizer: false }));
   return gate;
 }
 
@@ -34,26 +34,8 @@ export const credentialsNeeded = (context: ServerContext): SoapFault =>
 
 /** Turns away a caller whom nothing has identified, unless `authorize` is there to decide. */
 function requirePrincipal(context: ServerContext, next: () => Promise<unknown>): Promise<unknown> {
-  if (!context.principal && !gateOf(context).judged) throw credentialsNeeded(context);
+  if (!context.principal && !gateOf(context).hasAuthorizer) throw credentialsNeeded(context);
   return next();
-}
-
-/** What a user's callback gave. `true` is refused, as a callback that gives it may also give "false". */
-export function checkPrincipal(owner: string, found: unknown): Principal | undefined {
-  if (!found) return undefined;
-  const { name, roles = [] } = found as Principal;
-  if (typeof name === 'string' && isNames(roles)) return found as Principal;
-  throw new TypeError(`${owner} must give { name, roles? } or undefined; got ${quote(found)}`);
-}
-
-export const isNames = (value: unknown): value is readonly string[] =>
-  Array.isArray(value) && value.every((item) => typeof item === 'string');
-
-export function requireOneOf(owner: string, options: object, table: string): void {
-  const { [table]: given, verify } = options as Record<string, unknown>;
-  if ((given === undefined) === (verify === undefined) || (verify !== undefined && typeof verify !== 'function')) {
-    throw new ConfigurationError(`${owner} needs either ${quote(table)} or the function "verify".`);
-  }
 }
 
 /** On a client it would refuse each call before it is sent, with a fault that looks like the service's. */

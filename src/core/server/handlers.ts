@@ -1,14 +1,17 @@
 import type { DependencyContainer } from 'tsyringe';
+import { isClassSyntax } from '../../support/classes.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { quote, shorten } from '../../support/quote.js';
+import { suggestName } from '../../support/suggest.js';
 import type { Contract } from '../../wsdl/contract.js';
 import type { Operation } from '../../wsdl/model.js';
 import type { OperationTypes, ServiceTypes, UntypedService } from '../../wsdl/typing.js';
 import type { XmlElement } from '../../xml/element.js';
-import { quote, shorten, suggestName } from '../../xml/characters.js';
-import { type Composer, instantiate, isClassSyntax, isProvider, Tokens } from '../compose/container.js';
+import { type Composer, instantiate, isProvider, Tokens } from '../compose/container.js';
 import type { SoapHeader, SoapValues } from '../message/data.js';
-import { ConfigurationError } from '../http/transport-error.js';
 import { SoapFault } from '../message/fault.js';
-import type { Handler, ServerContext } from '../plugins/context.js';
+import type { ServerContext } from '../plugins/context.js';
+import type { Handler } from '../plugins/dispatcher.js';
 
 /** Any header can be sent or read by its `{namespace}name`. */
 type UndeclaredHeaders = { [name: `{${string}}${string}`]: unknown };
@@ -133,8 +136,8 @@ export class HandlerTable {
     const own = Object.keys(object).filter((name) => methods[name] !== undefined);
     const functions = own.filter((name) => typeof methods[name] === 'function');
     const isOperation = (name: string): boolean => Boolean(this.contract?.find(name).length);
-    const misfit = own.find((name) => !functions.includes(name) && isOperation(name));
-    if (misfit) throw new ConfigurationError(`The handler ${quote(misfit)} must be a function.`);
+    const mismatch = own.find((name) => !functions.includes(name) && isOperation(name));
+    if (mismatch) throw new ConfigurationError(`The handler ${quote(mismatch)} must be a function.`);
 
     const prototype: unknown = Object.getPrototypeOf(object);
     if (prototype !== null && prototype !== Object.prototype) {

@@ -1,23 +1,27 @@
+import { isWhole, withDeadline } from '../../support/content.js';
+import { LimitError } from '../../support/errors.js';
+import { parseMediaType } from '../../support/media-type.js';
+import { isPromise } from '../../support/promises.js';
+import { quote, shorten } from '../../support/quote.js';
+import { startTimer } from '../../support/timers.js';
 import type { Operation, SoapVersion } from '../../wsdl/model.js';
-import { LimitError } from '../../xml/errors.js';
 import { formatName, type QName, sameName } from '../../xml/names.js';
-import { quote, shorten } from '../../xml/characters.js';
-import { nameParts, requireParts } from '../message/attachment.js';
 import type { Chain } from '../compose/chain.js';
 import type { Codec } from '../compose/codec.js';
-import { decompress } from '../http/compression.js';
-import { isPromise, isWhole, withDeadline } from '../../support/content.js';
+import { decompress } from '../http/content-encoding.js';
 import { SoapHeader, SoapValues } from '../message/data.js';
 import { clientFault, SoapFault } from '../message/fault.js';
-import { type HandlerTable, notImplemented } from './handlers.js';
 import { liftHeaders, requireUnderstood } from '../message/headers.js';
-import { startTimer } from '../compose/limits.js';
-import { parseMediaType } from '../../support/media-type.js';
 import type { Message } from '../message/message.js';
-import type { Dispatcher, Payload, Route, ServerContext, Settings, Unpacked } from '../plugins/context.js';
-import type { ServerCall } from './server-call.js';
+import { nameParts, requireParts } from '../message/mime-binding.js';
 import { MEDIA_TYPES } from '../message/soap.js';
-import { blameCaller, versionMismatch } from './to-fault.js';
+import type { ServerContext, Settings } from '../plugins/context.js';
+import type { Dispatcher, Route } from '../plugins/dispatcher.js';
+import type { Unpacked } from '../plugins/packager.js';
+import type { Payload } from '../plugins/transport.js';
+import { type HandlerTable, notImplemented } from './handlers.js';
+import type { ServerCall } from './server-call.js';
+import { toClientFault, versionMismatch } from './to-fault.js';
 
 export interface PipelineParts {
   readonly settings: Settings;
@@ -52,6 +56,7 @@ export class Pipeline {
     let message: Message;
     try {
       let payload: Unpacked = this.open(call);
+      if (chain.admits) await chain.admit(call);
       const packed = codec.unpack(payload, call);
       if (packed) {
         payload = call.unpacked = await packed.unpacked;
@@ -123,7 +128,7 @@ export class Pipeline {
 
   private readingFault(error: unknown, call: ServerCall): unknown {
     if (error instanceof SoapFault && error.code === 'VersionMismatch') return this.mismatch(call, error.message);
-    return blameCaller(error);
+    return toClientFault(error);
   }
 
   /** A SOAP 1.1 node could not read a 1.2 fault, and a 1.1 service cannot write one. */
@@ -175,7 +180,7 @@ function invoke(call: ServerCall): unknown {
     throw new SoapFault({ message, cause: defect });
   }
   const input = call.input as Record<string, unknown>;
-  requireParts(definition?.input, call.attachments, blameCaller);
+  requireParts(definition?.input, call.attachments, toClientFault);
   const headers = call.trace || definition?.input.headers.length ? call.headers : undefined;
   if (!handler) throw notImplemented(operation);
   call.trace?.('headers', headers);

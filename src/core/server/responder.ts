@@ -1,12 +1,14 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
+import { compress, negotiate } from '../../support/compression.js';
+import { isPromise } from '../../support/promises.js';
 import type { Chain } from '../compose/chain.js';
 import type { Codec } from '../compose/codec.js';
-import { compress, negotiate } from '../http/compression.js';
-import { isPromise } from '../../support/content.js';
+import { ServerResponse, textResponse } from '../http/response.js';
 import { SoapFault } from '../message/fault.js';
 import type { OutgoingMessage } from '../message/message.js';
-import type { Serialized, ServerContext, SoapRequest, SoapResponse } from '../plugins/context.js';
-import { Answer, plainAnswer } from '../http/response.js';
+import type { ServerContext } from '../plugins/context.js';
+import type { Serialized } from '../plugins/packager.js';
+import type { SoapRequest, SoapResponse } from '../plugins/transport.js';
 import type { ServerCall } from './server-call.js';
 import { intendedFault } from './to-fault.js';
 
@@ -31,7 +33,7 @@ export class Responder {
 
   value(call: ServerCall, value: unknown): SoapResponse | PromiseLike<SoapResponse> {
     if (call.definition && !call.definition.output)
-      return new Answer(202, httpHeaders({}, call.responseHttpHeaders), '');
+      return new ServerResponse(202, httpHeaders({}, call.responseHttpHeaders), '');
     return this.write(call, value, undefined, call.responseHeaders);
   }
 
@@ -56,7 +58,7 @@ export class Responder {
         for (const name of Object.keys(call.responseHttpHeaders)) delete call.responseHttpHeaders[name];
       }
     }
-    return plainAnswer(500, `Internal server error (reference ${id})`);
+    return textResponse(500, `Internal server error (reference ${id})`);
   }
 
   private write(
@@ -80,7 +82,7 @@ export class Responder {
     const answer = (serialized: Serialized): SoapResponse => {
       if (serialized?.content === undefined) throw new TypeError('A serializer must return { contentType, content }');
       const all = httpHeaders({ 'content-type': serialized.contentType }, call.responseHttpHeaders);
-      return new Answer(serialized.status ?? status, httpHeaders(all, fault?.httpHeaders), serialized.content);
+      return new ServerResponse(serialized.status ?? status, httpHeaders(all, fault?.httpHeaders), serialized.content);
     };
     return isPromise(written) ? written.then(answer) : answer(written);
   }
@@ -109,6 +111,6 @@ export function compressed(
   if (!coding) return response;
   const vary = headers.vary ? `${headers.vary}, Accept-Encoding` : 'Accept-Encoding';
   return compress(content, coding).then(
-    (bytes) => new Answer(status, { ...headers, 'content-encoding': coding, vary }, bytes),
+    (bytes) => new ServerResponse(status, { ...headers, 'content-encoding': coding, vary }, bytes),
   );
 }

@@ -1,11 +1,14 @@
+import { LimitError } from '../../support/errors.js';
 import type { Operation, SoapVersion } from '../../wsdl/model.js';
-import { LimitError } from '../../xml/errors.js';
 import type { Attachment } from '../message/attachment.js';
 import { addressedTo, type SoapHeaders } from '../message/headers.js';
 import type { HeaderBlock, Message } from '../message/message.js';
-import type { Handler, Packager, Principal, ServerContext, Settings, SoapRequest, Unpacked } from '../plugins/context.js';
-import { blameCaller } from './to-fault.js';
+import type { Principal, ServerContext, Settings } from '../plugins/context.js';
+import type { Handler } from '../plugins/dispatcher.js';
+import type { Packager, Unpacked } from '../plugins/packager.js';
+import type { SoapRequest } from '../plugins/transport.js';
 import type { Tracer } from '../trace/trace.js';
+import { toClientFault } from './to-fault.js';
 
 /** What all the calls of one server share. */
 export interface ServerState {
@@ -64,7 +67,7 @@ export class ServerCall implements ServerContext {
       // Before dispatch the definition is not known, so the value must not be kept.
       return this.operation ? (this.#input = value) : value;
     } catch (error) {
-      throw blameCaller(error);
+      throw toClientFault(error);
     }
   }
 
@@ -83,7 +86,7 @@ export class ServerCall implements ServerContext {
       const headers = this.#headers ?? this.message?.readHeaders?.(this.blocks, this.definition?.input) ?? {};
       return this.operation ? (this.#headers = headers) : headers;
     } catch (error) {
-      throw blameCaller(error);
+      throw toClientFault(error);
     }
   }
 

@@ -1,32 +1,25 @@
 import type { DependencyContainer, Provider } from 'tsyringe';
+import { type Compression, thresholdOf } from '../../support/compression.js';
+import { afterStream } from '../../support/content.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { isPromise } from '../../support/promises.js';
 import type { ServiceTypes, UntypedService } from '../../wsdl/typing.js';
 import { formatName, parseName } from '../../xml/names.js';
 import { Chain, prepared } from '../compose/chain.js';
 import { Codec, type CodecDefaults, type CodecOptions } from '../compose/codec.js';
-import { type Compression, thresholdOf } from '../http/compression.js';
 import { Composer, type Injectable, type Plugin } from '../compose/container.js';
-import { afterStream, isPromise } from '../../support/content.js';
-import { checkDescribing, describe, type DescribeOptions } from './describe.js';
-import { ConfigurationError } from '../http/transport-error.js';
-import { type Handlers, HandlerTable } from './handlers.js';
-import { checkOptions } from '../compose/option-kinds.js';
-import { resolveSettings, type ValueOptions } from '../compose/settings.js';
-import { Pipeline } from './pipeline.js';
-import type {
-  Dispatcher,
-  Handler,
-  Middleware,
-  ServerContext,
-  Settings,
-  SoapRequest,
-  SoapResponse,
-  Transport,
-  TransportHost,
-} from '../plugins/context.js';
-import { compressed, type ErrorReport, type Report, Responder } from './responder.js';
-import { Answer, plainAnswer } from '../http/response.js';
-import { ServerCall, type ServerState } from './server-call.js';
+import { checkUsualOptions, resolveSettings, type ValueOptions } from '../compose/settings.js';
+import { ServerResponse, textResponse } from '../http/response.js';
+import type { ServerContext, Settings } from '../plugins/context.js';
+import type { Dispatcher, Handler } from '../plugins/dispatcher.js';
+import type { Middleware } from '../plugins/middleware.js';
+import type { SoapRequest, SoapResponse, Transport, TransportHost } from '../plugins/transport.js';
 import { createTracer, type TraceOptions } from '../trace/trace.js';
+import { checkDescribing, describe, type DescribeOptions } from './describe.js';
+import { type Handlers, HandlerTable } from './handlers.js';
+import { Pipeline } from './pipeline.js';
+import { compressed, type ErrorReport, type Report, Responder } from './responder.js';
+import { ServerCall, type ServerState } from './server-call.js';
 
 /** An instance of a handler class. With no types to check it by, any object will do. */
 type HandlerObject<Service extends ServiceTypes<Service>> = string extends keyof Service ? object : Handlers<Service>;
@@ -138,7 +131,7 @@ export class ComposedServer implements Server {
   #whenIdle: (() => void) | undefined;
 
   constructor(options: ServerOptions, defaults: ServerDefaults) {
-    checkOptions('createServer', options, OPTION_NAMES);
+    checkUsualOptions('createServer', options, OPTION_NAMES);
     checkDescribing(options);
     const settings = resolveSettings(options, 'strict');
     const composer = new Composer(options.container, settings);
@@ -215,7 +208,7 @@ export class ComposedServer implements Server {
       response = compressed(response, request, this.#threshold);
       if (isPromise(response)) response = await response;
     } catch (error) {
-      response = plainAnswer(500, `Internal server error (reference ${this.#report(error, call)})`);
+      response = textResponse(500, `Internal server error (reference ${this.#report(error, call)})`);
     }
     observed?.(response);
     call.release();
@@ -233,7 +226,7 @@ export class ComposedServer implements Server {
     if (content instanceof Uint8Array || call.request.signal?.aborted) await dispose();
     if (content instanceof Uint8Array) return response;
     call.request.signal?.addEventListener('abort', () => void dispose(), { once: true });
-    return new Answer(status, headers, afterStream(content, dispose));
+    return new ServerResponse(status, headers, afterStream(content, dispose));
   }
 
   async #stopTransports(): Promise<void> {

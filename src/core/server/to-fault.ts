@@ -1,10 +1,11 @@
 import { ValidationError } from '../../schema/errors.js';
+import { BrokenStreamError, LimitError } from '../../support/errors.js';
+import { isPromise } from '../../support/promises.js';
 import type { SoapVersion } from '../../wsdl/model.js';
 import { XmlElement } from '../../xml/element.js';
-import { LimitError, XmlError } from '../../xml/errors.js';
-import { BrokenStreamError, isPromise } from '../../support/content.js';
+import { XmlError } from '../../xml/errors.js';
 import { parseFragment, SoapData } from '../message/data.js';
-import { clientFault, forOwnCaller, readFault, SoapFault } from '../message/fault.js';
+import { clientFault, readFault, SoapFault, withoutForeignDetails } from '../message/fault.js';
 import { naming } from '../message/headers.js';
 import { ENVELOPE_NS, versionOf } from '../message/soap.js';
 
@@ -20,7 +21,7 @@ const APPLICATION_ERROR = 'Application error';
  * The fault for an error met while reading a request. The same classes of error mean a bug when a handler throws
  * them, so they are turned into faults only here.
  */
-export function blameCaller(error: unknown): unknown {
+export function toClientFault(error: unknown): unknown {
   if (error instanceof LimitError) {
     const busy = error.limit === 'bytesInFlight';
     return new SoapFault({
@@ -37,7 +38,7 @@ export function blameCaller(error: unknown): unknown {
 
 /** The fault that a thrown value stands for; none if it is an unexpected error. */
 export function intendedFault(thrown: unknown): SoapFault | undefined {
-  if (thrown instanceof SoapFault) return forOwnCaller(thrown);
+  if (thrown instanceof SoapFault) return withoutForeignDetails(thrown);
   if (typeof thrown === 'string') return new SoapFault({ message: thrown });
   if (thrown instanceof SoapData) return new SoapFault({ message: APPLICATION_ERROR, detail: thrown });
   const { serialize } = Object(thrown) as { serialize?: () => unknown };

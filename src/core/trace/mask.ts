@@ -1,27 +1,11 @@
 import { inspect } from 'node:util';
+import { setOwn } from '../../support/own-keys.js';
+import { isSecret, MASK, maskUrls } from '../../support/secrets.js';
 import { XmlElement } from '../../xml/element.js';
-import { setOwn } from '../../xml/characters.js';
-import { secretsOf } from '../../client/credentials.js';
 import { SoapData } from '../message/data.js';
-import type { ClientRequest } from '../plugins/context.js';
 
-const MASK = '***';
-const SECRET_WORDS =
-  'pass(?:word|wd|phrase|code)|pwd|secret|token|credential|authorization|cookie|nonce|' +
-  '(?:api|access|private|licen[cs]e|auth)[-_]?key|session[-_]?id|signature';
-const SECRET_NAME = new RegExp(`${SECRET_WORDS}|^(?:pass|pin|auth)$`, 'i');
 const TAG = /<(\/?)([^\s<>/!?]+)(?=[\s/>])((?:[^<>"']|"[^"<]*"|'[^'<]*')*)>|<!\[CDATA\[|<!--/g;
 const PASSES = 4;
-
-const isSecret = (name: string): boolean => SECRET_NAME.test(name.replace(/^.*[:}@]/, ''));
-
-/** Hides the user and password in URLs, and secrets in their queries. */
-export const maskUrls = (text: string): string =>
-  text
-    .replace(/(:\/\/)[^\s/"<>]{1,1024}@/g, `$1${MASK}@`)
-    .replace(/([?&;]([\w.-]{1,64})=)[^\s&"<>]*/g, (all, head: string, name: string) =>
-      isSecret(name) || /^(key|sig)$/i.test(name) ? head + MASK : all,
-    );
 
 /** Hides the value that an error quotes, as in `login/password: expected xs:int, got "…"`. */
 const maskQuoted = (text: string): string =>
@@ -67,7 +51,7 @@ function maskElements(xml: string, secretIds: Set<string>): string {
 }
 
 /** Hides all text inside elements named like a credential, and such attributes. It copes with XML that is cut off. */
-function maskXml(xml: string): string {
+export function maskXml(xml: string): string {
   const secretIds = new Set<string>();
   let masked = maskElements(xml, secretIds);
   // A value may stand before the reference that shows it to be a secret.
@@ -103,25 +87,3 @@ export const showMasked = (value: unknown): string =>
   typeof value === 'string'
     ? maskXml(value)
     : inspect(maskValue(value, new Set(), 0), { depth: 10, breakLength: 120, maxStringLength: 1000 });
-
-const EXCERPT_LENGTH = 1000;
-
-/** The start of a response, for an error. */
-export const excerptOf = (text: string, request: ClientRequest): string =>
-  maskEchoes(maskXml(text), request).slice(0, EXCERPT_LENGTH);
-
-/** Hides a request's credentials in its response, since an error page may repeat them. */
-export const maskEchoes = (text: string, request: ClientRequest): string =>
-  maskSecrets(text.replace(/\b(Basic|Bearer) +(?!realm\b)[\w.~+/=-]{8,}/g, `$1 ${MASK}`), request);
-
-/** Hides the very credentials that a request had, and nothing that only looks like one. */
-export function maskSecrets(text: string, request: ClientRequest): string {
-  // Of a header, the part after a scheme or a cookie's name may come back alone.
-  const inHeaders = Object.entries(request.options.httpHeaders ?? {})
-    .filter(([name]) => isSecret(name))
-    .flatMap(([, value]) => [value, ...(String(value).match(/(?<=[ =])[^\s;,="]{8,}/g) ?? [])]);
-  let masked = text;
-  for (const secret of [...inHeaders, ...secretsOf(request)])
-    if (typeof secret === 'string' && secret.length > 2) masked = masked.replaceAll(secret, MASK);
-  return masked;
-}

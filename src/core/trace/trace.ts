@@ -1,6 +1,7 @@
-import { quote, suggestName } from '../../xml/characters.js';
-import { isPromise } from '../../support/content.js';
-import { ConfigurationError } from '../http/transport-error.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { isPromise } from '../../support/promises.js';
+import { quote } from '../../support/quote.js';
+import { suggestName } from '../../support/suggest.js';
 import { showMasked } from './mask.js';
 
 const SIGNALS = [

@@ -1,7 +1,7 @@
 import { Invalid } from '../../schema/errors.js';
+import { quote } from '../../support/quote.js';
 import type { XmlElement } from '../../xml/element.js';
 import { type QName, resolveName } from '../../xml/names.js';
-import { quote } from '../../xml/characters.js';
 import { encodingAttribute } from './encoding-attributes.js';
 
 /** Where the items of an encoded array go. */

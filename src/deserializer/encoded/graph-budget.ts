@@ -1,5 +1,5 @@
 import type { ValueRules } from '../../schema/values/rules.js';
-import { LimitError } from '../../xml/errors.js';
+import { LimitError } from '../../support/errors.js';
 import type { TreeBuilder } from '../../xml/parse/tree-builder.js';
 
 const STEPS_PER_ELEMENT = 4;

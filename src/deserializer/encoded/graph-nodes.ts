@@ -4,9 +4,10 @@ import { ANY_TYPE } from '../../schema/derivation.js';
 import { joinPath, ValidationError } from '../../schema/errors.js';
 import type { SchemaType } from '../../schema/model.js';
 import type { Field, Shape } from '../../schema/values/shape.js';
+import { quote } from '../../support/quote.js';
+import { isBlank } from '../../xml/characters.js';
 import type { XmlElement } from '../../xml/element.js';
 import { type QName, resolveName } from '../../xml/names.js';
-import { isBlank, quote } from '../../xml/characters.js';
 import { instanceAttribute } from './encoding-attributes.js';
 
 /** An element with the way to it, for the path of an error. */

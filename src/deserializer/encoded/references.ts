@@ -1,8 +1,8 @@
 import { ValidationError } from '../../schema/errors.js';
 import type { SchemaType } from '../../schema/model.js';
+import { quote } from '../../support/quote.js';
 import type { XmlElement } from '../../xml/element.js';
 import type { QName } from '../../xml/names.js';
-import { quote } from '../../xml/characters.js';
 import { idOf, referenceOf } from './encoding-attributes.js';
 import { isLeaf, type Node, problem, typeNameOf } from './graph-nodes.js';
 

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
-import { isClassSyntax } from '../../core/compose/container.js';
+import { isClassSyntax } from '../../support/classes.js';
 
 export type Method = (...parameters: unknown[]) => unknown;
 

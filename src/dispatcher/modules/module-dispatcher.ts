@@ -1,11 +1,15 @@
-import { OBJECT_HEADER_NS, SoapHeader } from '../../core/message/data.js';
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import { clientFault } from '../../core/message/fault.js';
-import { addHeaders } from '../../core/message/headers.js';
-import type { Message, Parameter } from '../../core/message/message.js';
-import { checkOptionNames } from '../../core/compose/settings.js';
-import type { Dispatcher, Route, ServerContext } from '../../core/plugins/context.js';
-import { quote, shorten } from '../../xml/characters.js';
+import { addHeaders, clientFault, NAMESPACES } from '../../plugin.js';
+import {
+  type Dispatcher,
+  type Message,
+  type Parameter,
+  type Route,
+  type ServerContext,
+  SoapHeader,
+} from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { checkOptions } from '../../support/options.js';
+import { quote, shorten } from '../../support/quote.js';
 import { type Class, inheritedMethod, isClass, isPublic, methodOf } from './methods.js';
 import { isExposable, ModuleFolder, pathOf } from './module-folder.js';
 import { ObjectStore } from './object-store.js';
@@ -66,7 +70,7 @@ export class ModuleDispatcher implements Dispatcher {
   readonly #instances = new Map<Class, object>();
 
   constructor(options: ModuleDispatcherOptions = {}) {
-    checkOptionNames('ModuleDispatcher', options, OPTION_NAMES);
+    checkOptions('ModuleDispatcher', options, OPTION_NAMES);
     const { folder, modules, namespaces, actions, objectLifetime = 600_000, maxObjects = 10_000 } = options;
     if (!(folder ?? modules ?? namespaces ?? actions)) {
       throw new ConfigurationError('ModuleDispatcher needs a "folder", "modules", "namespaces" or "actions".');
@@ -147,7 +151,7 @@ export class ModuleDispatcher implements Dispatcher {
     if (self && (self.constructor as Class).remote === 'value') {
       const value = await this.#remote.flatten(self, path, trace);
       addHeaders(context.responseHeaders, [
-        new SoapHeader({ name: sent[0]!.name, namespace: OBJECT_HEADER_NS, value }),
+        new SoapHeader({ name: sent[0]!.name, namespace: NAMESPACES.perlObjects, value }),
       ]);
     }
     return this.#remote.flatten(result, path, trace);

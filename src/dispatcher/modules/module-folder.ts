@@ -2,7 +2,7 @@ import { realpathSync, statSync } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
 import { basename, join, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { ConfigurationError } from '../../core/http/transport-error.js';
+import { ConfigurationError } from '../../support/errors.js';
 import { isClass } from './methods.js';
 
 const EXTENSIONS = ['.js', '.mjs', '.cjs'];

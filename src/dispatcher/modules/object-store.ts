@@ -1,5 +1,5 @@
-import { clientFault, SoapFault } from '../../core/message/fault.js';
-import type { Tracer } from '../../core/trace/trace.js';
+import { clientFault } from '../../plugin.js';
+import { SoapFault, type Tracer } from '../../public.js';
 
 /** The objects that callers hold by reference. */
 export class ObjectStore {

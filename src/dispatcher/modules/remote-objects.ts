@@ -1,14 +1,12 @@
-import { PERL_TYPES_NS } from '../../core/message/data.js';
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import { clientFault } from '../../core/message/fault.js';
-import type { Tracer } from '../../core/trace/trace.js';
-import { isNcName } from '../../xml/names.js';
-import { quote } from '../../xml/characters.js';
+import { clientFault, isNcName, NAMESPACES } from '../../plugin.js';
+import type { Tracer } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { quote } from '../../support/quote.js';
 import { type Class, inheritedMethod, isClass, methodOf } from './methods.js';
 import type { ObjectStore } from './object-store.js';
 import { substitute, survey } from './value-graph.js';
 
-const TYPE_PREFIX = `{${PERL_TYPES_NS}}`;
+const TYPE_PREFIX = `{${NAMESPACES.perlTypes}}`;
 /** How many unknown types one call may have looked for, as each costs a search of the folder. */
 const SEARCHES = 16;
 

@@ -1,6 +1,5 @@
-import { Attachment } from '../../core/message/attachment.js';
-import { setOwn } from '../../xml/characters.js';
-import { XmlElement } from '../../xml/element.js';
+import { Attachment, XmlElement } from '../../public.js';
+import { setOwn } from '../../support/own-keys.js';
 
 const isCompound = (value: unknown): value is object =>
   typeof value === 'object' &&

@@ -1,12 +1,16 @@
 import { isUtf8 } from 'node:buffer';
 import type { PeerCertificate } from 'node:tls';
-import type { Awaitable } from '../../support/content.js';
-import { ConfigurationError } from '../../core/http/transport-error.js';
+import { unauthenticated } from '../../core/server/gate.js';
+import { authenticator } from '../../plugin.js';
+import type { Middleware, Principal, ServerContext } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
 import { quoteHeader } from '../../support/media-type.js';
-import { checkOptionNames } from '../../core/compose/settings.js';
-import type { Middleware, Principal, ServerContext } from '../../core/plugins/context.js';
-import { getOwn, quote } from '../../xml/characters.js';
-import { authenticator, checkPrincipal, isNames, requireOneOf, unauthenticated } from '../../core/server/gate.js';
+import { isTexts } from '../../support/option-kinds.js';
+import { checkOptions } from '../../support/options.js';
+import { getOwn } from '../../support/own-keys.js';
+import type { Awaitable } from '../../support/promises.js';
+import { quote } from '../../support/quote.js';
+import { checkPrincipal, requireOneOf } from './checks.js';
 import { hashOf } from './secrets.js';
 import { type PasswordOptions, Users } from './users.js';
 
@@ -46,7 +50,7 @@ function credentialsOf({ request }: ServerContext, scheme: string): string | und
 
 /** Server middleware that identifies callers by HTTP Basic. */
 export function basicAuth(options: BasicAuthOptions): Middleware<ServerContext> {
-  checkOptionNames('basicAuth', options ?? {}, ['users', 'verify', 'realm']);
+  checkOptions('basicAuth', options ?? {}, ['users', 'verify', 'realm']);
   const users = new Users('basicAuth', options ?? {});
   const challenge = `${challengeOf('Basic', options.realm)}, charset="UTF-8"`;
   return authenticator('basicAuth', challenge, async (context) => {
@@ -66,7 +70,7 @@ function tokenTable(tokens: BearerAuthOptions['tokens']): (token: string) => Pri
   const table = new Map<string, Principal>();
   for (const [index, { token, ...principal }] of (tokens as NonNullable<BearerAuthOptions['tokens']>).entries()) {
     const sound = typeof token === 'string' && /^\S+$/.test(token) && typeof principal.name === 'string';
-    if (!sound || !isNames(principal.roles ?? [])) {
+    if (!sound || !isTexts(principal.roles ?? [])) {
       throw new ConfigurationError(
         `bearerAuth: tokens[${index}] must be { token, name, roles? }, with no space in the token.`,
       );
@@ -80,7 +84,7 @@ function tokenTable(tokens: BearerAuthOptions['tokens']): (token: string) => Pri
 
 /** Server middleware that identifies callers by a bearer token in the Authorization header. */
 export function bearerAuth(options: BearerAuthOptions): Middleware<ServerContext> {
-  checkOptionNames('bearerAuth', options ?? {}, ['tokens', 'verify', 'realm']);
+  checkOptions('bearerAuth', options ?? {}, ['tokens', 'verify', 'realm']);
   requireOneOf('bearerAuth', options ?? {}, 'tokens');
   const verify = options.verify ?? tokenTable(options.tokens);
   const challenge = challengeOf('Bearer', options.realm);
@@ -96,7 +100,7 @@ export function bearerAuth(options: BearerAuthOptions): Middleware<ServerContext
 export function checkSubjects(owner: string, options: { subjects?: object; verify?: unknown }): void {
   if (options.subjects !== undefined || options.verify !== undefined) requireOneOf(owner, options, 'subjects');
   for (const [name, roles] of Object.entries(options.subjects ?? {})) {
-    if (!isNames(roles)) throw new ConfigurationError(`${owner}: subjects[${quote(name)}] must be a list of roles.`);
+    if (!isTexts(roles)) throw new ConfigurationError(`${owner}: subjects[${quote(name)}] must be a list of roles.`);
   }
 }
 
@@ -115,7 +119,7 @@ async function principalOf(
 
 /** Server middleware that identifies callers by the client certificate that the transport has verified. */
 export function certificateAuth(options: CertificateAuthOptions = {}): Middleware<ServerContext> {
-  checkOptionNames('certificateAuth', options, ['subjects', 'verify']);
+  checkOptions('certificateAuth', options, ['subjects', 'verify']);
   checkSubjects('certificateAuth', options);
   return authenticator('certificateAuth', undefined, (context) => {
     const { certificate } = context.request;

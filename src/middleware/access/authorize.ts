@@ -1,10 +1,11 @@
-import type { Awaitable } from '../../support/content.js';
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import { SoapFault } from '../../core/message/fault.js';
-import { checkOptionNames } from '../../core/compose/settings.js';
-import type { Middleware, Principal, ServerContext } from '../../core/plugins/context.js';
-import { quote, shorten } from '../../xml/characters.js';
-import { credentialsNeeded, gateOf, isNames, serverOnly } from '../../core/server/gate.js';
+import { credentialsNeeded, serverOnly } from '../../core/server/gate.js';
+import { gateOf } from '../../plugin.js';
+import { type Middleware, type Principal, type ServerContext, SoapFault } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { isTexts } from '../../support/option-kinds.js';
+import { checkOptions } from '../../support/options.js';
+import type { Awaitable } from '../../support/promises.js';
+import { quote, shorten } from '../../support/quote.js';
 
 /** What an operation asks of its caller: a level or role, any of several, or a principal for whom this gives `true`. */
 export type AccessRule =
@@ -20,24 +21,24 @@ export interface AuthorizeOptions {
   everyone?: string;
 }
 
-function checkOptions(options: AuthorizeOptions): void {
-  checkOptionNames('authorize', options, ['operations', 'levels', 'everyone']);
+function checkRules(options: AuthorizeOptions): void {
+  checkOptions('authorize', options, ['operations', 'levels', 'everyone']);
   const { operations, levels = [], everyone = '' } = options;
   if (typeof operations !== 'object' || operations === null || Array.isArray(operations)) {
     throw new ConfigurationError('authorize needs "operations": a level or role by operation name.');
   }
-  if (!isNames(levels) || new Set(levels).size < levels.length) {
+  if (!isTexts(levels) || new Set(levels).size < levels.length) {
     throw new ConfigurationError('authorize: "levels" must be a list of different names, the lowest first.');
   }
   if (typeof everyone !== 'string') throw new ConfigurationError('authorize: "everyone" must be one role.');
   for (const [name, rule] of Object.entries(operations)) {
-    if (typeof rule === 'string' || typeof rule === 'function' || isNames(rule)) continue;
+    if (typeof rule === 'string' || typeof rule === 'function' || isTexts(rule)) continue;
     const kinds = 'a level or role, a list of them, or a function';
     throw new ConfigurationError(`authorize: the rule for ${quote(name)} must be ${kinds}; got ${quote(rule)}.`);
   }
 }
 
-/** An overload that has a rule under its input's name is judged by that, as its handler is found by it. */
+/** An overload that has a rule under its input's name is hasAuthorizer by that, as its handler is found by it. */
 function nameInRules(rules: ReadonlyMap<string, AccessRule>, { operation, definition, settings }: ServerContext) {
   const overload = definition?.input.name ?? '';
   return rules.has(overload) && settings.contract?.find(overload).includes(definition!) ? overload : operation;
@@ -45,7 +46,7 @@ function nameInRules(rules: ReadonlyMap<string, AccessRule>, { operation, defini
 
 /** Server middleware that lets a call through only if its operation has a rule, and the caller meets it. */
 export function authorize(options: AuthorizeOptions): Middleware<ServerContext> {
-  checkOptions(options ?? {});
+  checkRules(options ?? {});
   const { levels = [], everyone } = options;
   const rules = new Map(Object.entries(options.operations));
   const grants = (held: string, needed: string): boolean =>
@@ -61,7 +62,7 @@ export function authorize(options: AuthorizeOptions): Middleware<ServerContext> 
   return {
     prepare: serverOnly('authorize'),
     receive(_message, context) {
-      gateOf(context).judged = true;
+      gateOf(context).hasAuthorizer = true;
     },
     async around(context, next) {
       const rule = rules.get(nameInRules(rules, context));

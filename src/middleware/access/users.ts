@@ -1,8 +1,10 @@
-import type { Awaitable } from '../../support/content.js';
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import type { Principal, ServerContext } from '../../core/plugins/context.js';
-import { getOwn, quote } from '../../xml/characters.js';
-import { checkPrincipal, isNames, requireOneOf } from '../../core/server/gate.js';
+import type { Principal, ServerContext } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { isTexts } from '../../support/option-kinds.js';
+import { getOwn } from '../../support/own-keys.js';
+import type { Awaitable } from '../../support/promises.js';
+import { quote } from '../../support/quote.js';
+import { checkPrincipal, requireOneOf } from './checks.js';
 import { sameSecret } from './secrets.js';
 
 /** Someone who signs in with a password. */
@@ -20,7 +22,7 @@ export interface PasswordOptions {
 }
 
 const isUser = (user: User | undefined): boolean =>
-  typeof user?.password === 'string' && user.password !== '' && isNames(user.roles ?? []);
+  typeof user?.password === 'string' && user.password !== '' && isTexts(user.roles ?? []);
 
 /** The users that HTTP Basic or a UsernameToken is checked against. */
 export class Users {
@@ -30,7 +32,7 @@ export class Users {
   ) {
     requireOneOf(owner, options, 'users');
     for (const [name, user] of Object.entries(typeof options.users === 'function' ? {} : (options.users ?? {}))) {
-      if (!isUser(user)) throw new ConfigurationError(this.misfit(name));
+      if (!isUser(user)) throw new ConfigurationError(this.mismatch(name));
     }
   }
 
@@ -53,11 +55,11 @@ export class Users {
   ): Promise<Principal | undefined> {
     const { users = {} } = this.options;
     const user = typeof users === 'function' ? await users(name, context) : getOwn(users, name);
-    if (user && !isUser(user)) throw new TypeError(this.misfit(name));
+    if (user && !isUser(user)) throw new TypeError(this.mismatch(name));
     return proves(user ? user.password : '') && user ? { name, roles: user.roles ?? [] } : undefined;
   }
 
-  private misfit(name: string): string {
+  private mismatch(name: string): string {
     return `${this.owner}: the user ${quote(name)} must be { password, roles? }, with a password that is not empty.`;
   }
 }

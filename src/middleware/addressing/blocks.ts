@@ -1,27 +1,30 @@
-import { SoapFault } from '../../core/message/fault.js';
-import { addressedTo, type SoapHeaders } from '../../core/message/headers.js';
-import type { Message } from '../../core/message/message.js';
-import type { MessageDefinition, SoapVersion } from '../../wsdl/model.js';
-import { ADDRESSING_NS } from '../../wsdl/addressing.js';
-import { XmlElement } from '../../xml/element.js';
+import { addressedTo, NAMESPACES } from '../../plugin.js';
+import {
+  type Message,
+  type MessageDefinition,
+  SoapFault,
+  type SoapHeaders,
+  type SoapVersion,
+  XmlElement,
+} from '../../public.js';
 
-export const ANONYMOUS = `${ADDRESSING_NS}/anonymous`;
+export const ANONYMOUS = `${NAMESPACES.addressing}/anonymous`;
 
-export const qualified = (name: string): string => `{${ADDRESSING_NS}}${name}`;
+export const qualified = (name: string): string => `{${NAMESPACES.addressing}}${name}`;
 
 export const element = (name: string, ...children: (XmlElement | string)[]): XmlElement =>
-  new XmlElement({ name, namespace: ADDRESSING_NS, prefix: 'wsa', children });
+  new XmlElement({ name, namespace: NAMESPACES.addressing, prefix: 'wsa', children });
 
 export const newMessageId = (): string => `urn:uuid:${crypto.randomUUID()}`;
 
 /** The WS-Addressing headers of a message that are meant for this node. */
 export const blocksOf = ({ headers = [] }: Message): XmlElement[] =>
-  addressedTo(headers, []).flatMap((block) => (block.namespace === ADDRESSING_NS ? [block.element] : []));
+  addressedTo(headers, []).flatMap((block) => (block.namespace === NAMESPACES.addressing ? [block.element] : []));
 
 /** Whether the application has set a header itself, under either of the keys that it may have. */
 function isGiven(headers: SoapHeaders, name: string, definition: MessageDefinition | undefined): boolean {
   const declared = definition?.headers.find(
-    ({ element }) => element.name === name && element.namespace === ADDRESSING_NS,
+    ({ element }) => element.name === name && element.namespace === NAMESPACES.addressing,
   );
   return (headers[qualified(name)] ?? (declared && headers[declared.key])) !== undefined;
 }

@@ -1,14 +1,11 @@
-import { TransportError } from '../../core/http/transport-error.js';
-import { maskUrls } from '../../core/trace/mask.js';
-import type { Message } from '../../core/message/message.js';
-import type { ClientContext } from '../../core/plugins/context.js';
-import { ADDRESSING_NS } from '../../wsdl/addressing.js';
-import { XmlElement } from '../../xml/element.js';
-import { quote } from '../../xml/characters.js';
+import { NAMESPACES } from '../../plugin.js';
+import { type ClientContext, type Message, TransportError, XmlElement } from '../../public.js';
+import { quote } from '../../support/quote.js';
+import { maskUrls } from '../../support/secrets.js';
 import { ANONYMOUS, blocksOf, element, newMessageId, qualified, supply } from './blocks.js';
 
-const REPLY = `${ADDRESSING_NS}/reply`;
-const UNSPECIFIED = `${ADDRESSING_NS}/unspecified`;
+const REPLY = `${NAMESPACES.addressing}/reply`;
+const UNSPECIFIED = `${NAMESPACES.addressing}/unspecified`;
 
 /** The text of a header that stands under its qualified name. */
 function textOf({ headers }: ClientContext, name: string): string | undefined {

@@ -1,18 +1,10 @@
-import { bodyIndexOf } from '../../core/server/body-index.js';
-import { SoapData } from '../../core/message/data.js';
-import type { SoapFault } from '../../core/message/fault.js';
-import { addHeaders } from '../../core/message/headers.js';
-import type { Message } from '../../core/message/message.js';
-import type { CallContext } from '../../core/plugins/context.js';
-import { versionOf } from '../../core/message/soap.js';
+import { addHeaders, bodyIndex, formatName, NAMESPACES, versionOf } from '../../plugin.js';
+import { type CallContext, type Message, SoapData, type SoapFault, XmlElement } from '../../public.js';
 import { isStruct } from '../../schema/values/rules.js';
-import { ADDRESSING_NS } from '../../wsdl/addressing.js';
-import { XmlElement } from '../../xml/element.js';
-import { formatName } from '../../xml/names.js';
-import { quote, shorten } from '../../xml/characters.js';
+import { quote, shorten } from '../../support/quote.js';
 import { ANONYMOUS, blocksOf, element, headerFault, newMessageId, qualified, supply } from './blocks.js';
 
-const NONE = `${ADDRESSING_NS}/none`;
+const NONE = `${NAMESPACES.addressing}/none`;
 const SINGLE = ['Action', 'MessageID', 'To', 'From', 'ReplyTo', 'FaultTo'];
 const MOST_PARAMETERS = 100;
 const SECURITY_NAMESPACES = /^http:\/\/docs\.oasis-open\.org\/wss\//;
@@ -26,7 +18,7 @@ const invalid = (code: string, name: string, message: string, { version }: CallC
   headerFault(['InvalidAddressingHeader', code], name, message, version);
 
 const parametersOf = (destination: XmlElement | undefined): XmlElement[] =>
-  destination?.elements('ReferenceParameters', ADDRESSING_NS)[0]?.elements() ?? [];
+  destination?.elements('ReferenceParameters', NAMESPACES.addressing)[0]?.elements() ?? [];
 
 /** The addressing of one request, and of the answer to it. */
 export class AddressedRequest {
@@ -76,7 +68,7 @@ export class AddressedRequest {
     // A value may fail as it is written, after it was given the Action of a response.
     if (fault) delete responseHeaders[qualified('Action')];
     const action = fault
-      ? (this.declaredAction(fault) ?? `${ADDRESSING_NS}/${ownFault ? 'fault' : 'soap/fault'}`)
+      ? (this.declaredAction(fault) ?? `${NAMESPACES.addressing}/${ownFault ? 'fault' : 'soap/fault'}`)
       : (definition?.output?.addressingAction ?? `${context.action}Response`);
     const id = this.text('MessageID');
     const related = id ? [element('RelatesTo', id)] : [];
@@ -98,14 +90,14 @@ export class AddressedRequest {
   /** A contract may give an operation a `soapAction` that is not its Action, and some callers then send each. */
   private nameOneOperation(action: string, other: string): boolean {
     const { settings, version } = this.context;
-    const named = settings.contract && bodyIndexOf(settings.contract, version).byAction;
+    const named = settings.contract && bodyIndex(settings.contract, version).byAction;
     return named?.get(action)?.some((operation) => named.get(other)?.includes(operation)) === true;
   }
 
   /** A server that sent answers wherever it was told to could be aimed at any host. */
   private checkDestinations(allowed: readonly string[]): void {
     for (const name of ['ReplyTo', 'FaultTo']) {
-      const addresses = this.find(name)?.elements('Address', ADDRESSING_NS);
+      const addresses = this.find(name)?.elements('Address', NAMESPACES.addressing);
       if (!addresses) continue;
       if (addresses.length !== 1) {
         const code = addresses.length === 0 ? 'MissingAddressInEPR' : 'InvalidEPR';
@@ -141,16 +133,16 @@ export class AddressedRequest {
     const destination = (failed && this.find('FaultTo')) || this.find('ReplyTo');
     const declared = this.context.definition?.output?.headers.map(({ element }) => formatName(element)) ?? [];
     const reserved = (parameter: XmlElement): boolean =>
-      parameter.namespace === ADDRESSING_NS ||
+      parameter.namespace === NAMESPACES.addressing ||
       versionOf(parameter.namespace) !== undefined ||
       SECURITY_NAMESPACES.test(parameter.namespace) ||
       declared.includes(formatName(parameter)) ||
       Object.hasOwn(this.context.responseHeaders, formatName(parameter));
-    const mark = { name: 'IsReferenceParameter', namespace: ADDRESSING_NS, prefix: 'wsa', value: 'true' };
+    const mark = { name: 'IsReferenceParameter', namespace: NAMESPACES.addressing, prefix: 'wsa', value: 'true' };
     return parametersOf(destination)
       .filter((parameter) => !reserved(parameter))
       .map((parameter) => {
-        const attributes = parameter.attributes.filter(({ namespace }) => namespace !== ADDRESSING_NS);
+        const attributes = parameter.attributes.filter(({ namespace }) => namespace !== NAMESPACES.addressing);
         return new XmlElement({ ...parameter, attributes: [...attributes, mark] });
       });
   }

@@ -1,6 +1,6 @@
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import { checkOptionNames } from '../../core/compose/settings.js';
-import type { CallContext, ClientContext, Middleware } from '../../core/plugins/context.js';
+import type { CallContext, ClientContext, Middleware } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { checkOptions } from '../../support/options.js';
 import { qualified } from './blocks.js';
 import { addressRequest, checkResponse } from './calling.js';
 import { AddressedRequest } from './serving.js';
@@ -48,7 +48,7 @@ export function addressing(others: 'required' | 'optional' | undefined): Middlew
 
 /** WS-Addressing 1.0 for a server or a client. It is needed only where the contract does not ask for it. */
 export function wsAddressing(options: WsAddressingOptions = {}): Middleware {
-  checkOptionNames('wsAddressing', options, ['required']);
+  checkOptions('wsAddressing', options, ['required']);
   const { required = false } = options;
   if (typeof required !== 'boolean') throw new ConfigurationError('wsAddressing: "required" must be true or false.');
   return addressing(required ? 'required' : 'optional');

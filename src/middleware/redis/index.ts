@@ -1,7 +1,7 @@
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import { startTimer } from '../../core/compose/limits.js';
-import { checkOptionNames } from '../../core/compose/settings.js';
-import { quote } from '../../xml/characters.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { checkOptions } from '../../support/options.js';
+import { quote } from '../../support/quote.js';
+import { startTimer } from '../../support/timers.js';
 import type { NonceStore } from '../security/nonces.js';
 
 /** An ioredis client, or a function that sends one command with any other client and gives its reply. */
@@ -23,7 +23,7 @@ export class RedisNonceStore implements NonceStore {
   readonly #timeout: number;
 
   constructor(redis: RedisConnection, options: RedisNonceStoreOptions = {}) {
-    checkOptionNames('RedisNonceStore', options, ['prefix', 'timeout']);
+    checkOptions('RedisNonceStore', options, ['prefix', 'timeout']);
     const { prefix = 'soapwright:nonce:', timeout = 2000 } = options;
     if (typeof redis?.call !== 'function') {
       throw new ConfigurationError(

@@ -1,9 +1,7 @@
-import type { Limits } from '../../core/compose/limits.js';
-import { SOAP_ENCODING_12 } from '../../schema/compile/built-in-schemas.js';
-import { XOP_NS } from '../../schema/values/rules.js';
-import { LimitError } from '../../xml/errors.js';
-import type { StartTag, XmlAttribute, XmlHandler } from '../../xml/events.js';
-import { XSI_NS } from '../../xml/names.js';
+import { NAMESPACES } from '../../plugin.js';
+import type { Limits, XmlAttribute } from '../../public.js';
+import { LimitError } from '../../support/errors.js';
+import type { StartTag, XmlHandler } from '../../xml/events.js';
 import { type Binding, XmlParser } from '../../xml/parse/parser.js';
 import { securityFault } from './standard.js';
 
@@ -101,7 +99,7 @@ export const MOST_PREFIXES = 512;
 const NODE_BYTES = 160;
 
 const isReference = ({ name, namespace, value }: XmlAttribute): boolean =>
-  name === 'href' ? namespace === '' && value.startsWith('#') : name === 'ref' && namespace === SOAP_ENCODING_12;
+  name === 'href' ? namespace === '' && value.startsWith('#') : name === 'ref' && namespace === NAMESPACES.encoding12;
 
 /** An envelope as a signature sees it. It comes from the parser that the handler's values come from. */
 export class Document implements XmlHandler {
@@ -157,11 +155,11 @@ export class Document implements XmlHandler {
       if (ID.test(attribute.name)) this.addId(attribute.value.trim(), element);
       else if (isReference(attribute))
         this.references.push({ from: element, id: attribute.value.replace(/^#/, '').trim() });
-      if (attribute.namespace === XSI_NS && attribute.name === 'type' && !attribute.value.includes(':')) {
+      if (attribute.namespace === NAMESPACES.xsi && attribute.name === 'type' && !attribute.value.includes(':')) {
         this.valuePrefixes.add('#default');
       } else this.notePrefix(attribute.value);
     }
-    if (name === 'Include' && namespace === XOP_NS) this.includes.push(element);
+    if (name === 'Include' && namespace === NAMESPACES.xop) this.includes.push(element);
     if (!parent) this.root = element;
     else this.append(element);
     this.reachedBody ||= name === 'Body' && parent === this.root;

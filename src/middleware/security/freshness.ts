@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { XmlElement } from '../../xml/element.js';
-import { quote } from '../../xml/characters.js';
+import type { XmlElement } from '../../public.js';
+import { quote } from '../../support/quote.js';
 import type { NonceStore } from './nonces.js';
 import { optional, required, securityFault, WSU } from './standard.js';
 

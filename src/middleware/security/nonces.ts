@@ -1,7 +1,7 @@
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import { SoapFault } from '../../core/message/fault.js';
-import { checkOptionNames } from '../../core/compose/settings.js';
-import { quote } from '../../xml/characters.js';
+import { SoapFault } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { checkOptions } from '../../support/options.js';
+import { quote } from '../../support/quote.js';
 
 /** Remembers which nonces were used, so that a message counts only once. */
 export interface NonceStore {
@@ -29,7 +29,7 @@ export class MemoryNonceStore implements NonceStore {
   #swept = 0;
 
   constructor(options: MemoryNonceStoreOptions = {}) {
-    checkOptionNames('MemoryNonceStore', options, ['capacity']);
+    checkOptions('MemoryNonceStore', options, ['capacity']);
     const { capacity = 1_000_000 } = options;
     if (typeof capacity !== 'number' || !(capacity >= 1)) {
       throw new ConfigurationError(`MemoryNonceStore: "capacity" must be 1 or more, not ${quote(capacity)}.`);

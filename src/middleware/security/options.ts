@@ -1,8 +1,9 @@
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import { checkOptionNames } from '../../core/compose/settings.js';
-import type { CallContext } from '../../core/plugins/context.js';
-import { printable, quote } from '../../xml/characters.js';
-import { isNames } from '../../core/server/gate.js';
+import type { CallContext } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { isTexts } from '../../support/option-kinds.js';
+import { checkOptions } from '../../support/options.js';
+import { quote } from '../../support/quote.js';
+import { printable } from '../../xml/write/escape.js';
 import type { PasswordOptions } from '../access/users.js';
 import type { NonceStore } from './nonces.js';
 
@@ -74,18 +75,18 @@ export const misconfigured = (problem: string, cause?: unknown): ConfigurationEr
 function checkGroup(path: string, group: unknown, flags: readonly string[], others: readonly string[]): void {
   if (group === undefined) return;
   if (typeof group !== 'object' || group === null) throw misconfigured(`"${path}" must be an object`);
-  checkOptionNames(`wsSecurity${path && `: "${path}"`}`, group, [...others, ...flags]);
+  checkOptions(`wsSecurity${path && `: "${path}"`}`, group, [...others, ...flags]);
   for (const [name, value] of Object.entries(group)) {
     const shown = `"${path && `${path}.`}${name}"`;
     if (value === undefined) continue;
     if (flags.includes(name) && typeof value !== 'boolean') throw misconfigured(`${shown} must be true or false`);
-    if (name === 'headers' && !(isNames(value) && value.every((header) => /^\{.*\}[^{}]+$/.test(header)))) {
+    if (name === 'headers' && !(isTexts(value) && value.every((header) => /^\{.*\}[^{}]+$/.test(header)))) {
       throw misconfigured(`${shown} must be a list of names, each as {namespace}name`);
     }
   }
 }
 
-export function checkOptions(options: WsSecurityOptions): void {
+export function checkSecurityOptions(options: WsSecurityOptions): void {
   const { usernameToken, sign, trust, nonces } = options;
   checkGroup('', options, ['timestamp'], ['usernameToken', ...SERVER_ONLY, ...SHARED]);
   checkGroup('usernameToken', usernameToken, ['digest', 'nonce'], ['username', 'password']);

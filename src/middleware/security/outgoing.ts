@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { CallContext } from '../../core/plugins/context.js';
-import { ACTOR_ATTRIBUTE, OWN_ROLES } from '../../core/message/soap.js';
-import type { Limits } from '../../core/compose/limits.js';
+import { OWN_ROLES } from '../../core/message/soap.js';
+import { SOAP_VERSIONS } from '../../plugin.js';
+import type { CallContext, Limits } from '../../public.js';
 import { Document, type Element } from './document.js';
 import { misconfigured } from './options.js';
 import type { Signer } from './signer.js';
@@ -53,7 +53,9 @@ export function secure(envelope: string, tokens: string, signer: Signer | undefi
   const { root } = new Document(xml, limits, Infinity, true);
   const [header] = root.elements('Header', root.namespaceURI);
   const isOurs = (block: Element): boolean =>
-    ['', ...OWN_ROLES].includes(block.attribute(ACTOR_ATTRIBUTE[context.version], root.namespaceURI) ?? '');
+    ['', ...OWN_ROLES].includes(
+      block.attribute(SOAP_VERSIONS[context.version].actorAttribute, root.namespaceURI) ?? '',
+    );
   if (header?.elements('Security', WSSE).some(isOurs)) {
     throw misconfigured(
       'the message has a Security header already. Use one wsSecurity, and add no such header by hand',

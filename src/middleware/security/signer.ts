@@ -1,8 +1,8 @@
 import { createHash, createPrivateKey, type KeyObject, randomUUID, sign } from 'node:crypto';
 import { resolveLimits } from '../../core/compose/limits.js';
-import { SOAP_ENCODING_12 } from '../../schema/compile/built-in-schemas.js';
-import { ADDRESSING_NS } from '../../wsdl/addressing.js';
-import { escapeXml, quote } from '../../xml/characters.js';
+import { NAMESPACES } from '../../plugin.js';
+import { quote } from '../../support/quote.js';
+import { escapeXml } from '../../xml/write/escape.js';
 import { createCanonicalizer } from './canonical.js';
 import { isRsa, pemOf, readCertificates } from './certificates.js';
 import { Document, type Element } from './document.js';
@@ -24,7 +24,7 @@ function readKey({ key, passphrase = '' }: SignOptions): KeyObject {
 
 /** In SOAP encoding, the Body may hold only a reference to a value that a header has too. */
 const holdsSharedValue = (element: Element): boolean =>
-  (element.attribute('id') ?? element.attribute('id', SOAP_ENCODING_12)) !== undefined ||
+  (element.attribute('id') ?? element.attribute('id', NAMESPACES.encoding12)) !== undefined ||
   element.elements().some(holdsSharedValue);
 
 /** Makes the X.509 signatures of one identity. */
@@ -54,7 +54,7 @@ export class Signer {
   targetsIn(root: Element): Element[] {
     const blocks = root.elements('Header', root.namespaceURI)[0]?.elements() ?? [];
     const chosen = (block: Element): boolean =>
-      block.namespaceURI === ADDRESSING_NS ||
+      block.namespaceURI === NAMESPACES.addressing ||
       this.#headers.includes(block.expandedName) ||
       (block.attribute('encodingStyle', root.namespaceURI) !== undefined && holdsSharedValue(block));
     return [...root.elements('Body', root.namespaceURI), ...blocks.filter(chosen)];

@@ -1,4 +1,4 @@
-import { SoapFault } from '../../core/message/fault.js';
+import { SoapFault } from '../../public.js';
 
 const OASIS = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss';
 

@@ -1,6 +1,7 @@
 import { X509Certificate } from 'node:crypto';
-import type { Principal } from '../../core/plugins/context.js';
-import { getOwn, quote } from '../../xml/characters.js';
+import type { Principal } from '../../public.js';
+import { getOwn } from '../../support/own-keys.js';
+import { quote } from '../../support/quote.js';
 import { checkSubjects } from '../access/authenticate.js';
 import { isCurrent, isRsa, readCertificates } from './certificates.js';
 import type { Element } from './document.js';

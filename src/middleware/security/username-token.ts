@@ -1,7 +1,7 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
-import type { Principal, ServerContext } from '../../core/plugins/context.js';
-import type { XmlElement } from '../../xml/element.js';
-import { escapeXml, quote } from '../../xml/characters.js';
+import type { Principal, ServerContext, XmlElement } from '../../public.js';
+import { quote } from '../../support/quote.js';
+import { escapeXml } from '../../xml/write/escape.js';
 import { sameSecret } from '../access/secrets.js';
 import type { Users } from '../access/users.js';
 import type { Freshness } from './freshness.js';

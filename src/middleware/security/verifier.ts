@@ -1,11 +1,11 @@
 import { createHash, verify } from 'node:crypto';
-import { type Attachment, AttachmentIndex, showId } from '../../core/message/attachment.js';
-import { SoapFault } from '../../core/message/fault.js';
-import type { CallContext, Principal } from '../../core/plugins/context.js';
-import { blameCaller } from '../../core/server/to-fault.js';
-import { ADDRESSING_NS } from '../../wsdl/addressing.js';
-import { LimitError } from '../../xml/errors.js';
-import { isBlank, quote, shorten } from '../../xml/characters.js';
+import { toClientFault } from '../../core/server/to-fault.js';
+import { AttachmentIndex, NAMESPACES } from '../../plugin.js';
+import { type Attachment, type CallContext, type Principal, SoapFault } from '../../public.js';
+import { showId } from '../../support/content-id.js';
+import { LimitError } from '../../support/errors.js';
+import { quote, shorten } from '../../support/quote.js';
+import { isBlank } from '../../xml/characters.js';
 import { createCanonicalizer } from './canonical.js';
 import { Document, Element, MOST_PREFIXES } from './document.js';
 import { misconfigured, type TrustOptions } from './options.js';
@@ -154,7 +154,7 @@ export class Verifier {
     try {
       context.hold(document.weight);
     } catch (error) {
-      throw blameCaller(error);
+      throw toClientFault(error);
     }
     for (const { target, prefixes, hash, digest } of references) {
       if (createHash(hash).update(this.#canonicalize(target, prefixes)).digest().equals(digest)) continue;
@@ -184,7 +184,7 @@ export class Verifier {
   /** A Timestamp outside Security would not be read, and a header inside it would not be. */
   #isStray({ name, namespaceURI, expandedName, parent }: Element, security: Element): boolean {
     if (name === 'Timestamp' && namespaceURI === WSU) return parent !== security;
-    const isHeader = namespaceURI === ADDRESSING_NS || this.options.headers?.includes(expandedName) === true;
+    const isHeader = namespaceURI === NAMESPACES.addressing || this.options.headers?.includes(expandedName) === true;
     return isHeader && parent !== security.parent;
   }
 

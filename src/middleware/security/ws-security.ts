@@ -1,13 +1,17 @@
-import { SoapFault } from '../../core/message/fault.js';
-import { addressedTo } from '../../core/message/headers.js';
-import type { Message } from '../../core/message/message.js';
-import type { CallContext, Middleware, MiddlewareHooks, ServerContext } from '../../core/plugins/context.js';
-import { quote, shorten } from '../../xml/characters.js';
-import { gateOf } from '../../core/server/gate.js';
+import { addressedTo, gateOf } from '../../plugin.js';
+import {
+  type CallContext,
+  type Message,
+  type Middleware,
+  type MiddlewareHooks,
+  type ServerContext,
+  SoapFault,
+} from '../../public.js';
+import { quote, shorten } from '../../support/quote.js';
 import { Users } from '../access/users.js';
 import { Freshness } from './freshness.js';
 import { MemoryNonceStore } from './nonces.js';
-import { checkOptions, checkSide, type WsSecurityOptions } from './options.js';
+import { checkSecurityOptions, checkSide, type WsSecurityOptions } from './options.js';
 import { secure } from './outgoing.js';
 import { Signer } from './signer.js';
 import { optional, required, securityFault, WSSE, WSU, XENC } from './standard.js';
@@ -37,7 +41,7 @@ function refusedResponse(reason: SoapFault, message: Message | undefined): SoapF
 
 /** WS-Security for a server or a client: UsernameToken, Timestamp and X.509 signatures. */
 export function wsSecurity(options: WsSecurityOptions): Middleware {
-  checkOptions(options ?? {});
+  checkSecurityOptions(options ?? {});
   const { usernameToken, timestamp, maxAge = 300_000, clockSkew = 60_000 } = options;
   const freshness = new Freshness(maxAge, clockSkew, options.nonces ?? new MemoryNonceStore());
   const users = (options.users ?? options.verify) === undefined ? undefined : new Users('wsSecurity', options);
@@ -85,7 +89,7 @@ export function wsSecurity(options: WsSecurityOptions): Middleware {
 
     async around(context, next) {
       const server = context as ServerContext;
-      if (users && !server.principal && !gateOf(server).judged) {
+      if (users && !server.principal && !gateOf(server).hasAuthorizer) {
         throw securityFault('InvalidSecurity', 'Expected a UsernameToken in a Security header, got none');
       }
       const value = await next();

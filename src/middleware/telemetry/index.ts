@@ -1,11 +1,17 @@
 import type * as Api from '@opentelemetry/api';
 import type { Attributes, Context, MeterProvider, TextMapGetter, TracerProvider } from '@opentelemetry/api';
-import { TransportError } from '../../core/http/transport-error.js';
-import { SoapFault } from '../../core/message/fault.js';
-import { checkOptionNames } from '../../core/compose/settings.js';
+import {
+  type CallContext,
+  type ClientContext,
+  type Middleware,
+  type ServerContext,
+  SoapFault,
+  type SoapRequest,
+  TransportError,
+} from '../../public.js';
+import { checkOptions } from '../../support/options.js';
 import { loadExports, requirePeers } from '../../support/peers.js';
-import type { CallContext, ClientContext, Middleware, ServerContext, SoapRequest } from '../../core/plugins/context.js';
-import { shorten } from '../../xml/characters.js';
+import { shorten } from '../../support/quote.js';
 import { Instruments } from './instruments.js';
 
 /** The options of `telemetry`. */
@@ -45,7 +51,7 @@ function addressOf(endpoint: string): Attributes {
 
 /** Middleware for a server or a client that records an OpenTelemetry span and a duration for each call. */
 export function telemetry(options: TelemetryOptions = {}): Middleware {
-  checkOptionNames('telemetry', options, ['tracerProvider', 'meterProvider']);
+  checkOptions('telemetry', options, ['tracerProvider', 'meterProvider']);
   requirePeers('telemetry', ['@opentelemetry/api']);
   const api = loadExports<typeof Api>('@opentelemetry/api');
   const { context: contexts, metrics, propagation, SpanKind, SpanStatusCode, trace } = api;

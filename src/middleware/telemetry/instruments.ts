@@ -1,5 +1,5 @@
 import type { Attributes, Histogram, Meter, UpDownCounter } from '@opentelemetry/api';
-import type { CallContext } from '../../core/plugins/context.js';
+import type { CallContext } from '../../public.js';
 
 type Side = CallContext['side'];
 

@@ -1,6 +1,8 @@
+import { ConfigurationError } from '../../support/errors.js';
+import { checkOptions } from '../../support/options.js';
+import { quote } from '../../support/quote.js';
 import { isNcName } from '../../xml/names.js';
-import { printable, quote } from '../../xml/characters.js';
-import { checkOptionNames, ConfigurationError } from '../../support/options.js';
+import { printable } from '../../xml/write/escape.js';
 
 /** A place in a definition, as `operations.GetOrder.input.id`, and the checks that name it. */
 export class Place {
@@ -28,7 +30,7 @@ export class Place {
 
   options(value: unknown, known: readonly string[]): Readonly<Record<string, unknown>> {
     const options = this.record(value);
-    checkOptionNames(this.label, options, known);
+    checkOptions(this.label, options, known);
     return options;
   }
 

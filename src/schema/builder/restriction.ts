@@ -1,7 +1,7 @@
+import { quote, shorten } from '../../support/quote.js';
 import type { XmlElement } from '../../xml/element.js';
-import { quote, shorten } from '../../xml/characters.js';
-import { BUILT_IN_TYPES } from '../simple/built-in-types.js';
 import { Invalid } from '../errors.js';
+import { BUILT_IN_TYPES } from '../simple/built-in-types.js';
 import { compilePattern } from '../simple/pattern.js';
 import { plainContext, type SimpleCodec } from '../simple/simple-type.js';
 import { xsd } from './markup.js';

@@ -1,6 +1,6 @@
+import { quote } from '../../support/quote.js';
 import type { XmlElement } from '../../xml/element.js';
 import { XSD_NS } from '../../xml/names.js';
-import { quote } from '../../xml/characters.js';
 import { xsd } from './markup.js';
 import { Member, type TypeDefinition, type Usage } from './member.js';
 import type { Place } from './place.js';
@@ -35,8 +35,9 @@ function fieldOf(given: unknown, place: Place): Field {
 
 /** Refuses what is not an element that occurs once. `more` is added to its usage afterwards. */
 function single(field: Field, more: Usage = {}): Field {
-  const misfit = (['optional', 'array', 'attribute'] as const).find((key) => field.usage[key] !== undefined);
-  if (misfit) throw field.place.error(`expected a type without ${misfit}(), which only a sequence's fields may have`);
+  const mismatch = (['optional', 'array', 'attribute'] as const).find((key) => field.usage[key] !== undefined);
+  if (mismatch)
+    throw field.place.error(`expected a type without ${mismatch}(), which only a sequence's fields may have`);
   return { ...field, usage: { ...field.usage, ...more } };
 }
 

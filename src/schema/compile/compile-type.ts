@@ -1,14 +1,21 @@
+import { quote } from '../../support/quote.js';
 import type { QName } from '../../xml/names.js';
-import { quote } from '../../xml/characters.js';
-import { SOAP_ENCODING_11, SOAP_ENCODING_12, WSDL_NS } from './built-in-schemas.js';
+import { ANY_TYPE, combineWildcards } from '../derivation.js';
+import type {
+  AttributeDeclaration,
+  ComplexType,
+  ElementDeclaration,
+  Particle,
+  SchemaType,
+  Wildcard,
+} from '../model.js';
 import { ANY_SIMPLE_TYPE, SCHEMA_NAMESPACES } from '../simple/built-in-types.js';
+import { SimpleCodec } from '../simple/simple-type.js';
+import { SOAP_ENCODING_11, SOAP_ENCODING_12, WSDL_NS } from './built-in-schemas.js';
 import type { Component, ComponentKind } from './components.js';
 import { declaredName } from './declarations.js';
-import { ANY_TYPE, combineWildcards } from '../derivation.js';
 import { restrict } from './facets.js';
 import { DEEPEST, measured, tooDeep } from './measure.js';
-import type { AttributeDeclaration, ComplexType, ElementDeclaration, Particle, SchemaType, Wildcard } from '../model.js';
-import { SimpleCodec } from '../simple/simple-type.js';
 import type { SourceElement } from './source.js';
 
 /** What compiling one definition needs from the whole set of schemas. */

@@ -1,7 +1,7 @@
 import { XML_LIMITS } from '../../xml/limits.js';
 import { formatName, type QName } from '../../xml/names.js';
-import { builtInSchema } from './built-in-schemas.js';
 import { ContractError } from '../errors.js';
+import { builtInSchema } from './built-in-schemas.js';
 import { parseSource, type SourceElement } from './source.js';
 
 export type ComponentKind = 'element' | 'attribute' | 'type' | 'group' | 'attributeGroup';

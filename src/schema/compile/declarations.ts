@@ -1,5 +1,5 @@
+import { quote } from '../../support/quote.js';
 import { intern, isNcName, type QName } from '../../xml/names.js';
-import { quote } from '../../xml/characters.js';
 import type { ElementDeclaration, SchemaType } from '../model.js';
 import type { SourceElement } from './source.js';
 

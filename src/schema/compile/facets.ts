@@ -1,11 +1,12 @@
+import { quote, shorten } from '../../support/quote.js';
 import { formatName, type QName, resolveName } from '../../xml/names.js';
-import { quote, shorten } from '../../xml/characters.js';
-import { digitsOf } from '../simple/decimal.js';
 import { Invalid } from '../errors.js';
+import type { Facets } from '../model.js';
+import { digitsOf } from '../simple/decimal.js';
 import { QNAME } from '../simple/lexical.js';
-import { compilePattern, type Matcher } from '../simple/pattern.js';
 import { piecesOf } from '../simple/pattern-syntax.js';
-import { type FacetCheck, type Facets, plainContext, SimpleCodec } from '../simple/simple-type.js';
+import { compilePattern, type Matcher } from '../simple/pattern.js';
+import { type FacetCheck, plainContext, SimpleCodec } from '../simple/simple-type.js';
 import type { SourceElement } from './source.js';
 
 type OwnFacets = { -readonly [K in keyof Facets]: Facets[K] };

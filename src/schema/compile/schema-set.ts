@@ -1,12 +1,6 @@
 import { formatName, intern, parseName, type QName, resolveName, XML_NS, XSD_NS, XSI_NS } from '../../xml/names.js';
-import { APACHE_NS, SOAP_ENCODING_11, SOAP_ENCODING_12 } from './built-in-schemas.js';
-import { BUILT_IN_TYPES, SCHEMA_NAMESPACES, standardName } from '../simple/built-in-types.js';
-import { blockedBy, type Resolver, TypeCompiler } from './compile-type.js';
-import { type Component, type ComponentKind, Components, type SchemaLinks } from './components.js';
-import { declaredName, LazyElement } from './declarations.js';
 import { ANY_TYPE, derivesFrom } from '../derivation.js';
 import { ContractError } from '../errors.js';
-import { DEEPEST, tooDeep } from './measure.js';
 import type {
   AttributeDeclaration,
   ComplexType,
@@ -16,7 +10,13 @@ import type {
   Schema,
   SchemaType,
 } from '../model.js';
+import { BUILT_IN_TYPES, SCHEMA_NAMESPACES, standardName } from '../simple/built-in-types.js';
 import { shapeOf } from '../values/shape.js';
+import { APACHE_NS, SOAP_ENCODING_11, SOAP_ENCODING_12 } from './built-in-schemas.js';
+import { blockedBy, type Resolver, TypeCompiler } from './compile-type.js';
+import { type Component, type ComponentKind, Components, type SchemaLinks } from './components.js';
+import { declaredName, LazyElement } from './declarations.js';
+import { DEEPEST, tooDeep } from './measure.js';
 import type { SourceElement } from './source.js';
 
 /** The result of `compile`, or nothing where the schema is defective. */

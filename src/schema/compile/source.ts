@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
+import { quote } from '../../support/quote.js';
 import type { XmlAttribute, XmlHandler } from '../../xml/events.js';
 import type { XmlLimits } from '../../xml/limits.js';
 import { type QName, resolveName, XML_NS } from '../../xml/names.js';
 import { type Binding, XmlParser } from '../../xml/parse/parser.js';
-import { quote } from '../../xml/characters.js';
 import { requireWellFormed } from '../../xml/parse/tree-builder.js';
 import { ContractError } from '../errors.js';
 

@@ -1,8 +1,8 @@
+import { getOwn } from '../../support/own-keys.js';
 import { isNcName, XSD_NS } from '../../xml/names.js';
-import { getOwn } from '../../xml/characters.js';
 import { CALENDAR_KINDS } from './calendar.js';
-import * as forms from './lexical.js';
 import { SimpleCodec, type WhiteSpace } from './simple-type.js';
+import * as forms from './lexical.js';
 
 /** The namespaces of XML Schema: the standard's, and the two drafts' that older SOAP stacks still use. */
 export const SCHEMA_NAMESPACES: readonly string[] = [

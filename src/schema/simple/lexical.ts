@@ -1,4 +1,4 @@
-import { LimitError } from '../../xml/errors.js';
+import { LimitError } from '../../support/errors.js';
 import { formatName, isNcName, parseName, type PrefixResolver, resolveName } from '../../xml/names.js';
 import {
   type CalendarKind,

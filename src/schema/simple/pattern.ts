@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import { ContentModel, type State } from '../content-model.js';
 import { DEEPEST } from '../compile/measure.js';
+import { ContentModel, type State } from '../content-model.js';
 import type { ElementDeclaration, Particle } from '../model.js';
 import { isQuantifier, piecesOf } from './pattern-syntax.js';
 

@@ -1,8 +1,10 @@
+import { getOwn } from '../../support/own-keys.js';
+import { quote } from '../../support/quote.js';
 import { formatName, XSD_NS } from '../../xml/names.js';
-import { getOwn, quote } from '../../xml/characters.js';
+import type { SimpleType } from '../model.js';
 import { parseMoment } from './calendar.js';
 import { canonicalDecimal, DECIMAL, plainNumber } from './decimal.js';
-import { plainContext, type Scalar, type SimpleCodec, type SimpleType } from './simple-type.js';
+import { plainContext, type Scalar, type SimpleCodec } from './simple-type.js';
 
 /**
  * Other mappings for simple types, by name: `long`, a schema's own `Money`, or `{namespace}Money`. A mapping also

@@ -1,43 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import { quote } from '../../support/quote.js';
 import { type QName, XSD_NS } from '../../xml/names.js';
-import { quote } from '../../xml/characters.js';
 import { Invalid } from '../errors.js';
+import type { Facets, SimpleType } from '../model.js';
 import type { Lexical, LexicalContext } from './lexical.js';
 import type { Matcher } from './pattern.js';
 
 export type WhiteSpace = 'preserve' | 'replace' | 'collapse';
-
-/** The facets in force on a simple type, its bases' included. Values are as the schema writes them. */
-export interface Facets {
-  readonly enumeration?: readonly string[];
-  /** A value must match every one. */
-  readonly patterns?: readonly string[];
-  readonly length?: number;
-  readonly minLength?: number;
-  readonly maxLength?: number;
-  readonly minInclusive?: string;
-  readonly maxInclusive?: string;
-  readonly minExclusive?: string;
-  readonly maxExclusive?: string;
-  readonly totalDigits?: number;
-  readonly fractionDigits?: number;
-}
-
-/** A simple type of a schema. */
-export interface SimpleType {
-  readonly kind: 'simple';
-  /** None for an anonymous type. */
-  readonly name: QName | undefined;
-  readonly base: SimpleType | undefined;
-  /** The nearest built-in type, as `int`; `anySimpleType` for a schema's own lists and unions. */
-  readonly builtIn: string;
-  readonly itemType: SimpleType | undefined;
-  readonly memberTypes: readonly SimpleType[] | undefined;
-  readonly facets: Facets;
-  readonly documentation: string | undefined;
-  /** Whether this text is a valid value. */
-  accepts(text: string): boolean;
-}
 
 /** Replaces how one simple type maps to JavaScript. */
 export interface Scalar {

@@ -1,13 +1,15 @@
+import { getOwn } from '../../support/own-keys.js';
+import { quote } from '../../support/quote.js';
+import { suggestName } from '../../support/suggest.js';
 import { replay, XmlElement } from '../../xml/element.js';
 import { XmlError } from '../../xml/errors.js';
-import { getOwn, quote, suggestName } from '../../xml/characters.js';
 import { parseXml, TreeBuilder } from '../../xml/parse/tree-builder.js';
-import { arrange } from './arrange.js';
 import { Invalid } from '../errors.js';
-import type { Field, Shape } from './shape.js';
 import type { SimpleCodec, SimpleContext } from '../simple/simple-type.js';
+import { arrange } from './arrange.js';
+import { defaultValue, type Struct, type ValueRules } from './rules.js';
+import type { Field, Shape } from './shape.js';
 import { ValueReader } from './value-reader.js';
-import { presetValue, type Struct, type ValueRules } from './rules.js';
 
 /** One thing to write inside an element: a child with its position among its like, a tree, or text. */
 export type Child = { readonly field: Field; readonly value: unknown; readonly position: number } | XmlElement | string;
@@ -18,7 +20,7 @@ export const valueAt = (value: Struct, { key, inherited }: { key: string; inheri
 /** What a required element holds when its value is left out: its fixed value, or an empty list. */
 export function impliedValue({ element, content }: Field, context: SimpleContext): unknown {
   if (content.kind !== 'simple') return undefined;
-  if (element.fixed !== undefined) return presetValue(element, content as SimpleCodec, context);
+  if (element.fixed !== undefined) return defaultValue(element, content as SimpleCodec, context);
   return content.itemType ? [] : undefined;
 }
 

@@ -1,10 +1,10 @@
+import { quote } from '../../support/quote.js';
 import type { XmlLimits } from '../../xml/limits.js';
 import type { QName } from '../../xml/names.js';
-import { quote } from '../../xml/characters.js';
+import type { SchemaSet } from '../compile/schema-set.js';
 import { derivesFrom } from '../derivation.js';
 import { Invalid } from '../errors.js';
 import type { Declaration, ElementDeclaration, SchemaType, Wildcard } from '../model.js';
-import type { SchemaSet } from '../compile/schema-set.js';
 import { plainContext, type SimpleCodec, type SimpleContext } from '../simple/simple-type.js';
 
 export const XOP_NS = 'http://www.w3.org/2004/08/xop/include';
@@ -27,7 +27,7 @@ export const isStruct = (value: unknown): value is Struct =>
   !(value instanceof Date);
 
 /** The value of a declaration's `default` or `fixed`. */
-export function presetValue(declaration: Declaration, type: SimpleCodec, { scalarFor }: SimpleContext): unknown {
+export function defaultValue(declaration: Declaration, type: SimpleCodec, { scalarFor }: SimpleContext): unknown {
   const context = { ...plainContext((prefix) => declaration.resolve(prefix)), scalarFor };
   return type.read(declaration.fixed ?? declaration.default!, context);
 }

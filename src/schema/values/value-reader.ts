@@ -1,29 +1,31 @@
+import { setOwn } from '../../support/own-keys.js';
+import { quote, shorten } from '../../support/quote.js';
+import { isBlank } from '../../xml/characters.js';
 import type { XmlElement } from '../../xml/element.js';
 import { attributeOf, type StartTag, type XmlAttribute, type XmlHandler } from '../../xml/events.js';
 import { formatName, type PrefixResolver, resolveName, XSI_NS } from '../../xml/names.js';
-import { isBlank, quote, setOwn, shorten } from '../../xml/characters.js';
 import type { TreeBuilder } from '../../xml/parse/tree-builder.js';
-import { ANY_SIMPLE_TYPE } from '../simple/built-in-types.js';
 import { allows, ANY_TYPE } from '../derivation.js';
 import { Invalid, ValidationError } from '../errors.js';
-import { QNAME } from '../simple/lexical.js';
 import type { ElementDeclaration, SchemaType } from '../model.js';
-import { addText, Frame, isUsualOrder, nilValue, resume, stepsTo } from './reader-frame.js';
-import { type Field, rootField, shapeOf } from './shape.js';
+import { ANY_SIMPLE_TYPE } from '../simple/built-in-types.js';
+import { QNAME } from '../simple/lexical.js';
 import type { SimpleCodec, SimpleContext } from '../simple/simple-type.js';
+import { addText, Frame, isUsualOrder, nilValue, resume, stepsTo } from './reader-frame.js';
 import {
   abstractType,
   canBeNil,
   canStandIn,
   checkFixed,
   checkFixedText,
-  whyNotNil,
-  wildAttributeType,
-  presetValue,
+  defaultValue,
   type Struct,
   type ValueRules,
+  whyNotNil,
+  wildAttributeType,
   XOP_NS,
 } from './rules.js';
+import { type Field, rootField, shapeOf } from './shape.js';
 
 export interface ReaderOptions {
   /** Holds what wildcards let in, and what a lax reader does not know. */
@@ -204,7 +206,7 @@ export class ValueReader implements XmlHandler, SimpleContext {
       } else if (attribute.required && !this.lax) read = new Invalid('expected this attribute, got none');
       else if ((attribute.default ?? attribute.fixed) === undefined || frame.nil) continue;
       // A default that its own type refuses is the contract's fault, not the message's.
-      else if ((read = presetValue(attribute, type, this)) instanceof Invalid) continue;
+      else if ((read = defaultValue(attribute, type, this)) instanceof Invalid) continue;
       if (read instanceof Invalid) this.problem(read.reason, `/@${attribute.name}`);
       else setOwn(value, key, read);
     }
@@ -287,8 +289,8 @@ export class ValueReader implements XmlHandler, SimpleContext {
     let value: unknown;
     if (included !== undefined) value = this.checkIncluded(type, included, content);
     else if (content === '' && (element.default ?? element.fixed) !== undefined) {
-      value = narrowed && presetValue(element, narrowed, this);
-      if (!(value instanceof Invalid)) value = presetValue(element, type, this);
+      value = narrowed && defaultValue(element, narrowed, this);
+      if (!(value instanceof Invalid)) value = defaultValue(element, type, this);
     } else {
       value = narrowed?.read(content, this);
       if (narrowed === undefined || (!labelled && !(value instanceof Invalid))) value = type.read(content, this);

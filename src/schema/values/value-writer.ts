@@ -1,31 +1,32 @@
+import { quote } from '../../support/quote.js';
 import { XmlElement } from '../../xml/element.js';
 import { XmlError } from '../../xml/errors.js';
 import { isNcName, parseName, sameName, XML_NS, XMLNS_NS, XSI_NS } from '../../xml/names.js';
-import { escapeXml, quote } from '../../xml/characters.js';
+import { escapeXml } from '../../xml/write/escape.js';
 import { writeTree } from '../../xml/write/write-tree.js';
 import { Snippet, type XmlWriter } from '../../xml/write/writer.js';
-import { ANY_SIMPLE_TYPE, typeOfValue } from '../simple/built-in-types.js';
-import { type Child, childrenOf, impliedValue, strayKey, valueAt } from './children.js';
 import { allows, ANY_TYPE } from '../derivation.js';
 import { Invalid, joinPath, ValidationError } from '../errors.js';
-import { QNAME } from '../simple/lexical.js';
 import type { Declaration, ElementDeclaration, SchemaType } from '../model.js';
-import { type Field, rootField, type Shape, shapeOf } from './shape.js';
+import { ANY_SIMPLE_TYPE, typeOfValue } from '../simple/built-in-types.js';
+import { QNAME } from '../simple/lexical.js';
 import type { SimpleCodec, SimpleContext } from '../simple/simple-type.js';
+import { type Child, childrenOf, impliedValue, strayKey, valueAt } from './children.js';
 import {
   abstractType,
   canBeNil,
   canStandIn,
   checkFixed,
   checkFixedText,
+  defaultValue,
   isStruct,
-  presetValue,
   type Struct,
   type ValueRules,
   whyNotNil,
   wildAttributeType,
   XOP_NS,
 } from './rules.js';
+import { type Field, rootField, type Shape, shapeOf } from './shape.js';
 
 export interface WriterOptions {
   /** How many levels of the envelope stand above the element. */
@@ -303,7 +304,7 @@ export class ValueWriter implements SimpleContext {
       let item = valueAt(value, field);
       if (item !== undefined) keys++;
       else if (!attribute.required) continue;
-      else if (attribute.fixed !== undefined) item = presetValue(attribute, type, this);
+      else if (attribute.fixed !== undefined) item = defaultValue(attribute, type, this);
       else if (type.itemType) item = [];
       else throw this.error('expected a value, got none', `/@${attribute.name}`);
       if (attribute.namespace !== '') this.prefixFor(attribute.namespace);

@@ -1,12 +1,12 @@
 import type { SoapData } from '../../core/message/data.js';
-import { typeOfValue } from '../../schema/simple/built-in-types.js';
 import { joinPath, ValidationError } from '../../schema/errors.js';
+import { typeOfValue } from '../../schema/simple/built-in-types.js';
 import type { SimpleCodec, SimpleContext } from '../../schema/simple/simple-type.js';
 import type { ValueRules } from '../../schema/values/rules.js';
+import { LimitError } from '../../support/errors.js';
+import { quote } from '../../support/quote.js';
 import { XmlElement } from '../../xml/element.js';
-import { LimitError } from '../../xml/errors.js';
 import { formatName, parseName, type QName, XML_NS } from '../../xml/names.js';
-import { quote } from '../../xml/characters.js';
 import type { TypeNames } from './type-names.js';
 
 /** An element being filled, with the way to it. */

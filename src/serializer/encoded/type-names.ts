@@ -1,11 +1,11 @@
 import { ENCODING_NS, ENVELOPE_NS } from '../../core/message/soap.js';
 import { APACHE_NS } from '../../schema/compile/built-in-schemas.js';
-import { SCHEMA_NAMESPACES } from '../../schema/simple/built-in-types.js';
 import type { SchemaSet } from '../../schema/compile/schema-set.js';
+import { SCHEMA_NAMESPACES } from '../../schema/simple/built-in-types.js';
+import { getOwn } from '../../support/own-keys.js';
 import type { SoapVersion } from '../../wsdl/model.js';
 import { NO_NAMESPACES, type XmlElement } from '../../xml/element.js';
 import { parseName, type QName, resolveName, XML_NS, XSD_NS } from '../../xml/names.js';
-import { getOwn } from '../../xml/characters.js';
 import type { SoapSerializerOptions } from '../options.js';
 
 /** What the drafts of XML Schema call the types that were renamed later. */

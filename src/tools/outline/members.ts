@@ -1,13 +1,13 @@
-import {
-  type ComplexType,
-  type Declaration,
-  type ElementDeclaration,
-  type Facets,
-  type Part,
-  type Particle,
-  type Schema,
-  type SchemaType,
-  type SimpleType,
+import type {
+  ComplexType,
+  Declaration,
+  ElementDeclaration,
+  Facets,
+  Part,
+  Particle,
+  Schema,
+  SchemaType,
+  SimpleType,
 } from '../../index.js';
 
 /** One line of a shape: a key of a value, or a group of them. */

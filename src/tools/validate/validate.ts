@@ -11,7 +11,7 @@ import {
   type XmlElement,
   XmlError,
 } from '../../index.js';
-import { type Reading, readEnvelope, settingsOf } from './reading.js';
+import { readEnvelope, type Reading, settingsOf } from './reading.js';
 
 /** One thing that is wrong with a message. */
 interface Problem {

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import type * as Undici from 'undici';
-import { basicCredentials, loginOf } from '../../client/credentials.js';
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import type { ConnectionOptions } from '../../core/plugins/context.js';
+import type { ConnectionOptions } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { basicCredentials, loginOf } from '../../support/login.js';
 
 const require = createRequire(import.meta.url);
 const NO_TLS = {};

@@ -1,11 +1,15 @@
-import { ACCEPTED_CODINGS, compress, thresholdOf } from '../../core/http/compression.js';
+import { requestHeaders, withoutCredentials } from '../../plugin.js';
+import {
+  type ClientRequest,
+  type ClientResponse,
+  type ClientTransport,
+  type CookieStore,
+  TransportError,
+} from '../../public.js';
+import { ACCEPTED_CODINGS, compress, thresholdOf } from '../../support/compression.js';
 import { isWhole } from '../../support/content.js';
-import { TransportError } from '../../core/http/transport-error.js';
-import { withoutCredentials } from '../../core/compose/settings.js';
-import type { ClientRequest, ClientResponse, ClientTransport, CookieStore } from '../../core/plugins/context.js';
 import { HttpAgents } from './http-agents.js';
 import { exchange, type HttpResponse } from './http-exchange.js';
-import { requestHeaders } from '../request-headers.js';
 
 const REDIRECTS = [301, 302, 303, 307, 308];
 

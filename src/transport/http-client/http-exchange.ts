@@ -1,8 +1,7 @@
 import { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
+import { type ClientResponse, TransportError } from '../../public.js';
 import { type Content, isWhole } from '../../support/content.js';
-import { TransportError } from '../../core/http/transport-error.js';
-import type { ClientResponse } from '../../core/plugins/context.js';
 import type { Way } from './http-agents.js';
 
 type Headers = Record<string, string | string[] | undefined>;

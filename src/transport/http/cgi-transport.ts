@@ -1,12 +1,12 @@
 import { STATUS_CODES } from 'node:http';
 import type { Readable, Writable } from 'node:stream';
 import type { PeerCertificate } from 'node:tls';
+import type { SoapResponse, Transport, TransportHost } from '../../public.js';
 import { chunksOf } from '../../support/content.js';
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import { checkOptionNames } from '../../core/compose/settings.js';
-import type { SoapResponse, Transport, TransportHost } from '../../core/plugins/context.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { checkOptions } from '../../support/options.js';
+import { discard } from '../pending-requests.js';
 import { prefixed, writeOut } from '../stream/bare-message.js';
-import { discard } from '../intake.js';
 import { urlHost } from './node-adapter.js';
 
 type Environment = Readonly<Record<string, string | undefined>>;
@@ -26,7 +26,7 @@ export class CgiTransport implements Transport {
   readonly #options: CgiTransportOptions;
 
   constructor(options: CgiTransportOptions = {}) {
-    checkOptionNames('CgiTransport', options, ['env', 'input', 'output']);
+    checkOptions('CgiTransport', options, ['env', 'input', 'output']);
     this.#options = options;
   }
 

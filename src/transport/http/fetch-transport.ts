@@ -1,29 +1,29 @@
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import type { SoapResponse, Transport, TransportHost } from '../../core/plugins/context.js';
-import { plainAnswer } from '../../core/http/response.js';
-import { Intake } from '../intake.js';
+import { textResponse } from '../../plugin.js';
+import type { SoapResponse, Transport, TransportHost } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { PendingRequests } from '../pending-requests.js';
 
 /** Serves where a function turns a `Request` into a `Response`: Hono, Next.js and serverless hosts. */
 export class FetchTransport implements Transport {
-  readonly #intake = new Intake('FetchTransport');
+  readonly #requests = new PendingRequests('FetchTransport');
 
   /** Answers one request, on whatever path. It never rejects. */
   readonly fetch = async (request: Request): Promise<Response> => {
-    const { host } = this.#intake;
+    const { host } = this.#requests;
     const { status, headers, content } = host
-      ? await this.#intake.track(answer(host, request))
-      : this.#intake.refusal();
+      ? await this.#requests.track(answer(host, request))
+      : this.#requests.refusal();
     if (!(content instanceof Uint8Array)) return new Response(ReadableStream.from(content), { status, headers });
     const body = request.method === 'HEAD' || content.length === 0 ? null : content;
     return new Response(body, { status, headers: { ...headers, 'content-length': String(content.length) } });
   };
 
   start(host: TransportHost): void {
-    this.#intake.open(host);
+    this.#requests.open(host);
   }
 
   stop(): Promise<void> {
-    return this.#intake.close();
+    return this.#requests.close();
   }
 }
 
@@ -31,7 +31,7 @@ async function answer(host: TransportHost, request: Request): Promise<SoapRespon
   const { method, url, headers, signal, body } = request;
   if (request.bodyUsed) {
     host.report(new ConfigurationError("The Request's body has been read already. Let what reads it use a clone()."));
-    return plainAnswer(500, 'Internal server error');
+    return textResponse(500, 'Internal server error');
   }
   // Some hosts close the connection when its body is cancelled, and the caller would never see why it was refused.
   const content = body ? { [Symbol.asyncIterator]: () => body.values({ preventCancel: true }) } : '';

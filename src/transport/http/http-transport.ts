@@ -2,13 +2,13 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { TlsOptions } from 'node:tls';
+import { textResponse } from '../../plugin.js';
+import type { Transport, TransportHost } from '../../public.js';
 import type { Content } from '../../support/content.js';
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import type { Transport, TransportHost } from '../../core/plugins/context.js';
-import { plainAnswer } from '../../core/http/response.js';
-import { quote } from '../../xml/characters.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { quote } from '../../support/quote.js';
 import { checkListening, keep, listen } from '../listening.js';
-import { bodyOf, NodeRequest, sendAnswer } from './node-adapter.js';
+import { bodyOf, NodeRequest, sendResponse } from './node-adapter.js';
 
 /** The options of `HttpTransport`. */
 export interface HttpTransportOptions {
@@ -66,7 +66,7 @@ export class HttpTransport implements Transport {
     const listener = (request: IncomingMessage, response: ServerResponse): void => {
       if (route === undefined || request.url === path || normalise(request.url!) === route)
         this.#receive(host, request, response);
-      else sendAnswer(plainAnswer(404, 'There is no service at this path.'), request, response, host.report);
+      else sendResponse(textResponse(404, 'There is no service at this path.'), request, response, host.report);
     };
     // The time to receive a body is `limits.receiveTime`, which answers with a fault.
     const settings = {
@@ -121,7 +121,7 @@ export class HttpTransport implements Transport {
         .then((result) => {
           this.#active = true;
           if (this.#stopping) response.shouldKeepAlive = false;
-          sendAnswer(result, request, response, host.report);
+          sendResponse(result, request, response, host.report);
         })
         .catch((error) => {
           response.destroy();

@@ -1,8 +1,8 @@
 import type { IncomingMessage, OutgoingHttpHeader, ServerResponse } from 'node:http';
-import type { SoapResponse, Transport, TransportHost } from '../../core/plugins/context.js';
-import { plainAnswer } from '../../core/http/response.js';
-import { Intake } from '../intake.js';
-import { bodyOf, NodeRequest, sendAnswer } from './node-adapter.js';
+import { textResponse } from '../../plugin.js';
+import type { SoapResponse, Transport, TransportHost } from '../../public.js';
+import { PendingRequests } from '../pending-requests.js';
+import { bodyOf, NodeRequest, sendResponse } from './node-adapter.js';
 
 /** What frameworks and their body parsers add to a request. */
 interface Additions {
@@ -31,30 +31,30 @@ class InflatedRequest extends NodeRequest {
 
 /** Serves inside an HTTP server of your own: `node:http`, Express or Fastify. */
 export class ListenerTransport implements Transport {
-  readonly #intake = new Intake('ListenerTransport');
+  readonly #requests = new PendingRequests('ListenerTransport');
 
   /** A request listener, an Express handler and a Fastify handler. It answers every request that it is given. */
   readonly listener = (request: IncomingMessage | WrappedRequest, response: ServerResponse | WrappedResponse): void => {
     const incoming = 'raw' in request ? request.raw : request;
     const outgoing = 'hijack' in response ? takeOver(response) : response;
-    const { host } = this.#intake;
-    if (!host) return sendAnswer(this.#intake.refusal(), incoming, outgoing, () => undefined);
+    const { host } = this.#requests;
+    if (!host) return sendResponse(this.#requests.refusal(), incoming, outgoing, () => undefined);
     const answered = answer(host, incoming, outgoing, request as Additions)
-      .then((result) => sendAnswer(result, incoming, outgoing, host.report))
+      .then((result) => sendResponse(result, incoming, outgoing, host.report))
       .catch((error: unknown) => {
         // A middleware may have answered first, as on a timeout of its own.
         if (!outgoing.writableEnded) outgoing.destroy();
         host.report(error);
       });
-    void this.#intake.track(answered);
+    void this.#requests.track(answered);
   };
 
   start(host: TransportHost): void {
-    this.#intake.open(host);
+    this.#requests.open(host);
   }
 
   stop(): Promise<void> {
-    return this.#intake.close();
+    return this.#requests.close();
   }
 }
 
@@ -78,7 +78,7 @@ async function answer(
     candidates.find((kept) => kept instanceof Uint8Array) ??
     candidates.filter((kept) => typeof kept === 'string').find((text) => isIntact(text, length));
   if (content === undefined) {
-    return plainAnswer(
+    return textResponse(
       415,
       'A body parser has read this request, and its bytes are lost. Send it with an XML Content-Type that names its ' +
         'charset, or mount the SOAP listener before the parser.',

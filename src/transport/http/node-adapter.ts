@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import type { PeerCertificate, TLSSocket } from 'node:tls';
+import type { SoapRequest, SoapResponse } from '../../public.js';
 import type { Content } from '../../support/content.js';
-import type { SoapRequest, SoapResponse } from '../../core/plugins/context.js';
 
 /** How long a caller may go on sending a request that has been refused, so that it gets to read the refusal. */
 const DRAIN_TIME = 5000;
@@ -71,7 +71,7 @@ export const bodyOf = (request: IncomingMessage): AsyncIterable<Uint8Array> => (
 });
 
 /** Sends the answer. `failed` gets the error of a streamed answer whose source broke. */
-export function sendAnswer(
+export function sendResponse(
   { status, headers, content }: SoapResponse,
   request: IncomingMessage,
   response: ServerResponse,

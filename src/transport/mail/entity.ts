@@ -1,4 +1,4 @@
-import { quote } from '../../xml/characters.js';
+import { quote } from '../../support/quote.js';
 import { parseHeaders } from '../stream/bare-message.js';
 
 /** A mail, or one part of it. */

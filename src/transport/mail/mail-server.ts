@@ -1,6 +1,6 @@
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
-import { loginOf } from '../../client/credentials.js';
-import { ConfigurationError } from '../../core/http/transport-error.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { loginOf } from '../../support/login.js';
 
 /** How to reach a mail server. */
 export interface MailServerOptions {

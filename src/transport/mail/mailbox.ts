@@ -1,9 +1,10 @@
 import { isIP } from 'node:net';
 import type Pop3Command from 'node-pop3';
-import { type Limits, startTimer } from '../../core/compose/limits.js';
-import { LimitError } from '../../xml/errors.js';
-import type { MailServer } from './mail-server.js';
+import type { Limits } from '../../public.js';
+import { LimitError } from '../../support/errors.js';
 import { loadPeer } from '../../support/peers.js';
+import { startTimer } from '../../support/timers.js';
+import type { MailServer } from './mail-server.js';
 
 /** A mail as the server lists it. */
 export interface Listed {

@@ -1,14 +1,20 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { ConfigurationError, TransportError } from '../../core/http/transport-error.js';
-import { checkOptionNames } from '../../core/compose/settings.js';
-import type { Payload, SoapResponse, Transport, TransportHost } from '../../core/plugins/context.js';
-import { parseXml } from '../../xml/parse/tree-builder.js';
-import { quote, shorten } from '../../xml/characters.js';
-import { discard, Intake } from '../intake.js';
+import {
+  parseXml,
+  type Payload,
+  type SoapResponse,
+  type Transport,
+  TransportError,
+  type TransportHost,
+} from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { checkOptions } from '../../support/options.js';
+import { requirePeers } from '../../support/peers.js';
+import { quote, shorten } from '../../support/quote.js';
+import { discard, PendingRequests } from '../pending-requests.js';
 import { parseEntity } from './entity.js';
 import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
 import { type Listed, Mailbox } from './mailbox.js';
-import { requirePeers } from '../../support/peers.js';
 import { readMail } from './read-mail.js';
 
 /** The options of `Pop3Transport`. */
@@ -29,20 +35,13 @@ const MAILS_A_SESSION = 20;
 export class Pop3Transport implements Transport {
   readonly #options: Pop3TransportOptions;
   readonly #server: MailServer;
-  readonly #intake = new Intake('Pop3Transport');
+  readonly #requests = new PendingRequests('Pop3Transport');
   /** By id, the mails that are still in the mailbox: `handled`, or the time at which they failed. */
   readonly #seen = new Map<string, 'handled' | number>();
   #stopping = new AbortController();
 
   constructor(options: Pop3TransportOptions) {
-    checkOptionNames('Pop3Transport', options ?? {}, [
-      'server',
-      'auth',
-      'tls',
-      'interval',
-      'retryInterval',
-      'onAnswer',
-    ]);
+    checkOptions('Pop3Transport', options ?? {}, ['server', 'auth', 'tls', 'interval', 'retryInterval', 'onAnswer']);
     requirePeers('Receiving mail', ['node-pop3', 'postal-mime']);
     const { auth, tls, secure } = (this.#server = mailServerOf('pop3', options ?? {}));
     if (!auth) throw new ConfigurationError('Pop3Transport needs "auth": { username, password }.');
@@ -59,23 +58,23 @@ export class Pop3Transport implements Transport {
 
   /** Logs in, so that a wrong password fails the start. Later failures are reported, and it goes on. */
   async start(host: TransportHost): Promise<void> {
-    this.#intake.open(host);
+    this.#requests.open(host);
     const mailbox = new Mailbox(this.#server, host.limits);
     try {
       await mailbox.open();
     } catch (cause) {
       mailbox.close();
-      await this.#intake.close();
+      await this.#requests.close();
       throw new ConfigurationError(`Cannot log in to ${this.#server.url}: ${(cause as Error).message}`, { cause });
     }
     this.#stopping = new AbortController();
-    void this.#intake.track(this.#poll(host, mailbox, this.#stopping.signal));
+    void this.#requests.track(this.#poll(host, mailbox, this.#stopping.signal));
   }
 
   /** Finishes the mail in hand, and leaves the others for the next start. */
   stop(): Promise<void> {
     this.#stopping.abort();
-    return this.#intake.close();
+    return this.#requests.close();
   }
 
   async #poll(host: TransportHost, first: Mailbox | undefined, signal: AbortSignal): Promise<void> {

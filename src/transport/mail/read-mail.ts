@@ -1,13 +1,12 @@
 // The library gets one part at a time, and never as text. Given a whole mail, it would render each text part as HTML
 // and back, in many times the memory of the mail and outside every limit.
 import type PostalMime from 'postal-mime';
+import type { Limits, Payload } from '../../public.js';
 import { chunksOf } from '../../support/content.js';
-import type { Limits } from '../../core/compose/limits.js';
+import { LimitError } from '../../support/errors.js';
 import { parseMediaType, quoteHeader } from '../../support/media-type.js';
-import type { Payload } from '../../core/plugins/context.js';
-import { LimitError } from '../../xml/errors.js';
-import { type Entity, parseEntity, partsOf } from './entity.js';
 import { loadPeer } from '../../support/peers.js';
+import { type Entity, parseEntity, partsOf } from './entity.js';
 
 const XML = /^(text|application)\/(soap\+)?xml$/;
 /** A multipart that is nested deeper stays one attachment. */

@@ -1,10 +1,10 @@
 import type MimeNode from 'nodemailer/lib/mime-node';
 import type SmtpConnection from 'nodemailer/lib/smtp-connection';
-import { ConfigurationError, TransportError } from '../../core/http/transport-error.js';
-import { checkOptionNames } from '../../core/compose/settings.js';
-import type { ClientRequest, ClientResponse, ClientTransport } from '../../core/plugins/context.js';
-import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
+import { type ClientRequest, type ClientResponse, type ClientTransport, TransportError } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { checkOptions } from '../../support/options.js';
 import { loadPeer, requirePeers } from '../../support/peers.js';
+import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
 import { writeMail } from './write-mail.js';
 
 /** The options of `SmtpClientTransport`. What is left out comes from the endpoint's query. */
@@ -19,7 +19,7 @@ export class SmtpClientTransport implements ClientTransport {
   readonly #server: MailServer | undefined;
 
   constructor(options: SmtpClientTransportOptions = {}) {
-    checkOptionNames('SmtpClientTransport', options, ['server', 'auth', 'tls', 'from']);
+    checkOptions('SmtpClientTransport', options, ['server', 'auth', 'tls', 'from']);
     requirePeers('Sending mail', ['nodemailer']);
     this.#options = options;
     // An account is never sent to a server that an endpoint names.

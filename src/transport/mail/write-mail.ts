@@ -1,10 +1,10 @@
 import { validateHeaderValue } from 'node:http';
 import type MimeNode from 'nodemailer/lib/mime-node';
+import type { ClientRequest } from '../../public.js';
 import { readAll } from '../../support/content.js';
 import { parseMediaType } from '../../support/media-type.js';
-import type { ClientRequest } from '../../core/plugins/context.js';
-import { partsOf } from './entity.js';
 import { loadPeer } from '../../support/peers.js';
+import { partsOf } from './entity.js';
 
 /** A request as a mail. Every body goes in base64, since mail servers change line ends and fold long lines. */
 export async function writeMail(

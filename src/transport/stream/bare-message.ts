@@ -2,9 +2,9 @@
 // goes as a MIME entity: header lines, an empty line, and the body.
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import type { Payload, SoapRequest, SoapResponse, TransportHost } from '../../public.js';
 import { chunksOf, type Content, withDeadline } from '../../support/content.js';
 import { parseMediaType } from '../../support/media-type.js';
-import type { Payload, SoapRequest, SoapResponse, TransportHost } from '../../core/plugins/context.js';
 
 const OPENINGS = ['mime-version:', 'content-type:'];
 const LONGEST_HEAD = 16 * 1024;

@@ -1,10 +1,10 @@
 import { open } from 'node:fs/promises';
 import type { Readable, Writable } from 'node:stream';
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import { checkOptionNames } from '../../core/compose/settings.js';
-import type { Transport, TransportHost } from '../../core/plugins/context.js';
+import type { Transport, TransportHost } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { checkOptions } from '../../support/options.js';
+import { discard } from '../pending-requests.js';
 import { handleBare, writeBare, writeOut } from './bare-message.js';
-import { discard } from '../intake.js';
 
 /** The options of `IoTransport`. */
 export interface IoTransportOptions {
@@ -22,7 +22,7 @@ export class IoTransport implements Transport {
   #status: number | undefined;
 
   constructor(options: IoTransportOptions = {}) {
-    checkOptionNames('IoTransport', options, ['input', 'output']);
+    checkOptions('IoTransport', options, ['input', 'output']);
     this.#options = options;
   }
 

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
-import { ConfigurationError, TransportError } from '../../core/http/transport-error.js';
-import type { ClientRequest, ClientResponse, ClientTransport } from '../../core/plugins/context.js';
+import { type ClientRequest, type ClientResponse, type ClientTransport, TransportError } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
 import { readBare, writeBare } from './bare-message.js';
 
 /** Calls `tcp://host:port` and `tls://host:port`, on a new connection each time. */

@@ -2,11 +2,11 @@ import { createServer, type Server, type Socket } from 'node:net';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { TlsOptions, TLSSocket } from 'node:tls';
-import { ConfigurationError } from '../../core/http/transport-error.js';
-import type { Transport, TransportHost } from '../../core/plugins/context.js';
-import { handleBare, writeBare } from './bare-message.js';
-import { discard, Intake } from '../intake.js';
+import type { Transport, TransportHost } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
 import { checkListening, keep, listen } from '../listening.js';
+import { discard, PendingRequests } from '../pending-requests.js';
+import { handleBare, writeBare } from './bare-message.js';
 
 /** The options of `TcpTransport`. */
 export interface TcpTransportOptions {
@@ -28,7 +28,7 @@ const GRACE_TIME = 200;
 /** Serves one call a connection over TCP or TLS. A request ends when the caller half-closes. */
 export class TcpTransport implements Transport {
   readonly #options: TcpTransportOptions;
-  readonly #intake = new Intake('TcpTransport');
+  readonly #requests = new PendingRequests('TcpTransport');
   readonly #connections = new Set<Socket>();
   /** With TLS, those past their handshake. */
   readonly #callers = new Set<Socket>();
@@ -50,7 +50,7 @@ export class TcpTransport implements Transport {
     const { host: address = '127.0.0.1', port, tls } = this.#options;
     const accept = (socket: Socket): void => {
       keep(socket, this.#callers);
-      void this.#intake.track(this.#serve(host, socket).catch(host.report));
+      void this.#requests.track(this.#serve(host, socket).catch(host.report));
     };
     const settings = { allowHalfOpen: true, noDelay: true };
     const handshakeTimeout = Math.min(Math.ceil(host.limits.receiveTime), 60_000);
@@ -59,11 +59,11 @@ export class TcpTransport implements Transport {
       : createServer(settings, accept);
     server.on('connection', (socket: Socket) => keep(socket, this.#connections));
     server.on('tlsClientError', (_: unknown, socket: Socket) => socket.destroy());
-    this.#intake.open(host);
+    this.#requests.open(host);
     try {
       this.#url = `${tls ? 'tls' : 'tcp'}://${await listen(server, address, port)}`;
     } catch (error) {
-      await this.#intake.close();
+      await this.#requests.close();
       throw error;
     }
     this.#server = server.on('error', host.report);
@@ -78,7 +78,7 @@ export class TcpTransport implements Transport {
     // A handshake that ends from now on is too late.
     server.removeAllListeners('secureConnection').on('secureConnection', (socket: Socket) => socket.destroy());
     for (const socket of this.#callers) if (socket.bytesRead === 0) socket.destroy();
-    await this.#intake.close();
+    await this.#requests.close();
     for (const socket of this.#connections) socket.destroy();
     await closed;
   }

@@ -1,6 +1,6 @@
+import { isSpace } from '../characters.js';
 import { type ChunkDecoder, decoderFor } from '../charset.js';
 import { XmlError } from '../errors.js';
-import { isSpace } from '../characters.js';
 
 const SNIFFED_BYTES = 1024;
 const DECLARED_ENCODING = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)["']/;

@@ -1,5 +1,5 @@
-import { unitAt } from './code-units.js';
 import { intern, isNcName } from '../names.js';
+import { unitAt } from './code-units.js';
 
 /** A name as a tag writes it, split at its colon. saxes keeps it as the tag itself, and adds `isSelfClosing`. */
 export class WrittenName {

@@ -1,10 +1,12 @@
-import { LimitError, XmlError } from '../errors.js';
+import { LimitError } from '../../support/errors.js';
+import { quote, shorten } from '../../support/quote.js';
+import { isSpace } from '../characters.js';
+import { XmlError } from '../errors.js';
 import { NO_ATTRIBUTES, type StartTag, type XmlAttribute, type XmlHandler } from '../events.js';
-import { knownNamespace, type WrittenName } from './known-names.js';
 import type { XmlLimits } from '../limits.js';
 import { formatName, XML_NS, XMLNS_NS } from '../names.js';
+import { knownNamespace, type WrittenName } from './known-names.js';
 import { type ScanListener, Scanner } from './scanner.js';
-import { isSpace, quote, shorten } from '../characters.js';
 
 type OpenAttribute = { -readonly [K in keyof XmlAttribute]: XmlAttribute[K] };
 
@@ -103,7 +105,7 @@ export class XmlParser implements StartTag, ScanListener {
   }
 
   /** Each cuts a text into one more piece, which takes as much memory as an element. */
-  aside(): void {
+  countNode(): void {
     if (++this.elements > this.limits.elements) this.exceed('elements');
   }
 

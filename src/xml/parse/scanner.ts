@@ -52,7 +52,7 @@ export interface ScanListener {
   close(): void;
   doctype(text: string): void;
   /** A comment, a processing instruction or a CDATA section has ended. */
-  aside(): void;
+  countNode(): void;
   fail(reason: string): never;
 }
 
@@ -95,7 +95,7 @@ export class Scanner extends SaxesParser {
     this.closeTagHandler = listener.close.bind(listener);
     this.textHandler = this.onText.bind(this);
     this.cdataHandler = this.onCdata;
-    this.commentHandler = this.piHandler = this.onAside;
+    this.commentHandler = this.piHandler = this.onCommentOrInstruction;
     this.xmldeclHandler = this.onDeclaration;
     this.doctypeHandler = this.onDoctype;
     // The listener collects attributes and refuses doubles, so saxes need not build its table of them.
@@ -200,12 +200,12 @@ export class Scanner extends SaxesParser {
 
   private onCdata(text: string): void {
     this.onText(text);
-    this.listener.aside();
+    this.listener.countNode();
   }
 
-  private onAside(): void {
+  private onCommentOrInstruction(): void {
     this.earlier = '';
-    this.listener.aside();
+    this.listener.countNode();
   }
 
   private onDeclaration(): void {

@@ -1,11 +1,12 @@
-import { decodeXml } from './decoder.js';
+import { LimitError } from '../../support/errors.js';
+import { setOwn } from '../../support/own-keys.js';
 import { NO_NAMESPACES, XmlElement } from '../element.js';
-import { LimitError, XmlError } from '../errors.js';
+import { XmlError } from '../errors.js';
 import type { StartTag, XmlHandler } from '../events.js';
 import { XML_LIMITS, type XmlLimits } from '../limits.js';
 import type { PrefixResolver } from '../names.js';
+import { decodeXml } from './decoder.js';
 import { XmlParser } from './parser.js';
-import { setOwn } from '../characters.js';
 
 const PREFIX_USE = /(?<![\w.\-\u0080-\uFFFF])[\w.\-\u0080-\uFFFF]+(?=:)/g;
 

@@ -1,7 +1,7 @@
+import { quote } from '../../support/quote.js';
 import { XmlError } from '../errors.js';
 import type { XmlAttribute } from '../events.js';
 import { formatName, isNcName, type QName, XML_NS, XMLNS_NS } from '../names.js';
-import { quote } from '../characters.js';
 import type { XmlWriter } from './writer.js';
 
 interface Tree extends QName {

@@ -1,26 +1,18 @@
-import { checkOptionNames, ConfigurationError } from '../../support/options.js';
-import { Contract } from '../../wsdl/contract.js';
-import { quote } from '../../xml/characters.js';
+import { isRecord, type OptionKinds } from './options.js';
 
-type Kind = readonly [fits: (value: unknown) => boolean, expected: string];
-
-const isText = (value: unknown): value is string => typeof value === 'string';
-const isFlag = (value: unknown): boolean => typeof value === 'boolean';
-const isFunction = (value: unknown): boolean => typeof value === 'function';
-const isTexts = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
+export const isText = (value: unknown): value is string => typeof value === 'string';
+export const isFlag = (value: unknown): boolean => typeof value === 'boolean';
+export const isFunction = (value: unknown): boolean => typeof value === 'function';
+export const isTexts = (value: unknown): value is readonly string[] => Array.isArray(value) && value.every(isText);
 const isCount = (value: unknown): boolean => typeof value === 'number' && value >= 0;
 const member = (value: unknown, name: string): unknown => (value as Record<string, unknown>)[name];
-/** Not an array, a Map or a Headers, whose entries would be passed over. */
-const isRecord = (value: unknown): value is object =>
-  typeof value === 'object' && value !== null && !(Symbol.iterator in value);
-
 const holdsPem = (tls: unknown): boolean =>
   ['key', 'cert', 'ca']
     .flatMap((name) => member(tls, name))
     .every((item) => !item || !isText(item) || item.includes('-----BEGIN'));
 
-/** An option's name means the same wherever it is taken, so one table serves all. */
-const KINDS: Readonly<Record<string, Kind>> = {
+/** The options that servers, clients and transports have in common. */
+export const USUAL_KINDS: OptionKinds = {
   action: [(value) => isText(value) || isFunction(value), 'a string, or a function that gives one'],
   attachments: [Array.isArray, 'a list of Attachment objects'],
   container: [(value) => isFunction(member(value, 'createChildContainer')), 'a tsyringe container'],
@@ -54,19 +46,3 @@ const KINDS: Readonly<Record<string, Kind>> = {
   understands: [isTexts, 'a list of names, as ["{urn:example}Id"]'],
   wsdl: [isFlag, 'true or false. The WSDL itself goes in "contract", as "await loadWsdl(...)"'],
 };
-
-/** Refuses options of an unknown name or the wrong kind, which would else be passed over, or fail in a later call. */
-export function checkOptions(owner: string, options: unknown, known: readonly string[]): void {
-  if (!isRecord(options) || options instanceof Contract) {
-    const got =
-      options instanceof Contract ? 'a Contract: write { contract }' : isText(options) ? 'a string' : quote(options);
-    throw new ConfigurationError(`${owner} takes an object of options, not ${got}.`);
-  }
-  checkOptionNames(owner, options, known);
-  for (const [name, value] of Object.entries(options)) {
-    const kind = KINDS[name];
-    // The value is not quoted, as it may be a credential.
-    if (kind && value !== undefined && value !== null && !kind[0](value))
-      throw new ConfigurationError(`${owner}: "${name}" must be ${kind[1]}.`);
-  }
-}

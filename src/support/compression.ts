@@ -1,10 +1,8 @@
 import { createRequire } from 'node:module';
 import { pipeline, Readable } from 'node:stream';
 import type * as Zlib from 'node:zlib';
-import { quote } from '../../xml/characters.js';
-import { BrokenStreamError, chunksOf, type Content, readAll } from '../../support/content.js';
-import { ConfigurationError, TransportError } from './transport-error.js';
-import { SoapFault } from '../message/fault.js';
+import { chunksOf, type Content, readAll } from './content.js';
+import { BrokenStreamError, ConfigurationError } from './errors.js';
 
 /** `true` compresses from 1 KiB on; `threshold` is another size in bytes. */
 export type Compression = boolean | { readonly threshold: number };
@@ -42,39 +40,7 @@ export function compress(content: string | Uint8Array, coding: Coding): Promise<
   return readAll((coding === 'gzip' ? createGzip(options) : createDeflate(options)).end(content));
 }
 
-/** Undoes a Content-Encoding as the content is read, so that limits count inflated bytes. */
-export function decompress(content: Content, header: string | null | undefined): Content {
-  const coding = header?.trim().toLowerCase();
-  if (!coding || coding === 'identity') return content;
-  if (coding === 'gzip' || coding === 'x-gzip' || coding === 'deflate') return inflate(content, coding);
-  throw new SoapFault({
-    code: 'Client',
-    message: `The Content-Encoding ${quote(coding)} is not supported; use gzip, deflate or none`,
-    status: 415,
-    httpHeaders: { 'accept-encoding': ACCEPTED_CODINGS },
-  });
-}
-
-/** The same for a client, where a coding that it did not ask for is the other side's failure. */
-export function decompressResponse(response: {
-  status: number;
-  content: Content;
-  header(name: string): string | null | undefined;
-}): Content {
-  const { content, status } = response;
-  const coding = response.header('content-encoding');
-  try {
-    return decompress(content, coding);
-  } catch {
-    // It will not be read, and would keep its connection.
-    (content as Partial<Readable>).destroy?.();
-    throw new TransportError(`The answer (HTTP ${status}) is in the unknown Content-Encoding ${quote(coding)}`, {
-      status,
-    });
-  }
-}
-
-async function* inflate(content: Content, coding: string): AsyncGenerator<Uint8Array, void> {
+export async function* inflate(content: Content, coding: string): AsyncGenerator<Uint8Array, void> {
   const chunks = chunksOf(content);
   let first = await chunks.next();
   while (!first.done && first.value.length === 0) first = await chunks.next();

@@ -1,9 +1,9 @@
-import { ConfigurationError } from '../core/http/transport-error.js';
-import type { SoapResponse, TransportHost } from '../core/plugins/context.js';
-import { plainAnswer } from '../core/http/response.js';
+import { textResponse } from '../plugin.js';
+import type { SoapResponse, TransportHost } from '../public.js';
+import { ConfigurationError } from '../support/errors.js';
 
 /** The server behind a transport, and the work that the transport has taken on for it. */
-export class Intake {
+export class PendingRequests {
   /** None while the transport takes no requests. */
   host: TransportHost | undefined;
   private readonly pending = new Set<Promise<unknown>>();
@@ -26,8 +26,8 @@ export class Intake {
   /** The answer for a request that comes while there is no host. */
   refusal(): SoapResponse {
     return this.stopped
-      ? plainAnswer(503, 'The service has stopped.', { 'retry-after': '1' })
-      : plainAnswer(503, `The service has not started: give the ${this.owner} to createServer, and await start().`);
+      ? textResponse(503, 'The service has stopped.', { 'retry-after': '1' })
+      : textResponse(503, `The service has not started: give the ${this.owner} to createServer, and await start().`);
   }
 
   async close(): Promise<void> {

@@ -1,0 +1,50 @@
+import type { PeerCertificate } from 'node:tls';
+import type { Content } from '../../support/content.js';
+import type { Awaitable } from '../../support/promises.js';
+import type { Limits } from '../compose/limits.js';
+
+/** Content with the headers of its transport. */
+export interface Payload {
+  /** Always called with a name in lower case. */
+  header(name: string): string | null | undefined;
+  readonly content: Content;
+}
+
+/** What `server.handle` takes. Only `header` and `content` are needed. */
+export interface SoapRequest extends Payload {
+  /** By default `POST`. */
+  readonly method?: string | undefined;
+  /** The URL as the caller wrote it, for `?wsdl` and the addresses in it. */
+  readonly url?: string | undefined;
+  /** Aborts when the caller has gone. */
+  readonly signal?: AbortSignal | undefined;
+  readonly remoteAddress?: string | undefined;
+  /** The caller's TLS certificate, only if it was verified. */
+  readonly certificate?: PeerCertificate | undefined;
+}
+
+/** What `server.handle` gives. */
+export interface SoapResponse {
+  readonly status: number;
+  /** With names in lower case. */
+  readonly headers: Readonly<Record<string, string>>;
+  /** A stream only with attachments. Read it to its end or close it, which frees their temporary files. */
+  readonly content: Uint8Array | AsyncIterable<Uint8Array>;
+  /** The content, inflated and decoded. */
+  text(): Promise<string>;
+}
+
+/** The server, as a transport sees it. */
+export interface TransportHost {
+  handle(request: SoapRequest): Promise<SoapResponse>;
+  readonly limits: Limits;
+  /** Passes to `onError` what cannot be told to any caller. */
+  report(error: unknown): void;
+}
+
+/** Brings requests to a server. */
+export interface Transport {
+  start(host: TransportHost): Awaitable<void>;
+  /** Takes no more requests, and resolves when those that it took are answered. */
+  stop(): Awaitable<void>;
+}

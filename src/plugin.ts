@@ -1,0 +1,25 @@
+// `soapwright/plugin`: what the built-in plugins need beside the main entry, and so what yours may need.
+
+// For any plugin.
+export { clientFault } from './core/message/fault.js';
+export { NAMESPACES, SOAP_VERSIONS } from './core/message/namespaces.js';
+export { versionOf } from './core/message/soap.js';
+export { parseMediaType } from './support/media-type.js';
+export { formatName, isNcName, resolveName, sameName } from './xml/names.js';
+
+// For a dispatcher.
+export { actionConflict, checkAction, narrowByAction, operationsByAction, operationsByBody } from './core/server/action.js';
+export { bodyIndex } from './core/server/body-index.js';
+export { derivesFrom } from './schema/derivation.js';
+
+// For a transport.
+export { withoutCredentials } from './client/connection-options.js';
+export { requestHeaders } from './client/credentials.js';
+export { textResponse } from './core/http/response.js';
+
+// For a packager.
+export { AttachmentIndex } from './core/message/attachment.js';
+
+// For middleware.
+export { addHeaders, addressedTo } from './core/message/headers.js';
+export { authenticator, gateOf } from './core/server/gate.js';
