@@ -8,7 +8,13 @@ export { parseMediaType } from './support/media-type.js';
 export { formatName, isNcName, resolveName, sameName } from './xml/names.js';
 
 // For a dispatcher.
-export { actionConflict, checkAction, narrowByAction, operationsByAction, operationsByBody } from './core/server/action.js';
+export {
+  actionConflict,
+  checkAction,
+  narrowByAction,
+  operationsByAction,
+  operationsByBody,
+} from './core/server/action.js';
 export { bodyIndex } from './core/server/body-index.js';
 export { derivesFrom } from './schema/derivation.js';
 

@@ -1,5 +1,13 @@
 // What `soapwright` exports, but for the plugins and the functions that compose them. The plugins import it from here.
-export type { CallArguments, CallOptions, Client, ClientOptions, Contractless, Operations, Reply } from './client/api.js';
+export type {
+  CallArguments,
+  CallOptions,
+  Client,
+  ClientOptions,
+  Contractless,
+  Operations,
+  Reply,
+} from './client/api.js';
 
 export type { CodecOptions } from './core/compose/codec.js';
 export { type Injectable, type Plugin, Tokens } from './core/compose/container.js';

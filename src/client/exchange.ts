@@ -26,18 +26,22 @@ const EXCERPT_BYTES = 2048;
 
 /** Writes a request, sends it, and reads the response as far as its value. */
 export class Exchange {
-  constructor(
-    private readonly codec: Codec<ClientContext>,
-    private readonly chain: Chain<ClientContext>,
-    private readonly transports: Transports,
-  ) {}
+  readonly #codec: Codec<ClientContext>;
+  readonly #chain: Chain<ClientContext>;
+  readonly #transports: Transports;
+
+  constructor(codec: Codec<ClientContext>, chain: Chain<ClientContext>, transports: Transports) {
+    this.#codec = codec;
+    this.#chain = chain;
+    this.#transports = transports;
+  }
 
   readonly run = async (call: ClientCall): Promise<unknown> => {
     const { trace, plan, endpoint, signal, definition } = call;
     trace?.('headers', call.headers);
     trace?.('parameters', call.operation, call.input);
     const keep = call.keepXml ? (xml: string) => void (call.requestXml = xml) : undefined;
-    const writing = this.codec.write(outgoing(call), call, call.attachments, undefined, keep);
+    const writing = this.#codec.write(outgoing(call), call, call.attachments, undefined, keep);
     const { contentType, content, size } = isPromise(writing) ? await writing : writing;
     const headers: Record<string, string> = { 'content-type': contentType };
     if (call.version === '1.1') headers.soapaction = quoteHeader(call.action);
@@ -45,20 +49,20 @@ export class Exchange {
     const options = added
       ? { ...plan.options, httpHeaders: { ...plan.options.httpHeaders, ...call.httpHeaders } }
       : plan.options;
-    const confidential = Object.keys(call.headers).length > 0 || this.chain.sends;
+    const confidential = Object.keys(call.headers).length > 0 || this.#chain.sends;
     trace?.('transport', 'request', { url: endpoint, ...headers, ...options.httpHeaders }, call.requestXml);
 
     const { idempotent } = plan;
-    const transport = this.transports.for(endpoint);
+    const transport = this.#transports.for(endpoint);
     const request = { url: endpoint, headers, content, size, idempotent, signal, confidential, options };
     const response = (call.response = await (isPromise(transport) ? await transport : transport).send(request));
     const start: Uint8Array[] = [];
-    const message = await this.receive(request, response, start, call);
+    const message = await this.#receive(request, response, start, call);
     if (!message) return undefined;
 
     const blocks = addressedTo(message.headers ?? [], []);
     const output = definition?.output;
-    if (this.chain.receives) await this.chain.receive(message, call);
+    if (this.#chain.receives) await this.#chain.receive(message, call);
     try {
       if (blocks.length > 0) call.responseHeaders = message.readHeaders?.(blocks, output) ?? {};
     } catch (error) {
@@ -83,7 +87,7 @@ export class Exchange {
       requireUnderstood(
         blocks,
         (name) =>
-          this.chain.understands.includes(formatName(name)) || declared.some(({ element }) => sameName(element, name)),
+          this.#chain.understands.includes(formatName(name)) || declared.some(({ element }) => sameName(element, name)),
         '1.1',
       );
     }
@@ -95,7 +99,7 @@ export class Exchange {
   };
 
   /** The response's message; none if it is rightly empty. Its first bytes are put in `start`. */
-  private async receive(
+  async #receive(
     request: ClientRequest,
     response: ClientResponse,
     start: Uint8Array[],
@@ -105,13 +109,13 @@ export class Exchange {
     try {
       const content = tap(decompressResponse(response), start);
       let payload: Unpacked = { header: (name) => response.header(name), content };
-      const packed = this.codec.unpack(payload, call);
+      const packed = this.#codec.unpack(payload, call);
       if (packed) {
         payload = call.unpacked = await packed.unpacked;
         call.responseAttachments.push(...(payload.attachments ?? []));
       }
       call.trace?.('trace', 'deserialize');
-      const reading = this.codec.deserializer.deserialize(payload, call);
+      const reading = this.#codec.deserializer.deserialize(payload, call);
       return (call.message = isPromise(reading) ? await reading : reading);
     } catch (error) {
       if (error instanceof LimitError || error instanceof TransportError) throw error;

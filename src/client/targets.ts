@@ -13,17 +13,20 @@ const UNDECLARED: readonly Target[] = [{ definition: undefined, address: undefin
 
 /** What a client knows of its contract's operations. */
 export class Targets {
-  private readonly found = new Map<string, readonly Target[]>();
-  private headerKeys: ReadonlySet<string> | undefined;
+  readonly #found = new Map<string, readonly Target[]>();
+  #headerKeys: ReadonlySet<string> | undefined;
+  readonly #contract: Contract<unknown> | undefined;
 
-  constructor(private readonly contract: Contract<unknown> | undefined) {}
+  constructor(contract: Contract<unknown> | undefined) {
+    this.#contract = contract;
+  }
 
   /** The operation, with its overloads, in the first port that has it in this version. */
   find(name: string, version: SoapVersion | undefined): readonly Target[] {
-    const { contract } = this;
+    const contract = this.#contract;
     if (!contract) return UNDECLARED;
     const key = version ? `${name} ${version}` : name;
-    let targets = this.found.get(key);
+    let targets = this.#found.get(key);
     if (!targets) {
       contract.operation(name);
       const all = contract.find(name).filter((operation) => (version ?? operation.version) === operation.version);
@@ -33,18 +36,18 @@ export class Targets {
       targets = all
         .filter((operation) => port.operations.includes(operation))
         .map((definition) => ({ definition, address: port.address }));
-      this.found.set(key, targets);
+      this.#found.set(key, targets);
     }
     return targets;
   }
 
   /** A client's default header goes only to the operations that declare it. */
   dropForeignHeaders(headers: SoapHeaders, { input }: Operation, asked: SoapHeaders): void {
-    this.headerKeys ??= new Set(
-      this.contract!.operations.flatMap((other) => other.input.headers.map(({ key }) => key)),
+    this.#headerKeys ??= new Set(
+      this.#contract!.operations.flatMap((other) => other.input.headers.map(({ key }) => key)),
     );
     for (const name of Object.keys(headers)) {
-      const foreign = this.headerKeys.has(name) && !input.headers.some(({ key }) => key === name);
+      const foreign = this.#headerKeys.has(name) && !input.headers.some(({ key }) => key === name);
       if (foreign && !Object.hasOwn(asked, name)) delete headers[name];
     }
   }

@@ -11,40 +11,42 @@ export type BuiltInSchemes = Readonly<Record<string, () => ClientTransport | Pro
 export class Transports {
   /** The one that takes every call, if one was given. */
   readonly only: ClientTransport | undefined;
-  private readonly given = new Map<string, ClientTransport>();
-  private readonly made = new Map<unknown, ClientTransport | Promise<ClientTransport>>();
+  readonly #given = new Map<string, ClientTransport>();
+  readonly #made = new Map<unknown, ClientTransport | Promise<ClientTransport>>();
+  readonly #builtIn: BuiltInSchemes;
 
   constructor(
     composer: Composer,
     { transport, schemes = {} }: Pick<ClientOptions, 'transport' | 'schemes'>,
-    private readonly builtIn: BuiltInSchemes,
+    builtIn: BuiltInSchemes,
   ) {
+    this.#builtIn = builtIn;
     this.only = composer.all('clientTransport', transport, []).at(-1);
     for (const [scheme, plugin] of Object.entries<Plugin<ClientTransport>>(schemes)) {
-      this.given.set(scheme.toLowerCase().replace(/:$/, ''), composer.one('clientTransport', plugin, plugin));
+      this.#given.set(scheme.toLowerCase().replace(/:$/, ''), composer.one('clientTransport', plugin, plugin));
     }
   }
 
   for(endpoint: string): ClientTransport | Promise<ClientTransport> {
     const scheme = endpoint.slice(0, endpoint.indexOf(':')).trim().toLowerCase();
-    const given = this.only ?? this.given.get(scheme);
+    const given = this.only ?? this.#given.get(scheme);
     if (given) return given;
-    if (!Object.hasOwn(this.builtIn, scheme)) {
-      const known = [...new Set([...Object.keys(this.builtIn), ...this.given.keys()])].join(', ');
+    if (!Object.hasOwn(this.#builtIn, scheme)) {
+      const known = [...new Set([...Object.keys(this.#builtIn), ...this.#given.keys()])].join(', ');
       throw new ConfigurationError(
         `No transport takes the scheme ${quote(scheme)}. Use one of ${known}, or add it to "schemes".`,
       );
     }
-    const make = this.builtIn[scheme]!;
-    if (!this.made.has(make)) this.made.set(make, make());
-    return this.made.get(make)!;
+    const make = this.#builtIn[scheme]!;
+    if (!this.#made.has(make)) this.#made.set(make, make());
+    return this.#made.get(make)!;
   }
 
   async close(): Promise<void> {
-    const made = await Promise.allSettled(this.made.values());
+    const made = await Promise.allSettled(this.#made.values());
     const all = new Set([
       this.only,
-      ...this.given.values(),
+      ...this.#given.values(),
       ...made.map((one) => (one.status === 'fulfilled' ? one.value : undefined)),
     ]);
     await Promise.all([...all].map(async (transport) => transport?.close?.()));

@@ -19,68 +19,70 @@ const VALUE_BYTES = 16;
 
 /** Feeds one payload to the parser, and accounts for its size. */
 export class XmlInput {
-  private readonly parser: XmlParser;
-  private readonly decoder: XmlDecoder;
-  private bytes = 0;
-  private held = 0;
+  readonly #parser: XmlParser;
+  readonly #decoder: XmlDecoder;
+  #bytes = 0;
+  #held = 0;
+  readonly #payload: Payload;
+  readonly #context: CallContext;
+  /** Where the handler builds its trees. */
+  readonly #trees: TreeBuilder;
 
-  constructor(
-    private readonly payload: Payload,
-    private readonly context: CallContext,
-    handler: XmlHandler,
-    /** Where the handler builds its trees. */
-    private readonly trees: TreeBuilder,
-  ) {
-    this.parser = new XmlParser(handler, context.settings.limits);
-    this.decoder = new XmlDecoder(parseMediaType(payload.header('content-type')).parameters.get('charset'));
+  constructor(payload: Payload, context: CallContext, handler: XmlHandler, trees: TreeBuilder) {
+    this.#payload = payload;
+    this.#context = context;
+    this.#trees = trees;
+    this.#parser = new XmlParser(handler, context.settings.limits);
+    this.#decoder = new XmlDecoder(parseMediaType(payload.header('content-type')).parameters.get('charset'));
   }
 
   /** Gives a promise unless the payload is whole and small. */
   read(): Promise<void> | undefined {
-    const { payload, context } = this;
+    const payload = this.#payload;
+    const context = this.#context;
     const { content } = payload;
     const { xmlBytes } = context.settings.limits;
     const size = isWhole(content) ? Buffer.byteLength(content) : Number(payload.header('content-length'));
     if (size > xmlBytes) throw new LimitError('xmlBytes', xmlBytes);
     if (typeof content === 'string') requireWellFormed(content);
     if (context.keepXml) context.xml = '';
-    if (!isWhole(content) || size > TURN) return this.inTurns(content);
-    this.write(content);
-    return void this.end();
+    if (!isWhole(content) || size > TURN) return this.#inTurns(content);
+    this.#write(content);
+    return void this.#end();
   }
 
-  private async inTurns(content: Content): Promise<void> {
+  async #inTurns(content: Content): Promise<void> {
     let turnEnd = TURN;
     for await (const chunk of typeof content === 'string' ? [content] : chunksOf(content)) {
       for (let at = 0; at < chunk.length; at += SLICE) {
-        this.write(typeof chunk === 'string' ? chunk.slice(at, at + SLICE) : chunk.subarray(at, at + SLICE));
-        if (this.bytes < turnEnd) continue;
-        turnEnd = this.bytes + TURN;
+        this.#write(typeof chunk === 'string' ? chunk.slice(at, at + SLICE) : chunk.subarray(at, at + SLICE));
+        if (this.#bytes < turnEnd) continue;
+        turnEnd = this.#bytes + TURN;
         await setImmediate();
       }
     }
-    this.end();
+    this.#end();
   }
 
-  private write(chunk: string | Uint8Array): void {
-    const { xmlBytes } = this.context.settings.limits;
-    if ((this.bytes += chunk.length) > xmlBytes) throw new LimitError('xmlBytes', xmlBytes);
-    this.parse(typeof chunk === 'string' ? chunk : this.decoder.write(chunk));
-    const { nodes } = this.trees;
-    const weight = this.bytes + nodes * NODE_BYTES + Math.max(this.parser.elements - nodes, 0) * VALUE_BYTES;
-    this.context.hold(weight - this.held);
-    this.held = weight;
+  #write(chunk: string | Uint8Array): void {
+    const { xmlBytes } = this.#context.settings.limits;
+    if ((this.#bytes += chunk.length) > xmlBytes) throw new LimitError('xmlBytes', xmlBytes);
+    this.#parse(typeof chunk === 'string' ? chunk : this.#decoder.write(chunk));
+    const { nodes } = this.#trees;
+    const weight = this.#bytes + nodes * NODE_BYTES + Math.max(this.#parser.elements - nodes, 0) * VALUE_BYTES;
+    this.#context.hold(weight - this.#held);
+    this.#held = weight;
   }
 
-  private end(): void {
-    const rest = this.decoder.end();
-    if (rest !== '') this.parse(rest);
-    this.parser.end();
+  #end(): void {
+    const rest = this.#decoder.end();
+    if (rest !== '') this.#parse(rest);
+    this.#parser.end();
   }
 
-  private parse(text: string): void {
-    if (this.context.keepXml) this.context.xml += text;
-    this.parser.write(text);
+  #parse(text: string): void {
+    if (this.#context.keepXml) this.#context.xml += text;
+    this.#parser.write(text);
   }
 }
 

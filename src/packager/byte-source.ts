@@ -12,24 +12,24 @@ export class ByteSource {
   ahead: Buffer = EMPTY;
   /** How many bytes have been taken. */
   position = 0;
-  private rest: Buffer = EMPTY;
-  private readonly chunks: AsyncGenerator<Uint8Array, void>;
+  #rest: Buffer = EMPTY;
+  readonly #chunks: AsyncGenerator<Uint8Array, void>;
 
   constructor(content: Content) {
-    this.chunks = chunksOf(content);
+    this.#chunks = chunksOf(content);
   }
 
   /** Adds to `ahead`. False at the end. */
   async more(): Promise<boolean> {
     // A copy, as a stream may use its buffer again.
-    if (this.rest.length === 0 && this.ahead.length > 0) this.ahead = Buffer.from(this.ahead);
-    while (this.rest.length === 0) {
-      const { done, value } = await this.chunks.next();
+    if (this.#rest.length === 0 && this.ahead.length > 0) this.ahead = Buffer.from(this.ahead);
+    while (this.#rest.length === 0) {
+      const { done, value } = await this.#chunks.next();
       if (done) return false;
-      this.rest = Buffer.from(value.buffer, value.byteOffset, value.byteLength);
+      this.#rest = Buffer.from(value.buffer, value.byteOffset, value.byteLength);
     }
-    const slice = this.rest.subarray(0, SLICE);
-    this.rest = this.rest.subarray(slice.length);
+    const slice = this.#rest.subarray(0, SLICE);
+    this.#rest = this.#rest.subarray(slice.length);
     this.ahead = this.ahead.length === 0 ? slice : Buffer.concat([this.ahead, slice]);
     return true;
   }
@@ -56,6 +56,6 @@ export class ByteSource {
   }
 
   close(): void {
-    this.chunks.return().catch(() => undefined);
+    this.#chunks.return().catch(() => undefined);
   }
 }

@@ -51,33 +51,34 @@ async function* partsOf(source: ByteSource, parameters: ReadonlyMap<string, stri
 /** The framing of a multipart body. Between its steps, the source stands on the LF that ended the last line. */
 class Multipart {
   closed = false;
-  private readonly delimiter: Buffer;
+  readonly #delimiter: Buffer;
   /** Where lines end in a bare LF, a CR before a delimiter is content. */
-  private crlf = true;
+  #crlf = true;
+  readonly #source: ByteSource;
+  readonly #boundary: string;
 
-  constructor(
-    private readonly source: ByteSource,
-    private readonly boundary: string,
-  ) {
-    this.delimiter = Buffer.from(`\n--${boundary}`, 'latin1');
+  constructor(source: ByteSource, boundary: string) {
+    this.#source = source;
+    this.#boundary = boundary;
+    this.#delimiter = Buffer.from(`\n--${boundary}`, 'latin1');
   }
 
   async skipPreamble(): Promise<void> {
-    const { source } = this;
+    const source = this.#source;
     if ((await source.has(3)) && source.ahead.toString('utf8', 0, 3) === '\uFEFF') source.take(3);
     source.ahead = Buffer.concat([Buffer.of(LF), source.ahead]);
     let size = 0;
     for await (const chunk of this.body(undefined))
-      if ((size += chunk.length) > FILLER_BYTES) throw this.cut(undefined);
+      if ((size += chunk.length) > FILLER_BYTES) throw this.#cut(undefined);
   }
 
   async headers(name: string): Promise<Map<string, string>> {
-    const { source } = this;
+    const source = this.#source;
     let blank: RegExpExecArray | null;
     // Most headers are short, and a window that starts small keeps many small parts cheap.
     for (let window = 512; !(blank = /\n\r?\n/.exec(source.ahead.toString('latin1', 0, window)));) {
       if (source.ahead.length < window) {
-        if (!(await source.more())) throw this.cut(name);
+        if (!(await source.more())) throw this.#cut(name);
       } else if ((window *= 2) > HEADER_BYTES) throw clientFault(`There are over ${HEADER_BYTES} bytes in ${name}`);
     }
     const bytes = source.take(blank.index + blank[0].length - 1);
@@ -96,7 +97,8 @@ class Multipart {
 
   /** The bytes up to the next delimiter, which is then passed. The preamble has no name. */
   async *body(name: string | undefined): AsyncGenerator<Buffer, void> {
-    const { source, delimiter } = this;
+    const source = this.#source;
+    const delimiter = this.#delimiter;
     // The first LF is not content, but in an empty part it begins the delimiter.
     let skip = 1;
     for (let from = 0; ;) {
@@ -107,9 +109,9 @@ class Multipart {
         const rest = ahead.toString('latin1', after, after + PADDING_BYTES);
         const ending = /^(?:--|[ \t]*\r?\n)/.exec(rest)?.[0];
         if (ending !== undefined) {
-          const end = this.crlf && ahead[at - 1] === CR ? at - 1 : at;
+          const end = this.#crlf && ahead[at - 1] === CR ? at - 1 : at;
           this.closed = ending === '--';
-          this.crlf = ending.endsWith('\r\n');
+          this.#crlf = ending.endsWith('\r\n');
           return yield source.take(after + ending.length - 1).subarray(skip, end);
         }
         from = at + 1;
@@ -124,15 +126,15 @@ class Multipart {
         yield source.take(safe).subarray(skip);
         skip = 0;
       }
-      if (!(await source.more())) throw this.cut(name);
+      if (!(await source.more())) throw this.#cut(name);
       from = 0;
     }
   }
 
-  private cut(name: string | undefined): Error {
+  #cut(name: string | undefined): Error {
     return clientFault(
       name === undefined
-        ? `The multipart message does not begin with its boundary ${showId(this.boundary)}`
+        ? `The multipart message does not begin with its boundary ${showId(this.#boundary)}`
         : `The multipart message is cut short in ${name}: its closing boundary is missing`,
     );
   }

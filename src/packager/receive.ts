@@ -68,38 +68,41 @@ interface Stored extends Range {
 class ReceivedMessage implements Unpacked {
   content: Uint8Array = Buffer.alloc(0);
   readonly attachments: Attachment[] = [];
-  private readonly spool: Spool;
-  private readonly stored = new Map<Attachment, Stored>();
-  private envelope: (Range & { readonly type: string }) | undefined;
-  private index: AttachmentIndex | undefined;
-  private attachmentBytes = 0;
-  private repeatedBytes = 0;
-  private loaded = 0;
+  readonly #spool: Spool;
+  readonly #stored = new Map<Attachment, Stored>();
+  #envelope: (Range & { readonly type: string }) | undefined;
+  #index: AttachmentIndex | undefined;
+  #attachmentBytes = 0;
+  #repeatedBytes = 0;
+  #loaded = 0;
+  readonly #outer: Payload;
+  readonly #context: CallContext;
+  readonly #streamThreshold: number;
 
-  constructor(
-    private readonly outer: Payload,
-    private readonly context: CallContext,
-    private readonly streamThreshold: number,
-  ) {
-    this.spool = new Spool((bytes) => context.hold(bytes));
+  constructor(outer: Payload, context: CallContext, streamThreshold: number) {
+    this.#outer = outer;
+    this.#context = context;
+    this.#streamThreshold = streamThreshold;
+    this.#spool = new Spool((bytes) => context.hold(bytes));
   }
 
   header(name: string): string | null | undefined {
-    if (name === 'content-type') return this.envelope!.type;
-    return name.startsWith('content-') ? undefined : this.outer.header(name);
+    if (name === 'content-type') return this.#envelope!.type;
+    return name.startsWith('content-') ? undefined : this.#outer.header(name);
   }
 
   async add({ name, envelopeType, fields, chunks }: IncomingPart, source: ByteSource): Promise<void> {
-    const { spool, context } = this;
+    const spool = this.#spool;
+    const context = this.#context;
     const { limits } = context.settings;
-    if (this.attachments.length + (this.envelope ? 1 : 0) >= limits.parts) throw new LimitError('parts', limits.parts);
+    if (this.attachments.length + (this.#envelope ? 1 : 0) >= limits.parts) throw new LimitError('parts', limits.parts);
     const { contentId = '', contentType = '', location = '', filename = '' } = fields;
     const text = contentId + contentType + location;
     if (!fitsHeader(text)) throw clientFault(`The id, type or location of ${name} has a control character`);
     context.hold(PART_BYTES + 2 * (text.length + filename.length));
 
     const limit = envelopeType === undefined ? 'attachmentBytes' : 'xmlBytes';
-    const room = limits[limit] - (envelopeType === undefined ? this.attachmentBytes : 0);
+    const room = limits[limit] - (envelopeType === undefined ? this.#attachmentBytes : 0);
     const start = spool.size;
     const { position } = source;
     let size = 0;
@@ -110,62 +113,62 @@ class ReceivedMessage implements Unpacked {
       }
       await spool.append(chunk);
     }
-    if (envelopeType !== undefined) return void (this.envelope = { start, size, type: envelopeType });
-    this.attachmentBytes += size;
+    if (envelopeType !== undefined) return void (this.#envelope = { start, size, type: envelopeType });
+    this.#attachmentBytes += size;
     const stored: Stored = { start, size };
     const attachment = new Attachment({ ...fields, size, content: () => stored.bytes ?? spool.read(stored) });
     this.attachments.push(attachment);
-    this.stored.set(attachment, stored);
+    this.#stored.set(attachment, stored);
   }
 
   async seal(): Promise<void> {
-    await this.spool.seal();
-    this.content = this.load(this.envelope!, 'The envelope');
+    await this.#spool.seal();
+    this.content = this.#load(this.#envelope!, 'The envelope');
     if (this.attachments.length === 0) await this.dispose();
   }
 
   resolve(href: string): Attachment | Buffer {
-    const attachment = this.find(href);
-    const stored = this.stored.get(attachment)!;
-    if (stored.size >= this.streamThreshold) return attachment;
+    const attachment = this.#find(href);
+    const stored = this.#stored.get(attachment)!;
+    if (stored.size >= this.#streamThreshold) return attachment;
     if (stored.bytes) {
       // Whoever checks or writes the value pays for each reference to it.
-      const { attachmentBytes, xmlBytes } = this.context.settings.limits;
-      if ((this.repeatedBytes += stored.size) > attachmentBytes)
+      const { attachmentBytes, xmlBytes } = this.#context.settings.limits;
+      if ((this.#repeatedBytes += stored.size) > attachmentBytes)
         throw new LimitError('attachmentBytes', attachmentBytes);
       // An echo may write each as base64, so a small message must not stand for a huge one.
-      if (this.repeatedBytes > this.attachmentBytes + xmlBytes) throw new LimitError('xmlBytes', xmlBytes);
+      if (this.#repeatedBytes > this.#attachmentBytes + xmlBytes) throw new LimitError('xmlBytes', xmlBytes);
       return stored.bytes;
     }
-    stored.bytes = this.load(stored, `The part ${showId(href)}`);
+    stored.bytes = this.#load(stored, `The part ${showId(href)}`);
     // A failure is reported by the `dispose` that ends the call.
-    if (++this.loaded === this.attachments.length) this.dispose().catch(() => undefined);
+    if (++this.#loaded === this.attachments.length) this.dispose().catch(() => undefined);
     return stored.bytes;
   }
 
   dispose(): Promise<void> {
-    return this.spool.close();
+    return this.#spool.close();
   }
 
-  private find(href: string): Attachment {
-    this.index ??= new AttachmentIndex(this.attachments, this.outer.header('content-location') ?? undefined);
+  #find(href: string): Attachment {
+    this.#index ??= new AttachmentIndex(this.attachments, this.#outer.header('content-location') ?? undefined);
     try {
-      return this.index.get(href);
+      return this.#index.get(href);
     } catch (error) {
       // A client's caller would take a fault for one that the service sent.
-      throw this.context.side === 'client' ? new TransportError((error as SoapFault).message) : error;
+      throw this.#context.side === 'client' ? new TransportError((error as SoapFault).message) : error;
     }
   }
 
-  private load(range: Range, name: string): Buffer {
-    const { bytesInFlight } = this.context.settings.limits;
+  #load(range: Range, name: string): Buffer {
+    const { bytesInFlight } = this.#context.settings.limits;
     // A 503 would invite the caller to try again what can never fit.
-    if (this.context.side === 'server' && range.size > bytesInFlight) {
+    if (this.#context.side === 'server' && range.size > bytesInFlight) {
       const cause = new LimitError('bytesInFlight', bytesInFlight);
       const message = `${name} has ${range.size} bytes, too many to hold in memory. ${cause.message}`;
       throw new SoapFault({ code: 'Client', message, cause, status: 413 });
     }
-    this.context.hold(range.size);
-    return this.spool.load(range);
+    this.#context.hold(range.size);
+    return this.#spool.load(range);
   }
 }

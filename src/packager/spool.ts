@@ -23,36 +23,39 @@ const forgotten = new FinalizationRegistry<FileHandle>((file) => void file.close
  */
 export class Spool {
   size = 0;
-  private buffer = Buffer.alloc(0);
-  private buffered = 0;
-  private file: FileHandle | undefined;
-  private closing: Promise<void> | undefined;
+  #buffer = Buffer.alloc(0);
+  #buffered = 0;
+  #file: FileHandle | undefined;
+  #closing: Promise<void> | undefined;
+  readonly #hold: (bytes: number) => void;
 
-  constructor(private readonly hold: (bytes: number) => void) {}
+  constructor(hold: (bytes: number) => void) {
+    this.#hold = hold;
+  }
 
   async append(bytes: Buffer): Promise<void> {
     for (let at = 0; at < bytes.length;) {
-      if (this.buffered === MEMORY_BYTES) await this.flush();
-      this.grow(this.buffered + bytes.length - at);
-      const copied = bytes.copy(this.buffer, this.buffered, at);
+      if (this.#buffered === MEMORY_BYTES) await this.#flush();
+      this.#grow(this.#buffered + bytes.length - at);
+      const copied = bytes.copy(this.#buffer, this.#buffered, at);
       at += copied;
-      this.buffered += copied;
+      this.#buffered += copied;
       this.size += copied;
     }
   }
 
   /** Ends the writing. */
   async seal(): Promise<void> {
-    if (!this.file) return;
-    await this.flush();
-    this.buffer = Buffer.alloc(0);
+    if (!this.#file) return;
+    await this.#flush();
+    this.#buffer = Buffer.alloc(0);
   }
 
   async *read({ start, size }: Range): AsyncGenerator<Uint8Array, void> {
-    if (!this.file) return yield this.load({ start, size });
+    if (!this.#file) return yield this.load({ start, size });
     for (let at = 0; at < size;) {
       const chunk = Buffer.allocUnsafe(Math.min(READ_BYTES, size - at));
-      const { bytesRead } = await this.opened().read(chunk, 0, chunk.length, start + at);
+      const { bytesRead } = await this.#opened().read(chunk, 0, chunk.length, start + at);
       at += progress(bytesRead);
       yield chunk.subarray(0, bytesRead);
     }
@@ -61,40 +64,40 @@ export class Spool {
   /** A range at once. It blocks, as the XML reader that asks for it cannot wait. */
   load({ start, size }: Range): Buffer {
     const bytes = Buffer.allocUnsafe(size);
-    if (!this.file) this.buffer.copy(bytes, 0, start, start + size);
-    for (let at = 0; this.file && at < size;) {
-      at += progress(readSync(this.opened().fd, bytes, at, Math.min(size - at, LONGEST_READ), start + at));
+    if (!this.#file) this.#buffer.copy(bytes, 0, start, start + size);
+    for (let at = 0; this.#file && at < size;) {
+      at += progress(readSync(this.#opened().fd, bytes, at, Math.min(size - at, LONGEST_READ), start + at));
     }
     return bytes;
   }
 
   close(): Promise<void> {
     forgotten.unregister(this);
-    return (this.closing ??= this.file?.close() ?? Promise.resolve());
+    return (this.#closing ??= this.#file?.close() ?? Promise.resolve());
   }
 
-  private grow(wanted: number): void {
-    const { buffer } = this;
+  #grow(wanted: number): void {
+    const buffer = this.#buffer;
     if (wanted <= buffer.length || buffer.length === MEMORY_BYTES) return;
     const length = Math.min(Math.max(wanted, buffer.length * 2), MEMORY_BYTES);
-    this.hold(length - buffer.length);
-    this.buffer = Buffer.allocUnsafe(length);
-    buffer.copy(this.buffer, 0, 0, this.buffered);
+    this.#hold(length - buffer.length);
+    this.#buffer = Buffer.allocUnsafe(length);
+    buffer.copy(this.#buffer, 0, 0, this.#buffered);
   }
 
-  private async flush(): Promise<void> {
-    if (!this.file) {
+  async #flush(): Promise<void> {
+    if (!this.#file) {
       const path = join(tmpdir(), `soapwright-${crypto.randomUUID()}`);
-      this.file = await open(path, 'wx+', 0o600);
-      forgotten.register(this, this.file, this);
+      this.#file = await open(path, 'wx+', 0o600);
+      forgotten.register(this, this.#file, this);
       await unlink(path);
     }
-    await this.file.writeFile(this.buffer.subarray(0, this.buffered));
-    this.buffered = 0;
+    await this.#file.writeFile(this.#buffer.subarray(0, this.#buffered));
+    this.#buffered = 0;
   }
 
-  private opened(): FileHandle {
-    if (!this.closing) return this.file!;
+  #opened(): FileHandle {
+    if (!this.#closing) return this.#file!;
     throw new Error("The attachment's temporary file is gone: read it before the call ends, or before reply.dispose()");
   }
 }

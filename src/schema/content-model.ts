@@ -39,21 +39,23 @@ export class Move<Target> {
   readonly name: string | undefined;
   readonly namespace: string | undefined;
   readonly rests: (Rest | undefined)[] = [];
-  private kept: State<Target> | undefined;
+  #kept: State<Target> | undefined;
+  readonly #model: ContentModel<Target>;
 
   constructor(
     readonly leaf: Leaf,
     readonly target: Target,
-    private readonly model: ContentModel<Target>,
+    model: ContentModel<Target>,
   ) {
+    this.#model = model;
     this.name = leaf.kind === 'element' ? leaf.element.name : undefined;
     this.namespace = leaf.kind === 'element' ? leaf.element.namespace : undefined;
   }
 
   get next(): State<Target> {
-    if (this.kept) return this.kept;
-    const state = this.model.stateOf(this.rests);
-    if (state.kept) this.kept = state;
+    if (this.#kept) return this.#kept;
+    const state = this.#model.stateOf(this.rests);
+    if (state.kept) this.#kept = state;
     return state;
   }
 }
@@ -91,13 +93,12 @@ export class State<Target> {
 /** A content model as an automaton whose states are built when first reached, so counts are never unrolled. */
 export class ContentModel<Target> {
   readonly start: State<Target>;
-  private readonly states = new Map<string, State<Target>>();
-  private readonly ids = new Map<Particle, number>();
+  readonly #states = new Map<string, State<Target>>();
+  readonly #ids = new Map<Particle, number>();
+  readonly #targetOf: (leaf: Leaf) => Target;
 
-  constructor(
-    particle: Particle | undefined,
-    private readonly targetOf: (leaf: Leaf) => Target,
-  ) {
+  constructor(particle: Particle | undefined, targetOf: (leaf: Leaf) => Target) {
+    this.#targetOf = targetOf;
     this.start = this.stateOf([particle && { particle, progress: 0, repeating: true, then: undefined }]);
   }
 
@@ -105,23 +106,23 @@ export class ContentModel<Target> {
     const rests = candidates.filter(
       (rest, i) => !candidates.some((other, j) => j !== i && covers(other, rest) && (j < i || !covers(rest, other))),
     );
-    const key = rests.map((rest) => this.keyOf(rest)).join('|');
-    let state = this.states.get(key);
+    const key = rests.map((rest) => this.#keyOf(rest)).join('|');
+    let state = this.#states.get(key);
     if (!state) {
-      state = this.build(rests);
-      if (state.kept) this.states.set(key, state);
+      state = this.#build(rests);
+      if (state.kept) this.#states.set(key, state);
     }
     return state;
   }
 
-  private keyOf(rest: Rest | undefined): string {
+  #keyOf(rest: Rest | undefined): string {
     if (!rest) return 'end';
-    if (!this.ids.has(rest.particle)) this.ids.set(rest.particle, this.ids.size);
-    return `${this.ids.get(rest.particle)}${rest.repeating ? '*' : ':'}${rest.progress},${this.keyOf(rest.then)}`;
+    if (!this.#ids.has(rest.particle)) this.#ids.set(rest.particle, this.#ids.size);
+    return `${this.#ids.get(rest.particle)}${rest.repeating ? '*' : ':'}${rest.progress},${this.#keyOf(rest.then)}`;
   }
 
-  private build(rests: readonly (Rest | undefined)[]): State<Target> {
-    const state = new State<Target>(this.states.size < KEPT_STATES);
+  #build(rests: readonly (Rest | undefined)[]): State<Target> {
+    const state = new State<Target>(this.#states.size < KEPT_STATES);
     const moves = new Map<unknown, Move<Target>>();
 
     const round = (particle: Particle, done: number, then: Rest | undefined): void => {
@@ -129,7 +130,7 @@ export class ContentModel<Target> {
       const progress = particle.max === Infinity ? Math.min(done + 1, particle.min) : done + 1;
       const after = done + 1 < particle.max ? { particle, progress, repeating: true, then } : then;
       if (isGroup(particle)) return void members(particle, particle.kind === 'all' ? 0n : 0, after);
-      const target = this.targetOf(particle);
+      const target = this.#targetOf(particle);
       // Like wildcards are one move, as elements of one name are, so that an ambiguous model is read too.
       const key =
         particle.kind === 'any' ? [particle.wildcard.except, ...particle.wildcard.namespaces].join(' ') : target;

@@ -52,50 +52,52 @@ export class EnvelopeWriter {
   readonly out: XmlWriter;
   readonly rules: ValueRules;
   readonly definition: MessageDefinition | undefined;
-  private readonly pieces: Piece[] = [];
-  private next = 0;
-  private paused: Generator<void, void> | undefined = undefined;
-  private graphWriter: GraphWriter | undefined = undefined;
-  private scope: Map<string, string> | undefined = undefined;
+  readonly #pieces: Piece[] = [];
+  #next = 0;
+  #paused: Generator<void, void> | undefined = undefined;
+  #graphWriter: GraphWriter | undefined = undefined;
+  #scope: Map<string, string> | undefined = undefined;
+  readonly #binary: Externaliser | undefined;
 
   constructor(
     readonly message: OutgoingMessage,
     readonly context: CallContext,
     readonly options: SoapSerializerOptions,
     readonly markup: Markup,
-    private readonly binary: Externaliser | undefined,
+    binary: Externaliser | undefined,
   ) {
-    const { pieces } = this;
+    this.#binary = binary;
+    const pieces = this.#pieces;
     this.rules = rulesOf(context.settings);
     this.definition = context.side === 'server' ? message.definition?.output : message.definition?.input;
     headerPieces(this);
     pieces.push(markup.body);
     if (message.fault) faultPieces(this, message.fault);
     else if (message.value instanceof XmlElement && !this.definition) this.addNodes([message.value], 2, false);
-    else if (this.definition) this.addBody(this.definition);
+    else if (this.definition) this.#addBody(this.definition);
     else this.addNodes([untypedBody(this)], 2);
-    if (this.graphWriter) this.addNodes(this.graphWriter.finish(), 2);
+    if (this.#graphWriter) this.addNodes(this.#graphWriter.finish(), 2);
     pieces.push(markup.end);
 
     this.out = new XmlWriter(options.readable);
     this.out.snippet(markup.start);
-    for (const [namespace, prefix] of this.graphWriter?.names.used ?? [])
+    for (const [namespace, prefix] of this.#graphWriter?.names.used ?? [])
       this.out.attribute(`xmlns:${prefix}`, namespace);
     this.out.byte(0x3e);
   }
 
   get graph(): GraphWriter {
     const request = this.context.side === 'server' ? this.context.message?.body[0]?.element : undefined;
-    return (this.graphWriter ??= new GraphWriter(this.message, this.rules, this.options, this.binary, request));
+    return (this.#graphWriter ??= new GraphWriter(this.message, this.rules, this.options, this.#binary, request));
   }
 
   /** Adds markup on a line of its own. */
   addLine(markup: string, depth: number): void {
-    this.pieces.push(this.options.readable ? `\n${'  '.repeat(depth)}${markup}` : markup);
+    this.#pieces.push(this.options.readable ? `\n${'  '.repeat(depth)}${markup}` : markup);
   }
 
   addNodes(nodes: readonly (XmlElement | string)[], depth: number, indent = true): void {
-    for (const node of nodes) this.pieces.push({ depth, node, indent });
+    for (const node of nodes) this.#pieces.push({ depth, node, indent });
   }
 
   /** Adds a declared element. `attributes` are the envelope's own, as `mustUnderstand`. */
@@ -109,24 +111,25 @@ export class EnvelopeWriter {
     const value = given === undefined && element.type.kind === 'complex' ? {} : given;
     if (use === 'encoded') return this.addNodes([this.graph.declared(element, value, attributes)], depth);
     const markup = attributes?.map(({ prefix, name, value }) => ` ${prefix}:${name}="${escapeXml(value)}"`).join('');
-    this.pieces.push({ depth, element, value, attributes: markup ?? '' });
+    this.#pieces.push({ depth, element, value, attributes: markup ?? '' });
   }
 
   /** Writes on. False if it has paused, and must be called again. */
   write(): boolean {
-    const { out, pieces } = this;
+    const { out } = this;
+    const pieces = this.#pieces;
     for (;;) {
-      if (this.paused !== undefined && !this.paused.next().done) return false;
-      this.paused = undefined;
-      const piece = pieces[this.next++];
+      if (this.#paused !== undefined && !this.#paused.next().done) return false;
+      this.#paused = undefined;
+      const piece = pieces[this.#next++];
       if (piece === undefined) return true;
       if (piece instanceof Snippet) out.snippet(piece);
       else if (typeof piece === 'string') out.markup(piece);
       else if ('element' in piece) {
         const { depth, attributes } = piece;
-        const externalise = this.binary?.externalise.bind(this.binary);
+        const externalise = this.#binary?.externalise.bind(this.#binary);
         out.newline(depth);
-        this.paused = new ValueWriter(out, this.rules, { depth, attributes, externalise }).write(
+        this.#paused = new ValueWriter(out, this.rules, { depth, attributes, externalise }).write(
           piece.element,
           piece.value,
           SLICE,
@@ -134,15 +137,15 @@ export class EnvelopeWriter {
       } else if (typeof piece.node === 'string') out.text(piece.node);
       else {
         out.newline(piece.depth);
-        this.writeTree(piece.node, piece.indent ? piece.depth : NaN);
+        this.#writeTree(piece.node, piece.indent ? piece.depth : NaN);
       }
     }
   }
 
   /** What XML cannot carry is a `ValidationError`, as it is in a value that a schema types. */
-  private writeTree(tree: XmlElement, depth: number): void {
+  #writeTree(tree: XmlElement, depth: number): void {
     try {
-      writeTree(this.out, tree, this.treeScope(), depth);
+      writeTree(this.out, tree, this.#treeScope(), depth);
     } catch (error) {
       if (!(error instanceof XmlError)) throw error;
       const [path, ...reason] = error.message.split(': ');
@@ -150,16 +153,16 @@ export class EnvelopeWriter {
     }
   }
 
-  private treeScope(): Map<string, string> {
-    return (this.scope ??= new Map([
+  #treeScope(): Map<string, string> {
+    return (this.#scope ??= new Map([
       [this.markup.prefix, ENVELOPE_NS[this.message.version]],
-      ...[...(this.graphWriter?.names.used ?? [])].map(([namespace, prefix]) => [prefix, namespace] as const),
+      ...[...(this.#graphWriter?.names.used ?? [])].map(([namespace, prefix]) => [prefix, namespace] as const),
     ]));
   }
 
-  private addBody({ body, use }: MessageDefinition): void {
+  #addBody({ body, use }: MessageDefinition): void {
     const { value: given, definition } = this.message;
-    const value = given instanceof SoapValues ? this.fromPositions(given.values) : given;
+    const value = given instanceof SoapValues ? this.#fromPositions(given.values) : given;
     if (body.length === 1) return this.addDeclared(body[0]!.element, value, use, 2);
     const parts = value ?? {};
     if (!isStruct(parts))
@@ -170,7 +173,7 @@ export class EnvelopeWriter {
   }
 
   /** Values by position, as the value of the message. One that is already such a value stands for itself. */
-  private fromPositions(values: readonly unknown[]): unknown {
+  #fromPositions(values: readonly unknown[]): unknown {
     const { body } = this.definition!;
     const type = body.length === 1 ? body[0]!.element.type : undefined;
     const shape = type?.kind === 'complex' ? shapeOf(type) : undefined;

@@ -3,7 +3,6 @@ export class ConfigurationError extends Error {
   override readonly name = 'ConfigurationError';
 }
 
-
 /** Input that goes past one of the `limits`. */
 export class LimitError extends Error {
   override readonly name = 'LimitError';
@@ -17,7 +16,5 @@ export class LimitError extends Error {
   }
 }
 
-
 /** The sender stopped before its message was whole. */
 export class BrokenStreamError extends Error {}
-

@@ -14,4 +14,3 @@ export function loginOf(url: string | URL): Login | undefined {
 
 export const basicCredentials = ({ username, password }: Login): string =>
   `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
-

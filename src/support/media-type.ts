@@ -32,4 +32,3 @@ export const quoteHeader = (text: string): string =>
 
 export const charsetOf = (contentType: string | null | undefined): string | undefined =>
   parseMediaType(contentType).parameters.get('charset');
-

@@ -6,4 +6,3 @@ export function setOwn(target: Record<string, unknown>, key: string, value: unkn
 
 export const getOwn = <T>(source: Readonly<Record<string, T>>, key: string): T | undefined =>
   Object.hasOwn(source, key) ? source[key] : undefined;
-

@@ -2,4 +2,3 @@ export type Awaitable<T> = T | Promise<T>;
 
 export const isPromise = <T>(value: T | PromiseLike<T>): value is PromiseLike<T> =>
   typeof (value as PromiseLike<T> | undefined)?.then === 'function';
-

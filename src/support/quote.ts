@@ -14,4 +14,3 @@ export function quote(value: unknown): string {
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date';
   return value instanceof Uint8Array ? 'bytes' : 'an object';
 }
-

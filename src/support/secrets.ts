@@ -15,4 +15,3 @@ export const maskUrls = (text: string): string =>
     .replace(/([?&;]([\w.-]{1,64})=)[^\s&"<>]*/g, (all, head: string, name: string) =>
       isSecret(name) || /^(key|sig)$/i.test(name) ? head + MASK : all,
     );
-

@@ -25,4 +25,3 @@ function editDistance(a: string, b: string): number {
   }
   return row[b.length]!;
 }
-

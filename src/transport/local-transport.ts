@@ -3,13 +3,17 @@ import type { ClientRequest, ClientResponse, ClientTransport, SoapRequest, SoapR
 
 /** Takes a client's calls straight to a server object in the same process, through every stage but the network. */
 export class LocalTransport implements ClientTransport {
-  constructor(private readonly server: { handle(request: SoapRequest): Promise<SoapResponse> }) {}
+  readonly #server: { handle(request: SoapRequest): Promise<SoapResponse> };
+
+  constructor(server: { handle(request: SoapRequest): Promise<SoapResponse> }) {
+    this.#server = server;
+  }
 
   async send(request: ClientRequest): Promise<ClientResponse> {
     const { url, content, signal } = request;
     const sent = new Map(Object.entries(await requestHeaders(request)));
     const method = content === undefined ? 'GET' : 'POST';
-    const answer = await this.server.handle({
+    const answer = await this.#server.handle({
       method,
       url,
       signal,

@@ -6,34 +6,37 @@ import { ConfigurationError } from '../support/errors.js';
 export class PendingRequests {
   /** None while the transport takes no requests. */
   host: TransportHost | undefined;
-  private readonly pending = new Set<Promise<unknown>>();
-  private stopped = false;
+  readonly #pending = new Set<Promise<unknown>>();
+  #stopped = false;
+  readonly #owner: string;
 
-  constructor(private readonly owner: string) {}
+  constructor(owner: string) {
+    this.#owner = owner;
+  }
 
   open(host: TransportHost): void {
-    if (this.host) throw new ConfigurationError(`This ${this.owner} is already started. Give each server its own.`);
+    if (this.host) throw new ConfigurationError(`This ${this.#owner} is already started. Give each server its own.`);
     this.host = host;
   }
 
   track<T>(work: Promise<T>): Promise<T> {
-    const done = (): void => void this.pending.delete(work);
-    this.pending.add(work);
+    const done = (): void => void this.#pending.delete(work);
+    this.#pending.add(work);
     work.then(done, done);
     return work;
   }
 
   /** The answer for a request that comes while there is no host. */
   refusal(): SoapResponse {
-    return this.stopped
+    return this.#stopped
       ? textResponse(503, 'The service has stopped.', { 'retry-after': '1' })
-      : textResponse(503, `The service has not started: give the ${this.owner} to createServer, and await start().`);
+      : textResponse(503, `The service has not started: give the ${this.#owner} to createServer, and await start().`);
   }
 
   async close(): Promise<void> {
     this.host = undefined;
-    this.stopped = true;
-    await Promise.allSettled(this.pending);
+    this.#stopped = true;
+    await Promise.allSettled(this.#pending);
   }
 }
 

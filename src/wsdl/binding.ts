@@ -100,16 +100,18 @@ const useOf = (node: SourceElement | undefined): 'literal' | 'encoded' =>
 /** Reads the operations of SOAP bindings. */
 export class BindingReader {
   /** Bindings of one port type share their made-up elements, so a server sees one element and not rivals. */
-  private readonly madeUp = new Map<SourceElement, Map<string, ElementDeclaration>>();
+  readonly #madeUp = new Map<SourceElement, Map<string, ElementDeclaration>>();
+  readonly #definitions: Definitions;
+  readonly #schema: SchemaSet;
 
-  constructor(
-    private readonly definitions: Definitions,
-    private readonly schema: SchemaSet,
-  ) {}
+  constructor(definitions: Definitions, schema: SchemaSet) {
+    this.#definitions = definitions;
+    this.#schema = schema;
+  }
 
   operations(binding: SourceElement, version: SoapVersion, addressing: Operation['addressing']): Operation[] {
-    const portType = this.definitions.referredBy(binding, 'type', 'portType');
-    const namespace = this.definitions.namespaceOf(portType);
+    const portType = this.#definitions.referredBy(binding, 'type', 'portType');
+    const namespace = this.#definitions.namespaceOf(portType);
     const defaultStyle = soapChildren(binding, 'binding')[0]?.get('style');
     const unbound = new Map<string | undefined, SourceElement[]>();
     for (const node of portType.all('operation')) {
@@ -126,34 +128,34 @@ export class BindingReader {
       const action = soap?.get('soapAction')?.trim() ?? '';
       return new BoundOperation(name, version, style, action, addressing, [abstract, bound], () => {
         if (!abstract) throw bound.error(`the port type has no operation "${name}"`);
-        return this.messages({ name, style, action, namespace, portType: portType.require('name'), abstract, bound });
+        return this.#messages({ name, style, action, namespace, portType: portType.require('name'), abstract, bound });
       });
     });
   }
 
-  private messages(scope: Scope): Messages {
-    const input = this.message(scope, 'input');
+  #messages(scope: Scope): Messages {
+    const input = this.#message(scope, 'input');
     if (!input) throw scope.abstract.error(`the operation "${scope.name}" has no input`);
     const faults = scope.abstract.all('fault').flatMap((node): FaultDefinition[] => {
       const name = node.require('name');
-      const part = this.definitions.referredBy(node, 'message', 'message').child('part');
+      const part = this.#definitions.referredBy(node, 'message', 'message').child('part');
       if (!part) return [];
       const bound = scope.bound.all('fault').find((other) => other.get('name') === name);
       const soap = soapChildren(bound, 'fault')[0];
-      const element = this.partElement(part, '');
+      const element = this.#partElement(part, '');
       const addressingAction =
         declaredAction(node) ?? defaultAction(scope.namespace, scope.portType, scope.name, 'Fault', name);
       // Axis names every fault's part "fault", so a part that is only a type is keyed by its fault's name.
       const key = part.get('element') === undefined ? name : element.name;
       return [{ name, key, element, use: soap ? useOf(soap) : input.use, addressingAction }];
     });
-    return { input, output: this.message(scope, 'output'), faults };
+    return { input, output: this.#message(scope, 'output'), faults };
   }
 
-  private message(scope: Scope, direction: 'input' | 'output'): MessageDefinition | undefined {
+  #message(scope: Scope, direction: 'input' | 'output'): MessageDefinition | undefined {
     const abstract = scope.abstract.child(direction);
     if (!abstract) return undefined;
-    const message = this.definitions.referredBy(abstract, 'message', 'message');
+    const message = this.#definitions.referredBy(abstract, 'message', 'message');
     const bound = scope.bound.child(direction);
     const mimeParts = bound?.child('multipartRelated', MIME_NS)?.children ?? [];
     const holders = [bound, ...mimeParts];
@@ -162,8 +164,8 @@ export class BindingReader {
     const elsewhere = new Set<SourceElement>();
     const headers: Part[] = [];
     for (const node of holders.flatMap((holder) => soapChildren(holder, 'header'))) {
-      const part = partNamed(this.definitions.referredBy(node, 'message', 'message'), node.require('part'), node);
-      const element = this.partElement(part, node.get('namespace') ?? '');
+      const part = partNamed(this.#definitions.referredBy(node, 'message', 'message'), node.require('part'), node);
+      const element = this.#partElement(part, node.get('namespace') ?? '');
       const taken = headers.some(({ key }) => key === element.name);
       headers.push({ key: taken ? `{${element.namespace}}${element.name}` : element.name, element });
       elsewhere.add(part);
@@ -187,15 +189,15 @@ export class BindingReader {
       use: useOf(body),
       body:
         scope.style === 'rpc'
-          ? [this.wrapper(scope, direction, message, parts, body?.get('namespace')?.trim() ?? scope.namespace)]
-          : parts.map((part) => ({ key: part.require('name'), element: this.partElement(part, '') })),
+          ? [this.#wrapper(scope, direction, message, parts, body?.get('namespace')?.trim() ?? scope.namespace)]
+          : parts.map((part) => ({ key: part.require('name'), element: this.#partElement(part, '') })),
       headers,
       attachments,
       addressingAction: declaredAction(abstract) ?? implied,
     };
   }
 
-  private wrapper(
+  #wrapper(
     scope: Scope,
     direction: 'input' | 'output',
     message: SourceElement,
@@ -204,34 +206,34 @@ export class BindingReader {
   ): Part {
     const name = declaredName(scope.bound) + (direction === 'output' ? 'Response' : '');
     const keys = parts.map((part) => part.require('name'));
-    const element = this.once(message, `${name} ${namespace} ${keys.join()}`, () => {
+    const element = this.#once(message, `${name} ${namespace} ${keys.join()}`, () => {
       const particles = parts.map((part, i): Particle => ({
         kind: 'element',
         min: 1,
         max: 1,
         key: keys[i]!,
-        element: this.partElement(part, ''),
+        element: this.#partElement(part, ''),
       }));
       const particle: Particle = { kind: 'sequence', min: 1, max: 1, particles };
       const type: ComplexType = { kind: 'complex', attributes: [], particle };
-      return this.schema.declare({ name, namespace }, () => type, false);
+      return this.#schema.declare({ name, namespace }, () => type, false);
     });
     return { key: name, element };
   }
 
-  private partElement(part: SourceElement, namespace: string): ElementDeclaration {
+  #partElement(part: SourceElement, namespace: string): ElementDeclaration {
     const element = part.get('element');
-    if (element !== undefined) return this.schema.requireElement(part.qname(element), part);
+    if (element !== undefined) return this.#schema.requireElement(part.qname(element), part);
     const type = part.get('type');
-    const compile = () => (type === undefined ? ANY_TYPE : this.schema.requireType(part.qname(type), part));
-    return this.once(part, namespace, () =>
-      this.schema.declare({ name: declaredName(part), namespace }, compile, false),
+    const compile = () => (type === undefined ? ANY_TYPE : this.#schema.requireType(part.qname(type), part));
+    return this.#once(part, namespace, () =>
+      this.#schema.declare({ name: declaredName(part), namespace }, compile, false),
     );
   }
 
-  private once(node: SourceElement, key: string, make: () => ElementDeclaration): ElementDeclaration {
-    const made = this.madeUp.get(node) ?? new Map<string, ElementDeclaration>();
-    if (!made.has(key)) this.madeUp.set(node, made.set(key, make()));
+  #once(node: SourceElement, key: string, make: () => ElementDeclaration): ElementDeclaration {
+    const made = this.#madeUp.get(node) ?? new Map<string, ElementDeclaration>();
+    if (!made.has(key)) this.#madeUp.set(node, made.set(key, make()));
     return made.get(key)!;
   }
 }

@@ -19,8 +19,8 @@ export class Definitions {
   readonly roots: readonly SourceElement[];
   /** The first import that could not be read. */
   readonly unread: ContractError | undefined;
-  private readonly byName = new Map<string, SourceElement>();
-  private readonly namespaces = new Map<SourceElement, string>();
+  readonly #byName = new Map<string, SourceElement>();
+  readonly #namespaces = new Map<SourceElement, string>();
 
   constructor(documents: readonly SourceDocument[]) {
     this.roots = documents.filter(({ kind }) => kind === 'wsdl').map(({ root }) => root);
@@ -31,20 +31,20 @@ export class Definitions {
       const namespace = root.get('targetNamespace')?.trim() ?? '';
       for (const node of root.children) {
         const key = `${node.name} ${node.get('name')?.trim()} ${namespace}`;
-        if (!this.byName.has(key)) this.byName.set(key, node);
-        if (node.name === 'portType') this.namespaces.set(node, namespace);
+        if (!this.#byName.has(key)) this.#byName.set(key, node);
+        if (node.name === 'portType') this.#namespaces.set(node, namespace);
       }
     }
   }
 
   namespaceOf(portType: SourceElement): string {
-    return this.namespaces.get(portType)!;
+    return this.#namespaces.get(portType)!;
   }
 
   /** The definition that an attribute of `from` names. */
   referredBy(from: SourceElement, attribute: string, kind: Kind): SourceElement {
     const name = from.qname(from.require(attribute));
-    const found = this.byName.get(`${kind} ${name.name} ${name.namespace}`);
+    const found = this.#byName.get(`${kind} ${name.name} ${name.namespace}`);
     if (found) return found;
     const error = from.error(`the ${kind} ${formatName(name)} is not declared`);
     const cause = this.unread;

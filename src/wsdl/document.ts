@@ -29,7 +29,7 @@ export class SourceDocument {
   readonly root: SourceElement;
   readonly schemas: readonly SourceElement[];
   readonly references: readonly Reference[];
-  private readonly text: string;
+  readonly #text: string;
 
   constructor(
     content: string | Uint8Array,
@@ -43,7 +43,7 @@ export class SourceDocument {
       if (Buffer.byteLength(content) > limits.xmlBytes) throw new LimitError('xmlBytes', limits.xmlBytes);
       const text = typeof content === 'string' ? content : decodeXml(content, charset);
       this.root = parseSource(text, location, limits);
-      this.text = text.slice(text.indexOf('<'));
+      this.#text = text.slice(text.indexOf('<'));
     } catch (cause) {
       if (!(cause instanceof XmlError || cause instanceof LimitError)) throw cause;
       if (cause instanceof XmlError && /^[^<]/.test(start)) {
@@ -68,19 +68,19 @@ export class SourceDocument {
     let result = '';
     let done = 0;
     for (const [node, attribute, value] of edits.toSorted(([a], [b]) => a.tagEnd - b.tagEnd)) {
-      const start = this.text.lastIndexOf('<', node.tagEnd - 1);
+      const start = this.#text.lastIndexOf('<', node.tagEnd - 1);
       const replacement = `${attribute}="${escapeXml(value).replaceAll('&#38;', '&amp;')}"`;
-      let tag = this.text.slice(start, node.tagEnd);
+      let tag = this.#text.slice(start, node.tagEnd);
       tag =
         node.get(attribute) === undefined
           ? tag.replace(/\/?>$/, (end) => ` ${replacement}${end}`)
           : tag.replace(/([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')/g, (old, name) =>
               name === attribute ? replacement : old,
             );
-      result += this.text.slice(done, start) + tag;
+      result += this.#text.slice(done, start) + tag;
       done = node.tagEnd;
     }
-    return (result + this.text.slice(done)).replace(/^(<\?xml\s[^>]*?encoding\s*=\s*["'])[^"']*/, '$1UTF-8');
+    return (result + this.#text.slice(done)).replace(/^(<\?xml\s[^>]*?encoding\s*=\s*["'])[^"']*/, '$1UTF-8');
   }
 }
 

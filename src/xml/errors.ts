@@ -11,4 +11,3 @@ export class XmlError extends Error {
     super(line === undefined ? reason : `${reason} (line ${line}, column ${column})`);
   }
 }
-

@@ -20,37 +20,37 @@ const precedence = (a: Reached, b: Reached): number =>
 
 /** Gives each type of a file a name of its own. The contract's names come before any that are made up. */
 export class Names {
-  private readonly taken = new Set(RESERVED_NAMES);
-  private readonly pairs = { literal: new Map<SchemaType, Pair>(), encoded: new Map<SchemaType, Pair>() };
+  readonly #taken = new Set(RESERVED_NAMES);
+  readonly #pairs = { literal: new Map<SchemaType, Pair>(), encoded: new Map<SchemaType, Pair>() };
 
   constructor(reached: readonly Reached[]) {
     const sorted = reached.toSorted(precedence);
     const literal = new Set(reached.filter(({ use }) => use === 'literal').map(({ type }) => type));
-    const uncontested = sorted.map(({ wanted }) => (this.taken.has(wanted) ? undefined : this.claim(wanted)));
+    const uncontested = sorted.map(({ wanted }) => (this.#taken.has(wanted) ? undefined : this.#claim(wanted)));
     const names = sorted.map(({ type, use, wanted }, i) => {
       const named = RESERVED_NAMES.includes(wanted) ? 'Type' : '';
       const suffix = use === 'encoded' && literal.has(type) ? 'Encoded' : type.name ? named : 'Element';
-      return uncontested[i] ?? this.claim(wanted + suffix);
+      return uncontested[i] ?? this.#claim(wanted + suffix);
     });
     sorted.forEach(({ type, use }, i) =>
-      this.pairs[use].set(type, { read: names[i]!, write: this.claim(`${names[i]}Write`) }),
+      this.#pairs[use].set(type, { read: names[i]!, write: this.#claim(`${names[i]}Write`) }),
     );
   }
 
   of(type: SchemaType, use: Use = 'literal'): Pair | undefined {
-    return this.pairs[use].get(type);
+    return this.#pairs[use].get(type);
   }
 
   /** Names for something that the schema has no name for. */
   invent(wanted: string): Pair {
-    const read = this.claim(wanted);
-    return { read, write: this.claim(`${read}Write`) };
+    const read = this.#claim(wanted);
+    return { read, write: this.#claim(`${read}Write`) };
   }
 
-  private claim(wanted: string): string {
+  #claim(wanted: string): string {
     let name = wanted;
-    for (let count = 2; this.taken.has(name); count++) name = `${wanted}${count}`;
-    this.taken.add(name);
+    for (let count = 2; this.#taken.has(name); count++) name = `${wanted}${count}`;
+    this.#taken.add(name);
     return name;
   }
 }

@@ -53,22 +53,22 @@ export const RESERVED_NAMES: readonly string[] = [
 
 /** The imports and the helper types of one file. */
 export class Prelude {
-  private readonly used = new Set<string | undefined>();
+  readonly #used = new Set<string | undefined>();
 
   use(piece: Piece): string {
-    this.used.add(piece).add(NEEDS[piece]);
+    this.#used.add(piece).add(NEEDS[piece]);
     return piece;
   }
 
   get imports(): string[] {
-    return this.texts().filter((text) => text.startsWith('import'));
+    return this.#texts().filter((text) => text.startsWith('import'));
   }
 
   get helpers(): string[] {
-    return this.texts().filter((text) => !text.startsWith('import'));
+    return this.#texts().filter((text) => !text.startsWith('import'));
   }
 
-  private texts(): string[] {
-    return Object.entries(PIECES).flatMap(([piece, text]) => (this.used.has(piece) ? text : []));
+  #texts(): string[] {
+    return Object.entries(PIECES).flatMap(([piece, text]) => (this.#used.has(piece) ? text : []));
   }
 }

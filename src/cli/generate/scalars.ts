@@ -19,8 +19,8 @@ function keysOf(type: SimpleType): string[] {
 
 /** The `--scalar` options. They are looked up as the `scalars` option of a server or a client is. */
 export class ScalarTypes {
-  private readonly byKey = new Map<string, string>();
-  private readonly met = new Set<string>();
+  readonly #byKey = new Map<string, string>();
+  readonly #met = new Set<string>();
 
   constructor(options: readonly string[]) {
     for (const option of options.toSorted(byText)) {
@@ -30,8 +30,8 @@ export class ScalarTypes {
           `--scalar takes NAME=TYPE, where TYPE is ${PRESETS.join(', ')} or import('module').Type; got "${option}".`,
         );
       }
-      if ((this.byKey.get(key) ?? type) !== type) throw new ConfigurationError(`--scalar gives "${key}" two types.`);
-      this.byKey.set(key, type);
+      if ((this.#byKey.get(key) ?? type) !== type) throw new ConfigurationError(`--scalar gives "${key}" two types.`);
+      this.#byKey.set(key, type);
     }
   }
 
@@ -39,8 +39,8 @@ export class ScalarTypes {
     let found: string | undefined;
     for (let step: SimpleType | undefined = type; step; step = isBuiltIn(step) ? undefined : step.base) {
       for (const key of keysOf(step)) {
-        this.met.add(key);
-        found ??= this.byKey.get(key);
+        this.#met.add(key);
+        found ??= this.#byKey.get(key);
       }
     }
     return found;
@@ -48,16 +48,16 @@ export class ScalarTypes {
 
   /** Refuses a name that is neither built in nor among the types that were looked up. */
   checkNames(schema: Schema): void {
-    for (const key of this.byKey.keys()) {
+    for (const key of this.#byKey.keys()) {
       const builtIn = schema.type({ name: key.replace(/^.*[:}]/, ''), namespace: 'http://www.w3.org/2001/XMLSchema' });
-      if (this.met.has(key) || (builtIn?.kind === 'simple' && keysOf(builtIn).includes(key))) continue;
+      if (this.#met.has(key) || (builtIn?.kind === 'simple' && keysOf(builtIn).includes(key))) continue;
       throw new ConfigurationError(`--scalar names "${key}", but the contract's operations use no such simple type.`);
     }
   }
 
   /** The option that makes the values fit the types, as far as it can be written. */
   get declaration(): string | undefined {
-    const entries = [...this.byKey].filter(([, type]) => isPreset(type));
+    const entries = [...this.#byKey].filter(([, type]) => isPreset(type));
     if (entries.length === 0) return undefined;
     const members = entries.map(([key, type]) => `${propertyName(key)}: ${literal(type)}`).join(', ');
     const about = comment('Pass this as `scalars` to `createServer` and `createClient`: the types count on it.');

@@ -29,26 +29,28 @@ export const rootsOf = ({ input, output, faults, defect }: Operation): Root[] =>
 
 /** Writes `Service`, the type that `loadWsdl` takes. */
 export class ServiceType {
-  private readonly values: Readonly<Record<Use, Record<Side, ValueTypes>>>;
+  readonly #values: Readonly<Record<Use, Record<Side, ValueTypes>>>;
+  readonly #scope: Scope;
 
-  constructor(private readonly scope: Scope) {
+  constructor(scope: Scope) {
+    this.#scope = scope;
     const sides = (use: Use) => ({
       read: new ValueTypes(scope, 'read', use),
       write: new ValueTypes(scope, 'write', use),
     });
-    this.values = { literal: sides('literal'), encoded: sides('encoded') };
+    this.#values = { literal: sides('literal'), encoded: sides('encoded') };
   }
 
   valuesOf(use: Use, side: Side): ValueTypes {
-    return this.values[use][side];
+    return this.#values[use][side];
   }
 
   declaration(contract: Contract<unknown>): string {
-    const members = operationsByName(contract).map(([name, operations]) => this.member(name, operations));
+    const members = operationsByName(contract).map(([name, operations]) => this.#member(name, operations));
     return `${comment(contract.documentation)}export interface Service ${objectType(members, { inline: false })}`;
   }
 
-  private member(key: string, all: readonly Operation[]): Property {
+  #member(key: string, all: readonly Operation[]): Property {
     const operations = all.filter(({ defect }) => !defect);
     const both = (name: string, type: (side: Side) => Union): Property => ({
       key: name,
@@ -56,18 +58,18 @@ export class ServiceType {
     });
     const headers = (direction: 'input' | 'output') => (side: Side) => {
       const parts = operations.flatMap((operation) => headersOf(operation[direction]));
-      return [parts.length > 0 ? this.byKey(parts, side) : '{}'];
+      return [parts.length > 0 ? this.#byKey(parts, side) : '{}'];
     };
     const faults = operations.flatMap((operation) => operation.faults);
     const about = comment(`The \`detail\` of the faults that ${key} declares.`);
     const detail =
       faults.length > 0 &&
-      this.scope.declarations.once(`Detail ${key}`, `${typeName(key)}Detail`, about, (side) => [
-        this.byKey(faults, side),
+      this.#scope.declarations.once(`Detail ${key}`, `${typeName(key)}Detail`, about, (side) => [
+        this.#byKey(faults, side),
       ]);
     const types = [
-      both('input', (side) => operations.flatMap((operation) => this.body(operation, operation.input, side))),
-      both('output', (side) => operations.flatMap((operation) => this.body(operation, operation.output, side))),
+      both('input', (side) => operations.flatMap((operation) => this.#body(operation, operation.input, side))),
+      both('output', (side) => operations.flatMap((operation) => this.#body(operation, operation.output, side))),
       both('headers', headers('input')),
       both('responseHeaders', headers('output')),
       both('detail', (side) => [detail ? detail[side] : 'unknown']),
@@ -77,7 +79,7 @@ export class ServiceType {
     return { key, type: [objectType(types, { inline: false })], comment: comment(...documentation, defect) };
   }
 
-  private body({ style }: Operation, message: MessageDefinition | undefined, side: Side): Union {
+  #body({ style }: Operation, message: MessageDefinition | undefined, side: Side): Union {
     if (!message) return [side === 'read' ? 'undefined' : 'unknown'];
     const values = this.valuesOf(message.use, side);
     const [only, other] = message.body;
@@ -88,7 +90,7 @@ export class ServiceType {
   }
 
   /** Headers or details, of which a message may have any or none. */
-  private byKey(parts: readonly UsedPart[], side: Side): string {
+  #byKey(parts: readonly UsedPart[], side: Side): string {
     const properties = [...new Set(parts.map(({ key }) => key))].map((key) => {
       const same = parts.filter((part) => part.key === key);
       const type = same.flatMap(({ element, use }) => this.valuesOf(use, side).element(element));

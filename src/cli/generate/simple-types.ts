@@ -64,41 +64,45 @@ function literals(type: SimpleType, texts: readonly string[], side: Side): Union
 
 /** The TypeScript types of simple values. */
 export class SimpleTypes {
-  constructor(
-    private readonly names: Names,
-    private readonly prelude: Prelude,
-    private readonly scalars: ScalarTypes,
-  ) {}
+  readonly #names: Names;
+  readonly #prelude: Prelude;
+  readonly #scalars: ScalarTypes;
+
+  constructor(names: Names, prelude: Prelude, scalars: ScalarTypes) {
+    this.#names = names;
+    this.#prelude = prelude;
+    this.#scalars = scalars;
+  }
 
   /** The type by its name if it has one; or the one value that it is `fixed` to. */
   reference(type: SimpleType, side: Side, fixed?: string): Union {
     // A QName's text has a prefix, and a facet may change white space.
     const plain = fixed !== undefined && fixed === collapsed(fixed) && familyOf(type) !== 'qname';
-    const only = plain && !type.itemType && !this.scalars.find(type) ? literals(type, [fixed], side) : undefined;
-    const name = this.names.of(type);
+    const only = plain && !type.itemType && !this.#scalars.find(type) ? literals(type, [fixed], side) : undefined;
+    const name = this.#names.of(type);
     return only ?? (name ? [name[side]] : this.definition(type, side));
   }
 
   /** The type as an element's content, where an `Attachment` can stand for base64, as it cannot in an attribute. */
   content(type: SimpleType, side: Side, fixed?: string): Union {
     const attachable = side === 'write' && type.builtIn === 'base64Binary';
-    return [...this.reference(type, side, fixed), ...(attachable ? [this.prelude.use('Attachment')] : [])];
+    return [...this.reference(type, side, fixed), ...(attachable ? [this.#prelude.use('Attachment')] : [])];
   }
 
   definition(type: SimpleType, side: Side): Union {
-    const mapped = this.scalars.find(type);
-    if (!mapped) return this.usual(type, side);
-    return side === 'write' && isPreset(mapped) ? [mapped, ...this.usual(type, side)] : [mapped];
+    const mapped = this.#scalars.find(type);
+    if (!mapped) return this.#usual(type, side);
+    return side === 'write' && isPreset(mapped) ? [mapped, ...this.#usual(type, side)] : [mapped];
   }
 
-  private usual(type: SimpleType, side: Side): Union {
+  #usual(type: SimpleType, side: Side): Union {
     const { itemType, memberTypes, facets } = type;
     if (itemType) return [arrayOf(this.reference(itemType, side), side === 'write')];
     if (memberTypes) return memberTypes.flatMap((member) => this.reference(member, side));
     const listed = facets.enumeration && literals(type, facets.enumeration, side);
     if (listed) return listed;
     const family = familyOf(type);
-    if (family === 'binary') return [side === 'read' ? this.prelude.use('Buffer') : 'Uint8Array'];
+    if (family === 'binary') return [side === 'read' ? this.#prelude.use('Buffer') : 'Uint8Array'];
     return side === 'read' ? MAPPINGS[family].slice(0, 1) : MAPPINGS[family];
   }
 }

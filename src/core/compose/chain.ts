@@ -65,11 +65,11 @@ export class Chain<Context> {
   readonly admits: boolean;
   readonly receives: boolean;
   readonly sends: boolean;
-  private readonly all: readonly MiddlewareHooks<Context>[];
-  private readonly wrapping: readonly MiddlewareHooks<Context>[];
+  readonly #all: readonly MiddlewareHooks<Context>[];
+  readonly #wrapping: readonly MiddlewareHooks<Context>[];
 
   constructor(middleware: readonly Middleware<Context>[], settings: Settings, side: CallContext['side']) {
-    this.all = middleware.map((step) => {
+    this.#all = middleware.map((step) => {
       if (typeof step === 'function') {
         if (!isClassSyntax(step)) return { around: step };
         throw new ConfigurationError('Middleware cannot be a class: pass an instance of it.');
@@ -87,44 +87,44 @@ export class Chain<Context> {
         return step;
       throw new ConfigurationError(`Middleware must be a function (context, next), or have hooks; got ${quote(step)}.`);
     });
-    this.wrapping = this.all.filter((step) => step.around);
-    this.understands = this.all.flatMap((step) => step.understands ?? []);
-    this.keepXml = this.all.some((step) => step.keepXml);
-    this.admits = this.all.some((step) => step.admit);
-    this.receives = this.all.some((step) => step.receive);
-    this.sends = this.all.some((step) => step.send);
-    this.inlineBinary = this.all.some((step) => step.inlineBinary);
-    this.observes = this.all.some((step) => step.observe);
-    for (const step of this.all) prepared(step.prepare?.(settings, side));
+    this.#wrapping = this.#all.filter((step) => step.around);
+    this.understands = this.#all.flatMap((step) => step.understands ?? []);
+    this.keepXml = this.#all.some((step) => step.keepXml);
+    this.admits = this.#all.some((step) => step.admit);
+    this.receives = this.#all.some((step) => step.receive);
+    this.sends = this.#all.some((step) => step.send);
+    this.inlineBinary = this.#all.some((step) => step.inlineBinary);
+    this.observes = this.#all.some((step) => step.observe);
+    for (const step of this.#all) prepared(step.prepare?.(settings, side));
   }
 
   /** Tells the observers of a request, and gives what tells them of its response. */
   observe(context: Context, report: Report<Context>): (response: SoapResponse) => void {
-    const ends = this.all.map((step) => reporting(() => step.observe?.(context), context, report));
+    const ends = this.#all.map((step) => reporting(() => step.observe?.(context), context, report));
     return (response) => ends.forEach((end) => reporting(() => end?.(response), context, report));
   }
 
   fault(fault: SoapFault, context: Context, report: Report<Context>): void {
-    for (const step of this.all) reporting(() => step.fault?.(fault, context), context, report);
+    for (const step of this.#all) reporting(() => step.fault?.(fault, context), context, report);
   }
 
   async admit(context: Context): Promise<void> {
-    for (const step of this.all) await step.admit?.(context);
+    for (const step of this.#all) await step.admit?.(context);
   }
 
   async receive(message: Message, context: Context): Promise<void> {
-    for (const step of this.all) await step.receive?.(message, context);
+    for (const step of this.#all) await step.receive?.(message, context);
   }
 
   /** With no middleware, a synchronous `last` stays synchronous. */
   run(context: Context, last: (context: Context) => unknown, index = 0): unknown {
-    const step = this.wrapping[index];
+    const step = this.#wrapping[index];
     return step ? around(step, context, () => this.run(context, last, index + 1)) : last(context);
   }
 
   async send(envelope: Envelope, context: Context): Promise<Envelope> {
     let xml = textOf(envelope);
-    for (const step of this.all) {
+    for (const step of this.#all) {
       if (step.send) xml = await step.send(xml, context);
       if (typeof xml !== 'string') throw new TypeError(`A middleware's send() must return the XML, not ${quote(xml)}`);
     }

@@ -31,26 +31,23 @@ type Envelope = Serialized<string | Uint8Array>;
 /** The stages between a transport's bytes and a message, in both directions. */
 export class Codec<Context extends CallContext> {
   readonly deserializer: Deserializer;
-  private readonly serializer: Serializer;
-  private readonly chosen: Packager | undefined;
-  private readonly packagers: readonly Packager[];
+  readonly #serializer: Serializer;
+  readonly #chosen: Packager | undefined;
+  readonly #packagers: readonly Packager[];
+  readonly #chain: Chain<Context>;
 
-  constructor(
-    composer: Composer,
-    options: CodecOptions,
-    defaults: CodecDefaults,
-    private readonly chain: Chain<Context>,
-  ) {
+  constructor(composer: Composer, options: CodecOptions, defaults: CodecDefaults, chain: Chain<Context>) {
+    this.#chain = chain;
     this.deserializer = composer.one('deserializer', options.deserializer, defaults.deserializer);
-    this.serializer = composer.one('serializer', options.serializer, defaults.serializer);
+    this.#serializer = composer.one('serializer', options.serializer, defaults.serializer);
     const given = composer.all('packager', options.packager, []);
-    this.chosen = given[0];
-    this.packagers = [...given, ...defaults.packagers];
+    this.#chosen = given[0];
+    this.#packagers = [...given, ...defaults.packagers];
   }
 
   /** `undefined` for a bare envelope. */
   unpack(payload: Payload, context: Context): { packager: Packager; unpacked: Promise<Unpacked> } | undefined {
-    for (const packager of this.packagers) {
+    for (const packager of this.#packagers) {
       const unpacked = packager.unpack(payload, context);
       if (unpacked) return { packager, unpacked };
     }
@@ -66,18 +63,18 @@ export class Codec<Context extends CallContext> {
     sent?: (xml: string) => void,
   ): Serialized | PromiseLike<Serialized> {
     if (!message.fault) requireParts(message.definition?.[context.side === 'server' ? 'output' : 'input'], attachments);
-    const packing = (requestPackager ?? this.chosen)?.pack(context);
-    const values = new AttachmentValues(this.chain.inlineBinary ? undefined : packing);
+    const packing = (requestPackager ?? this.#chosen)?.pack(context);
+    const values = new AttachmentValues(this.#chain.inlineBinary ? undefined : packing);
     const rpc = message.definition ? message.definition.style === 'rpc' : true;
     if (!message.fault) context.trace?.(rpc ? 'method' : 'freeform', message.operation, message.value);
     context.trace?.('trace', 'serialize');
-    const envelope = this.serializer.serialize(message, context, values);
+    const envelope = this.#serializer.serialize(message, context, values);
     const bare = !packing && attachments.length === 0 && !values.pending && !values.referred;
-    if (bare && !sent && !this.chain.sends && !isPromise(envelope)) return envelope;
-    return this.finish(envelope, context, packing, values, attachments, sent);
+    if (bare && !sent && !this.#chain.sends && !isPromise(envelope)) return envelope;
+    return this.#finish(envelope, context, packing, values, attachments, sent);
   }
 
-  private async finish(
+  async #finish(
     written: Envelope | Promise<Envelope>,
     context: Context,
     chosen: Packing | undefined,
@@ -87,10 +84,10 @@ export class Codec<Context extends CallContext> {
   ): Promise<Serialized> {
     let envelope = isPromise(written) ? await written : written;
     if (values.pending) envelope = withText(envelope, await values.inline(textOf(envelope)));
-    if (this.chain.sends) envelope = await this.chain.send(envelope, context);
+    if (this.#chain.sends) envelope = await this.#chain.send(envelope, context);
     sent?.(textOf(envelope));
     const attachments = [...new Set([...given, ...(values.referred ?? [])])];
-    const packing = chosen ?? (attachments.length > 0 ? this.packagers.at(-1)!.pack(context) : undefined);
+    const packing = chosen ?? (attachments.length > 0 ? this.#packagers.at(-1)!.pack(context) : undefined);
     return packing ? { status: envelope.status, ...(await packing.finish(envelope, attachments)) } : envelope;
   }
 }

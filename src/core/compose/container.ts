@@ -63,22 +63,21 @@ export function instantiate(container: DependencyContainer, role: string, given:
 
 /** Resolves the plugins of one server or client, in a child container of its own. */
 export class Composer {
-  private child: DependencyContainer | undefined;
+  #child: DependencyContainer | undefined;
   /** What is to be registered when the container is made. */
-  private readonly waiting: [token: symbol, instance: unknown][] = [];
+  readonly #waiting: [token: symbol, instance: unknown][] = [];
+  readonly #parent: DependencyContainer | undefined;
 
-  constructor(
-    private readonly parent: DependencyContainer | undefined,
-    settings: unknown,
-  ) {
-    this.register(Tokens.settings, settings);
+  constructor(parent: DependencyContainer | undefined, settings: unknown) {
+    this.#parent = parent;
+    this.#register(Tokens.settings, settings);
   }
 
   /** It is made when a class or a provider first needs it, as loading tsyringe slows the start-up. */
   get container(): DependencyContainer {
-    this.child ??= (this.parent ?? (require('tsyringe') as typeof Tsyringe).container).createChildContainer();
-    for (const [token, instance] of this.waiting.splice(0)) this.child.registerInstance(token, instance);
-    return this.child;
+    this.#child ??= (this.#parent ?? (require('tsyringe') as typeof Tsyringe).container).createChildContainer();
+    for (const [token, instance] of this.#waiting.splice(0)) this.#child.registerInstance(token, instance);
+    return this.#child;
   }
 
   /** The instance of a class or a provider; anything else is one already. */
@@ -89,7 +88,7 @@ export class Composer {
   /** The option if it is given, else what the application's container has, else the defaults. */
   all<T>(kind: Kind, option: Plugin<T> | readonly Plugin<T>[] | undefined, defaults: readonly Plugin<T>[]): T[] {
     const token = Tokens[kind];
-    const registered = option === undefined && this.parent?.isRegistered(token, true);
+    const registered = option === undefined && this.#parent?.isRegistered(token, true);
     const plugins = registered
       ? (this.make(kind, { useFactory: () => this.container.resolveAll(token) }) as unknown[]).flat()
       : [option ?? defaults].flat().map((plugin) => this.make(kind, plugin));
@@ -102,7 +101,7 @@ export class Composer {
           `The ${kind} needs a ${lacking}() method. Pass an instance, a class or a provider of one, not ${quote(plugin)}.`,
         );
       }
-      this.register(token, plugin);
+      this.#register(token, plugin);
     }
     return plugins as T[];
   }
@@ -112,8 +111,8 @@ export class Composer {
     return this.all(kind, option, [fallback]).at(-1)!;
   }
 
-  private register(token: symbol, instance: unknown): void {
-    if (this.child) this.child.registerInstance(token, instance);
-    else this.waiting.push([token, instance]);
+  #register(token: symbol, instance: unknown): void {
+    if (this.#child) this.#child.registerInstance(token, instance);
+    else this.#waiting.push([token, instance]);
   }
 }

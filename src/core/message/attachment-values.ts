@@ -10,11 +10,14 @@ export class AttachmentValues implements Externaliser {
   referred: Attachment[] | undefined = undefined;
   /** By `href`, those that stand for base64Binary where there is no MTOM. A serializer cannot wait for their bytes. */
   pending: Map<string, Attachment> | undefined = undefined;
+  readonly #packing: Packing | undefined;
 
-  constructor(private readonly packing: Packing | undefined) {}
+  constructor(packing: Packing | undefined) {
+    this.#packing = packing;
+  }
 
   externalise(value: unknown, contentType?: string): string | undefined {
-    const href = this.packing?.externalise?.(value, contentType);
+    const href = this.#packing?.externalise?.(value, contentType);
     if (href !== undefined || !(value instanceof Attachment)) return href;
     const mark = `cid:${crypto.randomUUID()}`;
     (this.pending ??= new Map()).set(mark, value);

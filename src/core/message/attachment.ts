@@ -150,12 +150,11 @@ export class AttachmentIndex {
   /** `null` for a name that two have, which is an error only if something refers to it. */
   readonly #exact = new Map<string, Attachment | null>();
   readonly #loose = new Map<string, Attachment | null>();
+  /** What relative locations start from. */
+  readonly #base: string;
 
-  constructor(
-    attachments: readonly Attachment[],
-    /** What relative locations start from. */
-    private readonly base = 'thismessage:/',
-  ) {
+  constructor(attachments: readonly Attachment[], base = 'thismessage:/') {
+    this.#base = base;
     for (const attachment of attachments) {
       const add = (names: Map<string, Attachment | null>, name: string): unknown =>
         names.set(name, names.has(name) && names.get(name) !== attachment ? null : attachment);
@@ -176,6 +175,6 @@ export class AttachmentIndex {
   }
 
   #absolute(location: string): string {
-    return URL.canParse(location, this.base) ? new URL(location, this.base).href : location;
+    return URL.canParse(location, this.#base) ? new URL(location, this.#base).href : location;
   }
 }

@@ -28,7 +28,7 @@ export class BodyIndex {
   readonly operations: readonly Operation[];
   readonly withEmptyBody: Operation[] = [];
   readonly byAction = new Map<string, Operation[]>();
-  private readonly byName = new Map<string, BodyEntry[]>();
+  readonly #byName = new Map<string, BodyEntry[]>();
 
   constructor(contract: Contract<unknown>, version: SoapVersion) {
     this.operations = contract.operations.filter((operation) => operation.version === version);
@@ -37,7 +37,7 @@ export class BodyIndex {
       // An operation whose messages could not be read has no known body, which is not an empty one.
       if (input.body.length === 0 && !operation.defect) this.withEmptyBody.push(operation);
       input.body.forEach(({ element }, position) => {
-        const entry = this.find(element) ?? append(this.byName, element.name, new BodyEntry(element.namespace));
+        const entry = this.find(element) ?? append(this.#byName, element.name, new BodyEntry(element.namespace));
         entry.operations.push(operation);
         entry.declarations.add(element);
         if (position === 0) entry.leading.push(operation);
@@ -50,14 +50,14 @@ export class BodyIndex {
   }
 
   find({ name, namespace }: QName): BodyEntry | undefined {
-    const entries = this.byName.get(name);
+    const entries = this.#byName.get(name);
     if (entries) for (const entry of entries) if (entry.namespace === namespace) return entry;
     return undefined;
   }
 
   /** The entries of a local name, in any namespace. */
   named(name: string): readonly BodyEntry[] {
-    return this.byName.get(name) ?? [];
+    return this.#byName.get(name) ?? [];
   }
 }
 

@@ -84,22 +84,20 @@ const inOwnScope =
 
 /** The `handlers` option, resolved and checked against the contract. */
 export class HandlerTable {
-  private readonly byName = new Map<string, Handler>();
-  private readonly fallback: Handler | undefined;
+  readonly #byName = new Map<string, Handler>();
+  readonly #fallback: Handler | undefined;
   /** For a perRequest class, whose fields cannot be known before a call makes an instance. */
-  private readonly scoped: ((name: string) => Handler) | undefined;
+  readonly #scoped: ((name: string) => Handler) | undefined;
+  readonly #contract: Contract<unknown> | undefined;
 
-  constructor(
-    given: unknown,
-    private readonly contract: Contract<unknown> | undefined,
-    composer: Composer,
-  ) {
+  constructor(given: unknown, contract: Contract<unknown> | undefined, composer: Composer) {
+    this.#contract = contract;
     const type = isProvider(given) && 'useClass' in given ? given.useClass : given;
-    if (typeof given === 'function' && !isClass(given)) this.fallback = given as Handler;
+    if (typeof given === 'function' && !isClass(given)) this.#fallback = given as Handler;
     else if (isClass(type) && type.perRequest) {
       const { container } = composer;
-      this.scoped = (name) => inOwnScope(container, type, name);
-      this.addMethods(methodNames(type.prototype), this.scoped);
+      this.#scoped = (name) => inOwnScope(container, type, name);
+      this.#addMethods(methodNames(type.prototype), this.#scoped);
     } else {
       const object = composer.make('handlers', given ?? {});
       if (object !== given && (object as { constructor?: { perRequest?: boolean } })?.constructor?.perRequest) {
@@ -107,9 +105,9 @@ export class HandlerTable {
           'A provider makes its handlers once. Pass a perRequest class itself, or { useClass }.',
         );
       }
-      this.addObject(object);
+      this.#addObject(object);
       const meant = isClass(type) || Object.values(object as object).some((value) => value !== undefined);
-      if (meant && this.byName.size === 0) {
+      if (meant && this.#byName.size === 0) {
         throw new ConfigurationError(
           `"handlers" holds no handler. Each is a function under its operation's name, neither nested nor static.`,
         );
@@ -118,16 +116,16 @@ export class HandlerTable {
   }
 
   has(name: string): boolean {
-    return this.fallback !== undefined || this.byName.has(name);
+    return this.#fallback !== undefined || this.#byName.has(name);
   }
 
   find(name: string, definition: Operation | undefined): Handler | undefined {
-    const overload = definition && this.byName.get(definition.input.name);
-    if (overload && this.contract!.find(definition.input.name).includes(definition)) return overload;
-    return this.byName.get(name) ?? this.fallback ?? (definition && this.scoped?.(name));
+    const overload = definition && this.#byName.get(definition.input.name);
+    if (overload && this.#contract!.find(definition.input.name).includes(definition)) return overload;
+    return this.#byName.get(name) ?? this.#fallback ?? (definition && this.#scoped?.(name));
   }
 
-  private addObject(object: unknown): void {
+  #addObject(object: unknown): void {
     if (typeof object !== 'object' || object === null || Array.isArray(object) || object instanceof Promise) {
       throw new ConfigurationError(`"handlers" must be an object of functions, or a class; got ${quote(object)}.`);
     }
@@ -135,39 +133,39 @@ export class HandlerTable {
     const bind = (name: string): Handler => methods[name]!.bind(object);
     const own = Object.keys(object).filter((name) => methods[name] !== undefined);
     const functions = own.filter((name) => typeof methods[name] === 'function');
-    const isOperation = (name: string): boolean => Boolean(this.contract?.find(name).length);
+    const isOperation = (name: string): boolean => Boolean(this.#contract?.find(name).length);
     const mismatch = own.find((name) => !functions.includes(name) && isOperation(name));
     if (mismatch) throw new ConfigurationError(`The handler ${quote(mismatch)} must be a function.`);
 
     const prototype: unknown = Object.getPrototypeOf(object);
     if (prototype !== null && prototype !== Object.prototype) {
       // An instance's fields may be injected functions, so only a contract can make handlers of them.
-      return this.addMethods([...methodNames(prototype), ...functions.filter(isOperation)], bind);
+      return this.#addMethods([...methodNames(prototype), ...functions.filter(isOperation)], bind);
     }
     for (const name of functions) {
-      if (this.contract && !isOperation(name)) throw this.unknown(name);
-      this.byName.set(name, bind(name));
+      if (this.#contract && !isOperation(name)) throw this.#unknown(name);
+      this.#byName.set(name, bind(name));
     }
   }
 
   /** A class may have methods of its own; only one that looks like a missing handler is an error. */
-  private addMethods(names: readonly string[], bind: (name: string) => Handler): void {
-    const { contract } = this;
+  #addMethods(names: readonly string[], bind: (name: string) => Handler): void {
+    const contract = this.#contract;
     const isHandler = (name: string): boolean => (contract ? contract.find(name).length > 0 : !name.startsWith('_'));
-    for (const name of names.filter(isHandler)) this.byName.set(name, bind(name));
-    const unhandled = (contract?.operations ?? []).map(({ name }) => name).filter((name) => !this.byName.has(name));
+    for (const name of names.filter(isHandler)) this.#byName.set(name, bind(name));
+    const unhandled = (contract?.operations ?? []).map(({ name }) => name).filter((name) => !this.#byName.has(name));
     const stray = names.find(
       (name) =>
         contract &&
         !isHandler(name) &&
         !name.startsWith('_') &&
-        (this.byName.size === 0 || suggestName(name, unhandled, 2)),
+        (this.#byName.size === 0 || suggestName(name, unhandled, 2)),
     );
-    if (stray) throw this.unknown(stray);
+    if (stray) throw this.#unknown(stray);
   }
 
-  private unknown(name: string): ConfigurationError {
-    const names = [...new Set(this.contract!.operations.map((operation) => operation.name))];
+  #unknown(name: string): ConfigurationError {
+    const names = [...new Set(this.#contract!.operations.map((operation) => operation.name))];
     const hint =
       suggestName(name, names) || ` It has: ${names.slice(0, 20).join(', ')}${names.length > 20 ? ', …' : '.'}`;
     return new ConfigurationError(`The handler ${quote(name)} names no operation of the contract.${hint}`);

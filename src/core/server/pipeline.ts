@@ -39,44 +39,46 @@ const unquote = (text: string | null | undefined): string => {
 
 /** Takes a request as far as its handler's value. It awaits only what is a promise, which keeps small calls cheap. */
 export class Pipeline {
-  private readonly versions: readonly SoapVersion[];
-  private readonly understood: ReadonlySet<string>;
-  private declaredHeaders: ReadonlySet<string> | undefined;
+  readonly #versions: readonly SoapVersion[];
+  readonly #understood: ReadonlySet<string>;
+  #declaredHeaders: ReadonlySet<string> | undefined;
+  readonly #parts: PipelineParts;
 
-  constructor(private readonly parts: PipelineParts) {
+  constructor(parts: PipelineParts) {
+    this.#parts = parts;
     const ports = parts.settings.contract?.ports;
-    this.versions = (['1.1', '1.2'] as const).filter(
+    this.#versions = (['1.1', '1.2'] as const).filter(
       (version) => ports?.some((port) => port.version === version) ?? true,
     );
-    this.understood = new Set([...parts.understands, ...parts.chain.understands]);
+    this.#understood = new Set([...parts.understands, ...parts.chain.understands]);
   }
 
   async run(call: ServerCall): Promise<unknown> {
-    const { codec, chain, dispatchers } = this.parts;
+    const { codec, chain, dispatchers } = this.#parts;
     let message: Message;
     try {
-      let payload: Unpacked = this.open(call);
+      let payload: Unpacked = this.#open(call);
       if (chain.admits) await chain.admit(call);
       const packed = codec.unpack(payload, call);
       if (packed) {
         payload = call.unpacked = await packed.unpacked;
         call.packager = packed.packager;
         call.attachments.push(...(payload.attachments ?? []));
-        this.readHeaders(payload, call);
+        this.#readHeaders(payload, call);
       }
       call.trace?.('trace', 'deserialize');
       const read = codec.deserializer.deserialize(payload, call);
       message = call.message = isPromise(read) ? await read : read;
     } catch (error) {
-      throw this.readingFault(error, call);
+      throw this.#readingFault(error, call);
     } finally {
       call.trace?.('transport', 'request', traceable(call), call.xml ?? '');
     }
-    if (!this.versions.includes(call.version)) throw this.mismatch(call, `SOAP ${call.version}`);
+    if (!this.#versions.includes(call.version)) throw this.#mismatch(call, `SOAP ${call.version}`);
 
     // Mandatory headers come before all else, though which the operation declares is known only after dispatch.
     const mandatory = message.headers?.some((block) => block.mustUnderstand) === true;
-    if (mandatory) this.checkHeaders(call, (name) => this.allDeclaredHeaders().has(formatName(name)));
+    if (mandatory) this.#checkHeaders(call, (name) => this.#allDeclaredHeaders().has(formatName(name)));
     if (chain.receives) await chain.receive(message, call);
 
     call.trace?.('trace', 'dispatch');
@@ -86,9 +88,9 @@ export class Pipeline {
       route = isPromise(answer) ? await answer : answer;
     }
     if (!route) throw unknownOperation(message, call);
-    this.follow(route, call);
+    this.#follow(route, call);
     const declared = call.definition?.input.headers ?? [];
-    if (mandatory) this.checkHeaders(call, (name) => declared.some(({ element }) => sameName(element, name)));
+    if (mandatory) this.#checkHeaders(call, (name) => declared.some(({ element }) => sameName(element, name)));
 
     let value = chain.run(call, invoke as (context: ServerContext) => unknown);
     if (isPromise(value)) value = await inTime(value, call);
@@ -97,10 +99,10 @@ export class Pipeline {
     return value;
   }
 
-  private open(call: ServerCall): Payload {
+  #open(call: ServerCall): Payload {
     const { request } = call;
-    this.readHeaders(request, call);
-    const { limits } = this.parts.settings;
+    this.#readHeaders(request, call);
+    const { limits } = this.#parts.settings;
     let content = request.content ?? '';
     if (!isWhole(content) && content instanceof ArrayBuffer) content = new Uint8Array(content);
     if (!isWhole(content)) {
@@ -113,7 +115,7 @@ export class Pipeline {
     return content === request.content ? request : { header: (name) => request.header(name), content };
   }
 
-  private readHeaders(payload: Payload, call: ServerCall): void {
+  #readHeaders(payload: Payload, call: ServerCall): void {
     const { type, parameters } = parseMediaType(payload.header('content-type'));
     if (type === MEDIA_TYPES['1.2'] || parameters.get('start-info')?.startsWith(MEDIA_TYPES['1.2']))
       call.version = '1.2';
@@ -126,31 +128,31 @@ export class Pipeline {
     call.action = parameter || header;
   }
 
-  private readingFault(error: unknown, call: ServerCall): unknown {
-    if (error instanceof SoapFault && error.code === 'VersionMismatch') return this.mismatch(call, error.message);
+  #readingFault(error: unknown, call: ServerCall): unknown {
+    if (error instanceof SoapFault && error.code === 'VersionMismatch') return this.#mismatch(call, error.message);
     return toClientFault(error);
   }
 
   /** A SOAP 1.1 node could not read a 1.2 fault, and a 1.1 service cannot write one. */
-  private mismatch(call: ServerCall, got: string): SoapFault {
-    if (!this.versions.includes('1.2')) call.version = '1.1';
-    return versionMismatch(got, this.versions);
+  #mismatch(call: ServerCall, got: string): SoapFault {
+    if (!this.#versions.includes('1.2')) call.version = '1.1';
+    return versionMismatch(got, this.#versions);
   }
 
-  private allDeclaredHeaders(): ReadonlySet<string> {
-    return (this.declaredHeaders ??= new Set(
-      this.parts.settings.contract?.operations.flatMap(({ input }) =>
+  #allDeclaredHeaders(): ReadonlySet<string> {
+    return (this.#declaredHeaders ??= new Set(
+      this.#parts.settings.contract?.operations.flatMap(({ input }) =>
         input.headers.map(({ element }) => formatName(element)),
       ),
     ));
   }
 
-  private checkHeaders(call: ServerCall, declared: (name: QName) => boolean): void {
-    requireUnderstood(call.blocks, (name) => this.understood.has(formatName(name)) || declared(name), call.version);
+  #checkHeaders(call: ServerCall, declared: (name: QName) => boolean): void {
+    requireUnderstood(call.blocks, (name) => this.#understood.has(formatName(name)) || declared(name), call.version);
   }
 
-  private follow({ operation, handler }: Route, call: ServerCall): void {
-    const definition = typeof operation === 'string' ? this.definitionOf(operation, call) : operation;
+  #follow({ operation, handler }: Route, call: ServerCall): void {
+    const definition = typeof operation === 'string' ? this.#definitionOf(operation, call) : operation;
     const name = definition?.name ?? operation;
     if (typeof name !== 'string' || name === '') {
       throw new TypeError('A dispatcher must return { operation, handler? } or undefined');
@@ -158,12 +160,12 @@ export class Pipeline {
     call.definition = definition;
     call.operation = name;
     nameParts(definition?.input, call.attachments);
-    call.handler = handler ?? this.parts.handlers.find(name, definition);
+    call.handler = handler ?? this.#parts.handlers.find(name, definition);
     call.trace?.('dispatch', name);
   }
 
-  private definitionOf(name: string, { version, message }: ServerCall): Operation | undefined {
-    const all = this.parts.settings.contract?.find(name) ?? [];
+  #definitionOf(name: string, { version, message }: ServerCall): Operation | undefined {
+    const all = this.#parts.settings.contract?.find(name) ?? [];
     const [first] = message!.body;
     const fits = ({ input }: Operation): boolean =>
       first && input.body[0] ? sameName(input.body[0].element, first) : false;

@@ -24,36 +24,41 @@ export type Report = (error: unknown, context?: ServerContext) => string;
 
 /** Turns a handler's value, or whatever was thrown, into a response. A response is whole, or it is a fault. */
 export class Responder {
-  constructor(
-    private readonly codec: Codec<ServerContext>,
-    private readonly chain: Chain<ServerContext>,
-    private readonly report: Report,
-    private readonly exposeErrors: boolean,
-  ) {}
+  readonly #codec: Codec<ServerContext>;
+  readonly #chain: Chain<ServerContext>;
+  readonly #report: Report;
+  readonly #exposeErrors: boolean;
+
+  constructor(codec: Codec<ServerContext>, chain: Chain<ServerContext>, report: Report, exposeErrors: boolean) {
+    this.#codec = codec;
+    this.#chain = chain;
+    this.#report = report;
+    this.#exposeErrors = exposeErrors;
+  }
 
   value(call: ServerCall, value: unknown): SoapResponse | PromiseLike<SoapResponse> {
     if (call.definition && !call.definition.output)
       return new ServerResponse(202, httpHeaders({}, call.responseHttpHeaders), '');
-    return this.write(call, value, undefined, call.responseHeaders);
+    return this.#write(call, value, undefined, call.responseHeaders);
   }
 
   async fault(call: ServerCall, thrown: unknown): Promise<SoapResponse> {
     let error = thrown;
     try {
       const fault = intendedFault(thrown);
-      if (fault) this.chain.fault(fault, call, this.report);
-      if (fault) return await this.write(call, undefined, fault, { ...call.responseHeaders, ...fault.headers });
+      if (fault) this.#chain.fault(fault, call, this.#report);
+      if (fault) return await this.#write(call, undefined, fault, { ...call.responseHeaders, ...fault.headers });
     } catch (failure) {
       error = failure;
     }
-    const id = this.report(error, call);
-    const told = this.exposeErrors && error instanceof Error ? error.message : 'Internal server error';
+    const id = this.#report(error, call);
+    const told = this.#exposeErrors && error instanceof Error ? error.message : 'Internal server error';
     const fault = new SoapFault({ message: `${told} (reference ${id})` });
-    this.chain.fault(fault, call, this.report);
+    this.#chain.fault(fault, call, this.#report);
     // The headers that were added may be what failed.
     for (const headers of [call.responseHeaders, {}]) {
       try {
-        return await this.write(call, undefined, fault, headers);
+        return await this.#write(call, undefined, fault, headers);
       } catch {
         for (const name of Object.keys(call.responseHttpHeaders)) delete call.responseHttpHeaders[name];
       }
@@ -61,7 +66,7 @@ export class Responder {
     return textResponse(500, `Internal server error (reference ${id})`);
   }
 
-  private write(
+  #write(
     call: ServerCall,
     value: unknown,
     fault: SoapFault | undefined,
@@ -72,7 +77,7 @@ export class Responder {
     const use = definition?.output?.use ?? message?.use ?? 'literal';
     if (fault) trace?.('fault', fault.code, fault.message, fault.detail ?? '');
     const status = !fault ? 200 : (fault.status ?? (version === '1.2' && fault.code === 'Client' ? 400 : 500));
-    const written = this.codec.write(
+    const written = this.#codec.write(
       { version, operation, definition, namespace, use, headers, value, fault },
       call,
       fault ? [] : call.responseAttachments,

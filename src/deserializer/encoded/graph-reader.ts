@@ -66,43 +66,47 @@ export function gather(entries: readonly Parameter[], into: Struct = {}): Struct
  * made at once and filled later from a queue, so references may be cyclic and chains of them need no stack.
  */
 export class GraphReader {
-  private readonly references: References;
-  private pending: (() => void)[] = [];
-  private readonly budget: GraphBudget;
-  private nesting = 0;
+  readonly #references: References;
+  #pending: (() => void)[] = [];
+  readonly #budget: GraphBudget;
+  #nesting = 0;
+  readonly #rules: ValueRules;
+  readonly #options: ReaderOptions;
 
   constructor(
     roots: readonly XmlElement[],
-    private readonly rules: ValueRules,
-    private readonly options: ReaderOptions,
+    rules: ValueRules,
+    options: ReaderOptions,
     /** Whether `href` and `id` are references. */
     readonly encoded: boolean,
     /** Told of memory that the size of the message does not show. */
     hold?: (bytes: number) => void,
   ) {
-    this.references = new References(roots, encoded);
-    this.budget = new GraphBudget(rules.limits, options.trees, hold);
+    this.#rules = rules;
+    this.#options = options;
+    this.#references = new References(roots, encoded);
+    this.#budget = new GraphBudget(rules.limits, options.trees, hold);
   }
 
   target(element: XmlElement): XmlElement {
-    return this.references.target(element);
+    return this.#references.target(element);
   }
 
   read(element: XmlElement, type: SchemaType = ANY_TYPE): unknown {
-    return this.whole(() => this.value(element, element.name, undefined, type));
+    return this.#whole(() => this.#value(element, element.name, undefined, type));
   }
 
   /** The children of an rpc element with no schema. SOAP 1.2 names the result, which is put first. */
   parameters(call: XmlElement): Parameter[] {
     const node = { element: this.target(call), step: call.name, parent: undefined };
-    return this.whole(() => this.entries(node, accessorsOf(node.element)));
+    return this.#whole(() => this.#entries(node, accessorsOf(node.element)));
   }
 
   /** The value of such an element, whose parameters have been read. */
   wrapper(call: XmlElement, parameters: readonly Parameter[]): unknown {
     const element = this.target(call);
     if (parameters.length === 0 && !isBlank(element.text)) return this.read(call);
-    return gather(parameters, this.attributes(element));
+    return gather(parameters, this.#attributes(element));
   }
 
   /** An rpc element by its declaration. A parameter with a made-up name takes the part at its position. */
@@ -115,7 +119,7 @@ export class GraphReader {
       const free = placed && !children.some(({ name }) => name === placed.element.name);
       return { child, field: fieldNamed(shape, child.name) ?? (free ? placed : undefined) };
     });
-    return this.whole(() => this.fillFields({}, node, shape, members, true));
+    return this.#whole(() => this.#fillFields({}, node, shape, members, true));
   }
 
   /** Whether an encoded fault detail is this declaration's. Axis names the element at will, and types it. */
@@ -129,104 +133,98 @@ export class GraphReader {
     }
   }
 
-  private whole<T>(start: () => T): T {
+  #whole<T>(start: () => T): T {
     try {
       const value = start();
-      while (this.pending.length > 0) for (const fill of this.pending.splice(0)) fill();
+      while (this.#pending.length > 0) for (const fill of this.#pending.splice(0)) fill();
       return value;
     } catch (error) {
-      [this.pending, this.nesting] = [[], 0];
-      this.references.forget();
+      [this.#pending, this.#nesting] = [[], 0];
+      this.#references.forget();
       throw error;
     }
   }
 
   /** A shared value must be known before it is filled. Any other is filled at once, as waiting costs memory. */
-  private fill({ element }: Node, fill: () => unknown): void {
-    if (this.nesting >= NESTING || this.references.shared(element)) return void this.pending.push(fill);
-    this.nesting++;
+  #fill({ element }: Node, fill: () => unknown): void {
+    if (this.#nesting >= NESTING || this.#references.shared(element)) return void this.#pending.push(fill);
+    this.#nesting++;
     fill();
-    this.nesting--;
+    this.#nesting--;
   }
 
   /** `implied` is the type that an array gives its items. */
-  private value(
-    accessor: XmlElement,
-    step: string,
-    parent: Node | undefined,
-    declared: SchemaType,
-    implied?: QName,
-  ): unknown {
+  #value(accessor: XmlElement, step: string, parent: Node | undefined, declared: SchemaType, implied?: QName): unknown {
     const element = this.target(accessor);
     const node = { element, step, parent };
-    const shared = this.references.shared(element);
+    const shared = this.#references.shared(element);
     const name = (shared ? shared.typeName : typeNameOf(element)) ?? implied;
-    const { nameLength } = this.rules.limits;
+    const { nameLength } = this.#rules.limits;
     if (name && name.name.length > nameLength) throw new LimitError('nameLength', nameLength);
-    const type = this.actualType(declared, name, shared?.leaf ?? isLeaf(element));
-    if (!shared) return this.make(node, declared, type, name);
+    const type = this.#actualType(declared, name, shared?.leaf ?? isLeaf(element));
+    if (!shared) return this.#make(node, declared, type, name);
     const { values, textLength } = shared;
     if (!values.has(type)) {
-      if (values.size > 0) this.budget.repeat(textLength);
-      this.budget.imply(SHARED);
-      values.set(type, this.make(node, declared, type, name));
+      if (values.size > 0) this.#budget.repeat(textLength);
+      this.#budget.imply(SHARED);
+      values.set(type, this.#make(node, declared, type, name));
       return values.get(type);
     }
     const value = values.get(type);
     // A simple value has no identity, so whoever writes it again pays for each reference.
-    if (value instanceof Uint8Array) this.budget.repeat(Math.max(textLength, value.length));
-    else if (type.kind === 'simple' || typeof value === 'string') this.budget.repeat(textLength);
+    if (value instanceof Uint8Array) this.#budget.repeat(Math.max(textLength, value.length));
+    else if (type.kind === 'simple' || typeof value === 'string') this.#budget.repeat(textLength);
     else if (type !== declared && isStruct(value) && !(value instanceof Map) && !isOpen(type))
-      value.$type = this.rules.schema.typeKey(type);
+      value.$type = this.#rules.schema.typeKey(type);
     return value;
   }
 
-  private make(node: Node, declared: SchemaType, type: SchemaType, name: QName | undefined): unknown {
+  #make(node: Node, declared: SchemaType, type: SchemaType, name: QName | undefined): unknown {
     const { element } = node;
-    this.budget.spend(1 + element.children.length + (element.text.length >> 6));
+    this.#budget.spend(1 + element.children.length + (element.text.length >> 6));
     if (isNil(element)) return null;
-    const href = this.attachmentOf(element);
-    if (href !== undefined) return this.options.include!(href);
+    const href = this.#attachmentOf(element);
+    if (href !== undefined) return this.#options.include!(href);
     const open = isOpen(type);
     const outside = this.encoded && !open && element.children.length === 0 ? element.attribute('href') : undefined;
     if (outside !== undefined && (type.kind === 'simple' || type.attributes.length === 0))
       throw problem(node, `expected a reference within the message, got ${quote(outside)}`);
-    if (type.kind === 'simple') return this.simple(node, type as SimpleCodec, declared === ANY_TYPE);
-    if (isApache(open ? name : type.name, 'Map')) return this.map(node);
+    if (type.kind === 'simple') return this.#simple(node, type as SimpleCodec, declared === ANY_TYPE);
+    if (isApache(open ? name : type.name, 'Map')) return this.#map(node);
     const listed = declaresArray(element) || isApache(name, 'Vector') || isEncoding(name ?? type.name, 'Array');
-    if (open ? listed : type.array) return this.array(node, type);
-    if (open) return this.untyped(node, name ?? type.name);
+    if (open ? listed : type.array) return this.#array(node, type);
+    if (open) return this.#untyped(node, name ?? type.name);
     // Perl and PHP make a map of a hash at will.
-    if (isApache(name, 'Map') && element.children.length > 0) return this.structFromMap(node, shapeOf(type));
-    return this.struct(node, shapeOf(type), type !== declared);
+    if (isApache(name, 'Map') && element.children.length > 0) return this.#structFromMap(node, shapeOf(type));
+    return this.#struct(node, shapeOf(type), type !== declared);
   }
 
   /** Peers with no schema guess their types, so the declared one wins unless it is open or a base of theirs. */
-  private actualType(declared: SchemaType, name: QName | undefined, leaf: boolean): SchemaType {
+  #actualType(declared: SchemaType, name: QName | undefined, leaf: boolean): SchemaType {
     const open = declared === ANY_TYPE || declared === ANY_SIMPLE_TYPE;
     if (!name || (declared.kind === 'simple' && !open)) return declared;
-    const named = this.rules.schema.type(name);
+    const named = this.#rules.schema.type(name);
     if (named?.kind === 'simple' && !leaf) return declared;
     return named && !isOpen(named) && derivesFrom(named, declared) ? named : declared;
   }
 
-  private attachmentOf(element: XmlElement): string | undefined {
-    if (!this.options.include) return undefined;
+  #attachmentOf(element: XmlElement): string | undefined {
+    if (!this.#options.include) return undefined;
     const [include] = element.elements('Include', XOP_NS);
     const href = (include ?? element).attribute('href');
     return include || (element.children.length === 0 && (this.encoded || href?.startsWith('cid:'))) ? href : undefined;
   }
 
-  private simple(node: Node, type: SimpleCodec, untyped: boolean): unknown {
+  #simple(node: Node, type: SimpleCodec, untyped: boolean): unknown {
     const { element } = node;
     const [child] = element.elements();
     if (child) throw problem(node, `expected ${type.label}, got <${child.name}>`);
-    const value = this.parse(node, type, element.text, untyped);
-    return untyped ? this.withAttributes(element, value) : value;
+    const value = this.#parse(node, type, element.text, untyped);
+    return untyped ? this.#withAttributes(element, value) : value;
   }
 
-  private parse(node: Node, type: SimpleCodec, text: string, widen = false): unknown {
-    const { lax, scalarFor, limits } = this.rules;
+  #parse(node: Node, type: SimpleCodec, text: string, widen = false): unknown {
+    const { lax, scalarFor, limits } = this.#rules;
     const resolve = (prefix: string): string | undefined => node.element.resolve(prefix);
     const context = { lax, scalarFor, maxDigits: limits.digits, resolve, prefixFor: () => '' };
     const value = type.read(text, context);
@@ -240,75 +238,75 @@ export class GraphReader {
     return typeof widened === 'bigint' && Number.isSafeInteger(Number(widened)) ? Number(widened) : widened;
   }
 
-  private attributes(element: XmlElement): Struct {
+  #attributes(element: XmlElement): Struct {
     const value: Struct = {};
     for (const attribute of element.attributes) {
       if (!isData(attribute, this.encoded)) continue;
-      this.budget.repeat(attribute.namespace.length);
+      this.#budget.repeat(attribute.namespace.length);
       value[`@${formatName(attribute)}`] = attribute.value;
     }
     return value;
   }
 
-  private withAttributes(element: XmlElement, value: unknown): unknown {
+  #withAttributes(element: XmlElement, value: unknown): unknown {
     const plain = !element.attributes.some((attribute) => isData(attribute, this.encoded));
     // With no schema, only its text can tell the writer that a list is no SOAP array.
-    return plain ? value : { ...this.attributes(element), $value: Array.isArray(value) ? element.text : value };
+    return plain ? value : { ...this.#attributes(element), $value: Array.isArray(value) ? element.text : value };
   }
 
-  private untyped(node: Node, name: QName | undefined): unknown {
+  #untyped(node: Node, name: QName | undefined): unknown {
     const { element } = node;
     const children = element.elements();
     const plain = isPlainStruct(name);
     const struct = plain || name?.namespace === PERL_TYPES_NS || encodingAttribute(element, 'nodeType') === 'struct';
-    if (children.length === 0 && !struct) return this.withAttributes(element, element.text);
-    const value = this.attributes(element);
-    if (name && !plain && !this.rules.schema.type(name)) {
-      this.budget.repeat(name.namespace.length + name.name.length);
+    if (children.length === 0 && !struct) return this.#withAttributes(element, element.text);
+    const value = this.#attributes(element);
+    if (name && !plain && !this.#rules.schema.type(name)) {
+      this.#budget.repeat(name.namespace.length + name.name.length);
       value.$type = `{${name.namespace}}${name.name}`;
     }
     if (!isBlank(element.text)) value.$text = element.children.filter((child) => typeof child === 'string');
-    this.fill(node, () => gather(this.entries(node, children), value));
+    this.#fill(node, () => gather(this.#entries(node, children), value));
     return value;
   }
 
-  private entries(node: Node, children: readonly XmlElement[]): Parameter[] {
-    return children.map((child) => ({ name: child.name, value: this.value(child, child.name, node, ANY_TYPE) }));
+  #entries(node: Node, children: readonly XmlElement[]): Parameter[] {
+    return children.map((child) => ({ name: child.name, value: this.#value(child, child.name, node, ANY_TYPE) }));
   }
 
   /** The key and the value of each item of an Apache map. */
-  private pairs(node: Node): { entry: Node; key: XmlElement; value: XmlElement | undefined }[] {
+  #pairs(node: Node): { entry: Node; key: XmlElement; value: XmlElement | undefined }[] {
     return elementsOf(node).map((item) => {
       const entry = { element: this.target(item), step: item.name, parent: node };
-      return { entry, ...this.references.pair(entry) };
+      return { entry, ...this.#references.pair(entry) };
     });
   }
 
-  private map(node: Node): Map<unknown, unknown> {
+  #map(node: Node): Map<unknown, unknown> {
     const map = new Map<unknown, unknown>();
-    this.fill(node, () => {
-      for (const { entry, key, value } of this.pairs(node)) {
-        map.set(this.value(key, 'key', entry, ANY_TYPE), value ? this.value(value, 'value', entry, ANY_TYPE) : null);
+    this.#fill(node, () => {
+      for (const { entry, key, value } of this.#pairs(node)) {
+        map.set(this.#value(key, 'key', entry, ANY_TYPE), value ? this.#value(value, 'value', entry, ANY_TYPE) : null);
       }
     });
     return map;
   }
 
-  private structFromMap(node: Node, shape: Shape): Struct {
-    const members = this.pairs(node).flatMap(({ key, value }) => {
-      this.budget.spend(key.children.length);
+  #structFromMap(node: Node, shape: Shape): Struct {
+    const members = this.#pairs(node).flatMap(({ key, value }) => {
+      this.#budget.spend(key.children.length);
       const name = key.text;
-      this.budget.repeat(name.length);
+      this.#budget.repeat(name.length);
       if (!value) return [];
       const field = fieldNamed(shape, name);
       // What no field takes is kept as a tree, which has no identity.
-      if (!field) this.budget.repeat(value.toString().length);
+      if (!field) this.#budget.repeat(value.toString().length);
       return { field, child: field ? value : new XmlElement({ ...value, name, line: value.line }) };
     });
-    return this.struct(node, shape, false, members);
+    return this.#struct(node, shape, false, members);
   }
 
-  private array(node: Node, type: ComplexType): unknown[] {
+  #array(node: Node, type: ComplexType): unknown[] {
     const items = elementsOf(node);
     const layout = layoutOf(node.element, items);
     if (layout instanceof Invalid) throw problem(node, layout.reason);
@@ -316,45 +314,45 @@ export class GraphReader {
     const { item: { type: declared } = { type: ANY_TYPE }, rank = 1 } = type.array ?? {};
     if (declared !== ANY_TYPE && sizes.length !== rank && sizes[0] !== 0)
       throw problem(node, `expected an array of ${rank} dimension${rank > 1 ? 's' : ''}, got ${sizes.length}`);
-    this.budget.imply(unsentOf(layout));
+    this.#budget.imply(unsentOf(layout));
     const array = emptyArray(sizes);
-    this.fill(node, () =>
+    this.#fill(node, () =>
       items.forEach((item, i) =>
-        putItem(array, sizes, places[i]!, this.value(item, `${item.name}[${i + 1}]`, node, declared, itemType)),
+        putItem(array, sizes, places[i]!, this.#value(item, `${item.name}[${i + 1}]`, node, declared, itemType)),
       ),
     );
     return array;
   }
 
-  private struct(node: Node, shape: Shape, labelled: boolean, given?: readonly Member[]): Struct {
+  #struct(node: Node, shape: Shape, labelled: boolean, given?: readonly Member[]): Struct {
     const { element } = node;
-    const { schema, lax } = this.rules;
+    const { schema, lax } = this.#rules;
     if (shape.type.abstract && !lax) throw problem(node, abstractType(schema, shape.type, 'xsi:type'));
     const value: Struct = labelled ? { $type: schema.typeKey(shape.type) } : {};
     for (const { key, attribute, type } of shape.attributes) {
       const text = element.attribute(attribute.name, attribute.namespace);
       const place = { element, step: `@${attribute.name}`, parent: node };
-      if (text !== undefined) setOwn(value, key, this.parse(place, type, text));
+      if (text !== undefined) setOwn(value, key, this.#parse(place, type, text));
       else if (attribute.required && !lax) throw problem(place, 'expected this attribute, got none');
     }
-    if (shape.simpleContent) value.$value = this.simple(node, shape.simpleContent, false);
+    if (shape.simpleContent) value.$value = this.#simple(node, shape.simpleContent, false);
     else {
       const children = (): XmlElement[] => (shape.mixed ? element.elements() : elementsOf(node));
       const members = given ?? children().map((child) => ({ child, field: fieldNamed(shape, child.name) }));
-      this.fill(node, () => this.fillFields(value, node, shape, members));
+      this.#fill(node, () => this.#fillFields(value, node, shape, members));
     }
     return value;
   }
 
   /** An encoded struct has no order, and may leave out or nil what is nillable. Any part of a call may be nil. */
-  private fillFields(value: Struct, node: Node, shape: Shape, members: readonly Member[], isCall = false): Struct {
-    const { lax } = this.rules;
+  #fillFields(value: Struct, node: Node, shape: Shape, members: readonly Member[], isCall = false): Struct {
+    const { lax } = this.#rules;
     const unknown: XmlElement[] = [];
     for (const { key } of shape.repeated) setOwn(value, key, []);
     for (const { child, field } of members) {
       const list = field && field.max > 1 ? (value[field.key] as unknown[]) : undefined;
       if (field && (list ? lax || list.length < field.max : !Object.hasOwn(value, field.key))) {
-        const item = this.value(child, field.element.name, node, field.element.type);
+        const item = this.#value(child, field.element.name, node, field.element.type);
         if (list) list.push(item);
         else setOwn(value, field.key, item);
       } else if (lax || shape.hasWildcard) unknown.push(child);

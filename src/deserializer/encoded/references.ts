@@ -23,76 +23,78 @@ interface Pair {
 /** Finds the elements that encoded references point to, and remembers what they hold. */
 export class References {
   /** `null` for an id that stands twice, which is an error only if something refers to it. */
-  private byId: Map<string, XmlElement | null> | undefined;
+  #byId: Map<string, XmlElement | null> | undefined;
   /** The end of the chain that starts at an element, or each reference into it would walk all of it. */
-  private readonly ends = new Map<XmlElement, XmlElement>();
-  private readonly known = new Map<XmlElement, Shared>();
-  private readonly pairs = new Map<XmlElement, Pair>();
+  readonly #ends = new Map<XmlElement, XmlElement>();
+  readonly #known = new Map<XmlElement, Shared>();
+  readonly #pairs = new Map<XmlElement, Pair>();
+  readonly #roots: readonly XmlElement[];
+  /** Whether `href` and `id` are references. */
+  readonly #encoded: boolean;
 
-  constructor(
-    private readonly roots: readonly XmlElement[],
-    /** Whether `href` and `id` are references. */
-    private readonly encoded: boolean,
-  ) {}
+  constructor(roots: readonly XmlElement[], encoded: boolean) {
+    this.#roots = roots;
+    this.#encoded = encoded;
+  }
 
   /** The element that holds this one's value, which may be itself. */
   target(start: XmlElement): XmlElement {
-    let id = this.encoded && !this.known.has(start) ? referenceOf(start) : undefined;
+    let id = this.#encoded && !this.#known.has(start) ? referenceOf(start) : undefined;
     if (id === undefined) return start;
     const chain = new Set<XmlElement>();
     let element = start;
     while (id !== undefined) {
-      const next = this.index().get(id);
+      const next = this.#index().get(id);
       if (!next || chain.has(next)) {
         const got = next ? 'only references to itself' : next === null ? 'two' : 'none';
         throw new ValidationError(start.name, `expected one element with the id ${quote(id)}, got ${got}`, start.line);
       }
       chain.add(next);
-      const end = this.ends.get(next);
+      const end = this.#ends.get(next);
       element = end ?? next;
       id = end ? undefined : referenceOf(next);
     }
-    for (const link of chain) this.ends.set(link, element);
+    for (const link of chain) this.#ends.set(link, element);
     return element;
   }
 
   /** `undefined` for an element that only its parent leads to. */
   shared(element: XmlElement): Shared | undefined {
-    if (!this.encoded) return undefined;
-    return this.known.get(element) ?? (idOf(element) === undefined ? undefined : this.share(element));
+    if (!this.#encoded) return undefined;
+    return this.#known.get(element) ?? (idOf(element) === undefined ? undefined : this.#share(element));
   }
 
   /** Many maps may refer to one item, whose key and value are then shared though they have no id. */
   pair(item: Node): Pair {
     const { element } = item;
-    const known = this.pairs.get(element);
+    const known = this.#pairs.get(element);
     if (known) return known;
     const [[key], [value]] = [element.elements('key'), element.elements('value')];
     if (!key) throw problem(item, 'expected <key>, got none');
     const pair = { key: this.target(key), value: value && this.target(value) };
     if (!this.shared(element)) return pair;
-    for (const part of [pair.key, pair.value]) if (part && !this.known.has(part)) this.share(part);
-    this.pairs.set(element, pair);
+    for (const part of [pair.key, pair.value]) if (part && !this.#known.has(part)) this.#share(part);
+    this.#pairs.set(element, pair);
     return pair;
   }
 
   /** Drops the values, some of which an error has left half filled. */
   forget(): void {
-    this.known.clear();
-    this.pairs.clear();
+    this.#known.clear();
+    this.#pairs.clear();
   }
 
-  private share(element: XmlElement): Shared {
+  #share(element: XmlElement): Shared {
     const [typeName, textLength, leaf] = [typeNameOf(element), element.text.length, isLeaf(element)];
     const shared: Shared = { typeName, textLength, leaf, values: new Map() };
-    this.known.set(element, shared);
+    this.#known.set(element, shared);
     return shared;
   }
 
-  private index(): Map<string, XmlElement | null> {
-    if (this.byId) return this.byId;
-    const byId = (this.byId = new Map<string, XmlElement | null>());
-    const pending = [...this.roots];
+  #index(): Map<string, XmlElement | null> {
+    if (this.#byId) return this.#byId;
+    const byId = (this.#byId = new Map<string, XmlElement | null>());
+    const pending = [...this.#roots];
     for (let element = pending.pop(); element; element = pending.pop()) {
       const id = idOf(element);
       if (id !== undefined) byId.set(id, byId.has(id) ? null : element);

@@ -18,13 +18,13 @@ export const pathOf = (namespace: string): string =>
 
 /** Loads the modules of one folder on demand, and nothing outside it. */
 export class ModuleFolder {
-  private readonly root: string;
-  private readonly loaded = new Map<string, readonly object[]>();
+  readonly #root: string;
+  readonly #loaded = new Map<string, readonly object[]>();
 
   constructor(folder: string | URL) {
     try {
-      this.root = join(realpathSync.native(folder), sep);
-      if (!statSync(this.root).isDirectory()) throw new Error('not a folder');
+      this.#root = join(realpathSync.native(folder), sep);
+      if (!statSync(this.#root).isDirectory()) throw new Error('not a folder');
     } catch (cause) {
       throw new ConfigurationError(`There is no folder of modules at ${String(folder)}.`, { cause });
     }
@@ -32,12 +32,12 @@ export class ModuleFolder {
 
   /** What a module exposes: its exports, then its default export or the class of its own name. */
   async load(path: string): Promise<readonly object[]> {
-    const known = this.loaded.get(path);
+    const known = this.#loaded.get(path);
     if (known || !path.split('/').every((segment) => SEGMENT.test(segment))) return known ?? [];
     for (const extension of EXTENSIONS) {
-      const named = join(this.root, path + extension);
+      const named = join(this.#root, path + extension);
       const file = await realpath(named).catch(() => undefined);
-      if (!file?.startsWith(this.root) || !(await stat(file)).isFile()) continue;
+      if (!file?.startsWith(this.#root) || !(await stat(file)).isFile()) continue;
       const { default: main, ...exported } = (await import(pathToFileURL(file).href)) as Record<string, unknown>;
       const namesake = exported[basename(path)];
       // Node finds only some of the names of a CommonJS module, so its `this` and `withContext` are in the default.
@@ -47,7 +47,7 @@ export class ModuleFolder {
       const others = [exported, isClass(namesake) ? namesake : undefined];
       const targets = (whole ? [main, ...others] : [...others, main]).filter(isExposable);
       // Links can give one file endless names.
-      if (file === named) this.loaded.set(path, targets);
+      if (file === named) this.#loaded.set(path, targets);
       return targets;
     }
     return [];

@@ -26,54 +26,56 @@ function typeOf(value: object): string | undefined {
  * as `My__Counter`, and the content is the object's fields, or only its id.
  */
 export class RemoteObjects {
-  private readonly classes = new Map<string, Class>();
-  private readonly types = new Map<Class, string>();
-  private readonly modules = new Map<Class, string>();
+  readonly #classes = new Map<string, Class>();
+  readonly #types = new Map<Class, string>();
+  readonly #modules = new Map<Class, string>();
+  readonly #store: ObjectStore;
+  /** Loads the module at a path, if there is one, which registers its class. */
+  readonly #load: (path: string) => Promise<unknown>;
 
-  constructor(
-    private readonly store: ObjectStore,
-    /** Loads the module at a path, if there is one, which registers its class. */
-    private readonly load: (path: string) => Promise<unknown>,
-  ) {}
+  constructor(store: ObjectStore, load: (path: string) => Promise<unknown>) {
+    this.#store = store;
+    this.#load = load;
+  }
 
   /** `module` is how operations name it. */
   register(target: object, path: string, module = path): void {
-    if (!isClass(target) || target.remote === undefined || this.types.has(target)) return;
+    if (!isClass(target) || target.remote === undefined || this.#types.has(target)) return;
     if (target.remote !== 'value' && target.remote !== 'reference') {
       const got = quote(target.remote);
       throw new ConfigurationError(`${target.name}.remote must be "value" or "reference", not ${got}.`);
     }
     const name = [path.replaceAll('/', '__'), target.name].find(isNcName);
     const type = TYPE_PREFIX + name;
-    if (!name || this.classes.has(type)) {
+    if (!name || this.#classes.has(type)) {
       throw new ConfigurationError(`The remote class ${quote(target.name)} needs a module name of its own.`);
     }
-    this.classes.set(type, target);
-    this.types.set(target, type);
-    this.modules.set(target, module);
+    this.#classes.set(type, target);
+    this.#types.set(target, type);
+    this.#modules.set(target, module);
   }
 
   /** The module of a parameter's own class, if that is a subclass which has another method under this name. */
   async overrider(parameter: unknown, base: Class, name: string): Promise<string | undefined> {
     const [object] = await this.revive([parameter], undefined);
     if (!(object instanceof base) || methodOf(object, name) === inheritedMethod(base.prototype, name)) return undefined;
-    return this.modules.get(remoteClassOf(object)!);
+    return this.#modules.get(remoteClassOf(object)!);
   }
 
   /** Parameters, with objects in place of the structs that stand for them. */
   async revive(parameters: unknown[], trace: Tracer | undefined): Promise<unknown[]> {
     const holders = survey(parameters, () => false);
     const structs = [...holders.keys()].filter(typeOf);
-    const unknown = new Set(structs.map((struct) => typeOf(struct)!).filter((type) => !this.classes.has(type)));
+    const unknown = new Set(structs.map((struct) => typeOf(struct)!).filter((type) => !this.#classes.has(type)));
     for (const type of [...unknown].slice(0, SEARCHES)) {
-      await this.load(type.slice(TYPE_PREFIX.length).replaceAll('__', '/'));
+      await this.#load(type.slice(TYPE_PREFIX.length).replaceAll('__', '/'));
     }
     const [found, blank] = [new Map<object, object>(), new Map<object, object>()];
     for (const struct of structs) {
-      const owner = this.classes.get(typeOf(struct)!);
+      const owner = this.#classes.get(typeOf(struct)!);
       if (owner?.remote === 'value') blank.set(struct, Object.create(owner.prototype) as object);
       else if (owner) {
-        const object = this.store.find((struct as { id?: unknown }).id, trace);
+        const object = this.#store.find((struct as { id?: unknown }).id, trace);
         if (!(object instanceof owner)) throw clientFault(`The object with this id is not a ${owner.name}`);
         found.set(struct, object);
       }
@@ -88,17 +90,17 @@ export class RemoteObjects {
     const [stubs, blank] = [new Map<object, object>(), new Map<object, object>()];
     for (const object of [...holders.keys()].filter(remoteClassOf)) {
       const owner = remoteClassOf(object)!;
-      const $type = this.types.get(owner) ?? (await this.search(owner, path));
+      const $type = this.#types.get(owner) ?? (await this.#search(owner, path));
       if (owner.remote === 'value') blank.set(object, Object.assign(Object.create(null) as object, { $type }));
-      else stubs.set(object, { $type, id: this.store.idOf(object, trace) });
+      else stubs.set(object, { $type, id: this.#store.idOf(object, trace) });
     }
     return substitute(root, holders, stubs, blank)[0];
   }
 
-  private async search(owner: Class, path: string): Promise<string> {
+  async #search(owner: Class, path: string): Promise<string> {
     for (const place of [path.replace(/[^/]*$/, '') + owner.name, owner.name]) {
-      await this.load(place);
-      if (this.types.has(owner)) return this.types.get(owner)!;
+      await this.#load(place);
+      if (this.#types.has(owner)) return this.#types.get(owner)!;
     }
     throw new ConfigurationError(`A result holds a ${owner.name}, which is marked "remote" but is not exposed.`);
   }

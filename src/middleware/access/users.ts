@@ -26,24 +26,26 @@ const isUser = (user: User | undefined): boolean =>
 
 /** The users that HTTP Basic or a UsernameToken is checked against. */
 export class Users {
-  constructor(
-    private readonly owner: string,
-    private readonly options: PasswordOptions,
-  ) {
+  readonly #owner: string;
+  readonly #options: PasswordOptions;
+
+  constructor(owner: string, options: PasswordOptions) {
+    this.#owner = owner;
+    this.#options = options;
     requireOneOf(owner, options, 'users');
     for (const [name, user] of Object.entries(typeof options.users === 'function' ? {} : (options.users ?? {}))) {
-      if (!isUser(user)) throw new ConfigurationError(this.mismatch(name));
+      if (!isUser(user)) throw new ConfigurationError(this.#mismatch(name));
     }
   }
 
   /** Whether it has the passwords themselves, which checking a digest needs. */
   get knowsPasswords(): boolean {
-    return this.options.users !== undefined;
+    return this.#options.users !== undefined;
   }
 
   async withPassword(name: string, password: string, context: ServerContext): Promise<Principal | undefined> {
-    const { verify } = this.options;
-    if (verify) return checkPrincipal(`${this.owner}: "verify"`, await verify(name, password, context));
+    const { verify } = this.#options;
+    if (verify) return checkPrincipal(`${this.#owner}: "verify"`, await verify(name, password, context));
     return this.withProof(name, (known) => sameSecret(known, password), context);
   }
 
@@ -53,13 +55,13 @@ export class Users {
     proves: (password: string) => boolean,
     context: ServerContext,
   ): Promise<Principal | undefined> {
-    const { users = {} } = this.options;
+    const { users = {} } = this.#options;
     const user = typeof users === 'function' ? await users(name, context) : getOwn(users, name);
-    if (user && !isUser(user)) throw new TypeError(this.mismatch(name));
+    if (user && !isUser(user)) throw new TypeError(this.#mismatch(name));
     return proves(user ? user.password : '') && user ? { name, roles: user.roles ?? [] } : undefined;
   }
 
-  private mismatch(name: string): string {
-    return `${this.owner}: the user ${quote(name)} must be { password, roles? }, with a password that is not empty.`;
+  #mismatch(name: string): string {
+    return `${this.#owner}: the user ${quote(name)} must be { password, roles? }, with a password that is not empty.`;
   }
 }

@@ -22,122 +22,124 @@ const parametersOf = (destination: XmlElement | undefined): XmlElement[] =>
 
 /** The addressing of one request, and of the answer to it. */
 export class AddressedRequest {
-  private readonly blocks: readonly XmlElement[];
-  private sound = false;
-  private answered = false;
+  readonly #blocks: readonly XmlElement[];
+  #sound = false;
+  #answered = false;
+  readonly #context: CallContext;
 
-  constructor(
-    message: Message,
-    private readonly context: CallContext,
-  ) {
-    this.blocks = blocksOf(message);
+  constructor(message: Message, context: CallContext) {
+    this.#context = context;
+    this.#blocks = blocksOf(message);
   }
 
   /** Checks what can be checked before dispatch, and lets the Action take part in that. */
   receive(): void {
-    const { blocks, context } = this;
+    const blocks = this.#blocks;
+    const context = this.#context;
     if (blocks.length === 0) return;
     const doubled = SINGLE.find((name) => blocks.filter((block) => block.name === name).length > 1);
     if (doubled) throw invalid('InvalidCardinality', doubled, `Expected one ${doubled} header, got a second`, context);
-    const action = this.text('Action');
+    const action = this.#text('Action');
     if (!action) throw missing('Action', context);
-    if (context.action !== '' && context.action !== action && !this.nameOneOperation(action, context.action)) {
+    if (context.action !== '' && context.action !== action && !this.#nameOneOperation(action, context.action)) {
       const message = `The Action ${show(action)} differs from the transport's action ${show(context.action)}`;
       throw invalid('ActionMismatch', 'Action', message, context);
     }
     context.action = action;
-    this.checkDestinations([ANONYMOUS, NONE]);
-    this.sound = true;
+    this.#checkDestinations([ANONYMOUS, NONE]);
+    this.#sound = true;
   }
 
   /** Checks what depends on the operation. */
   admit(required: boolean): void {
-    const { blocks, context } = this;
+    const blocks = this.#blocks;
+    const context = this.#context;
     if (blocks.length === 0 && required) throw missing('Action', context);
     if (blocks.length === 0 || (context.definition && !context.definition.output)) return;
-    if (required && !this.text('MessageID')) throw missing('MessageID', context);
-    this.checkDestinations([ANONYMOUS]);
+    if (required && !this.#text('MessageID')) throw missing('MessageID', context);
+    this.#checkDestinations([ANONYMOUS]);
   }
 
   /** Adds the headers of the response, if the request had any. */
   answer(fault?: SoapFault): void {
-    const { blocks, context } = this;
+    const blocks = this.#blocks;
+    const context = this.#context;
     const { definition, responseHeaders } = context;
     const ownFault = fault?.subcodes[0]?.startsWith(qualified('')) === true;
     if (blocks.length === 0 && !ownFault) return;
     // A value may fail as it is written, after it was given the Action of a response.
     if (fault) delete responseHeaders[qualified('Action')];
     const action = fault
-      ? (this.declaredAction(fault) ?? `${NAMESPACES.addressing}/${ownFault ? 'fault' : 'soap/fault'}`)
+      ? (this.#declaredAction(fault) ?? `${NAMESPACES.addressing}/${ownFault ? 'fault' : 'soap/fault'}`)
       : (definition?.output?.addressingAction ?? `${context.action}Response`);
-    const id = this.text('MessageID');
+    const id = this.#text('MessageID');
     const related = id ? [element('RelatesTo', id)] : [];
     const own = [element('Action', action), element('MessageID', newMessageId()), ...related, element('To', ANONYMOUS)];
     supply(responseHeaders, own, definition?.output);
-    if (this.sound && !this.answered && !ownFault)
-      addHeaders(responseHeaders, this.referenceParameters(fault !== undefined));
-    this.answered = true;
+    if (this.#sound && !this.#answered && !ownFault)
+      addHeaders(responseHeaders, this.#referenceParameters(fault !== undefined));
+    this.#answered = true;
   }
 
-  private find(name: string): XmlElement | undefined {
-    return this.blocks.find((block) => block.name === name);
+  #find(name: string): XmlElement | undefined {
+    return this.#blocks.find((block) => block.name === name);
   }
 
-  private text(name: string): string | undefined {
-    return this.find(name)?.text.trim();
+  #text(name: string): string | undefined {
+    return this.#find(name)?.text.trim();
   }
 
   /** A contract may give an operation a `soapAction` that is not its Action, and some callers then send each. */
-  private nameOneOperation(action: string, other: string): boolean {
-    const { settings, version } = this.context;
+  #nameOneOperation(action: string, other: string): boolean {
+    const { settings, version } = this.#context;
     const named = settings.contract && bodyIndex(settings.contract, version).byAction;
     return named?.get(action)?.some((operation) => named.get(other)?.includes(operation)) === true;
   }
 
   /** A server that sent answers wherever it was told to could be aimed at any host. */
-  private checkDestinations(allowed: readonly string[]): void {
+  #checkDestinations(allowed: readonly string[]): void {
     for (const name of ['ReplyTo', 'FaultTo']) {
-      const addresses = this.find(name)?.elements('Address', NAMESPACES.addressing);
+      const addresses = this.#find(name)?.elements('Address', NAMESPACES.addressing);
       if (!addresses) continue;
       if (addresses.length !== 1) {
         const code = addresses.length === 0 ? 'MissingAddressInEPR' : 'InvalidEPR';
-        throw invalid(code, name, `Expected one Address in ${name}, got ${addresses.length}`, this.context);
+        throw invalid(code, name, `Expected one Address in ${name}, got ${addresses.length}`, this.#context);
       }
-      if (parametersOf(this.find(name)).length > MOST_PARAMETERS) {
+      if (parametersOf(this.#find(name)).length > MOST_PARAMETERS) {
         throw invalid(
           'InvalidEPR',
           name,
           `${name} has more than ${MOST_PARAMETERS} reference parameters`,
-          this.context,
+          this.#context,
         );
       }
       const address = addresses[0]!.text.trim();
       if (allowed.includes(address)) continue;
       const message = `Expected the anonymous address in ${name}, got ${quote(address)}`;
-      throw invalid('OnlyAnonymousAddressSupported', name, message, this.context);
+      throw invalid('OnlyAnonymousAddressSupported', name, message, this.#context);
     }
   }
 
-  private declaredAction({ detail }: SoapFault): string | undefined {
+  #declaredAction({ detail }: SoapFault): string | undefined {
     const names = [detail].flat().flatMap((item) => {
       if (!(item instanceof XmlElement || item instanceof SoapData)) return isStruct(item) ? Object.keys(item) : [];
       return formatName({ name: item.name ?? '', namespace: item.namespace ?? '' });
     });
-    return this.context.definition?.faults.find(({ key, name, element }) =>
+    return this.#context.definition?.faults.find(({ key, name, element }) =>
       [key, name, formatName(element)].some((one) => names.includes(one)),
     )?.addressingAction;
   }
 
   /** What the caller wants back as headers. It may not have the server speak for it in a header that has a meaning. */
-  private referenceParameters(failed: boolean): XmlElement[] {
-    const destination = (failed && this.find('FaultTo')) || this.find('ReplyTo');
-    const declared = this.context.definition?.output?.headers.map(({ element }) => formatName(element)) ?? [];
+  #referenceParameters(failed: boolean): XmlElement[] {
+    const destination = (failed && this.#find('FaultTo')) || this.#find('ReplyTo');
+    const declared = this.#context.definition?.output?.headers.map(({ element }) => formatName(element)) ?? [];
     const reserved = (parameter: XmlElement): boolean =>
       parameter.namespace === NAMESPACES.addressing ||
       versionOf(parameter.namespace) !== undefined ||
       SECURITY_NAMESPACES.test(parameter.namespace) ||
       declared.includes(formatName(parameter)) ||
-      Object.hasOwn(this.context.responseHeaders, formatName(parameter));
+      Object.hasOwn(this.#context.responseHeaders, formatName(parameter));
     const mark = { name: 'IsReferenceParameter', namespace: NAMESPACES.addressing, prefix: 'wsa', value: 'true' };
     return parametersOf(destination)
       .filter((parameter) => !reserved(parameter))

@@ -114,36 +114,37 @@ export class Document implements XmlHandler {
   /** Roughly the memory that it and its canonical form take. */
   weight: number;
 
-  private readonly parser: XmlParser;
-  private readonly prefixCounts: number[] = [0];
-  private current: Element | undefined;
-  private reachedBody = false;
+  readonly #parser: XmlParser;
+  readonly #prefixCounts: number[] = [0];
+  #current: Element | undefined;
+  #reachedBody = false;
+  readonly #limits: Limits;
+  readonly #mostWeight: number;
 
   /** With `headOnly`, it stops soon after the Body's start tag. */
-  constructor(
-    xml: string,
-    private readonly limits: Limits,
-    private readonly mostWeight = Infinity,
-    headOnly = false,
-  ) {
-    this.parser = new XmlParser(this, limits);
+  constructor(xml: string, limits: Limits, mostWeight = Infinity, headOnly = false) {
+    this.#limits = limits;
+    this.#mostWeight = mostWeight;
+    this.#parser = new XmlParser(this, limits);
     this.weight = 2 * xml.length;
     if (headOnly) {
-      for (let at = 0; at < xml.length && !this.reachedBody; at += SLICE) this.parser.write(xml.slice(at, at + SLICE));
+      for (let at = 0; at < xml.length && !this.#reachedBody; at += SLICE)
+        this.#parser.write(xml.slice(at, at + SLICE));
     } else {
-      this.parser.write(xml);
-      this.parser.end();
+      this.#parser.write(xml);
+      this.#parser.end();
     }
   }
 
   open(tag: StartTag): void {
     const { name, namespace, prefix } = tag;
-    const { current: parent, parser } = this;
+    const parent = this.#current;
+    const parser = this.#parser;
     const element = new Element(
       name,
       namespace,
       prefix,
-      this.attributesOf(tag),
+      this.#attributesOf(tag),
       parser.bindings,
       parent,
       parser.position,
@@ -152,70 +153,70 @@ export class Document implements XmlHandler {
     this.grow(NODE_BYTES + (parent?.prefix === prefix && parent.namespaceURI === namespace ? 0 : namespace.length));
     for (const attribute of tag.attributes) {
       this.grow(NODE_BYTES + attribute.namespace.length);
-      if (ID.test(attribute.name)) this.addId(attribute.value.trim(), element);
+      if (ID.test(attribute.name)) this.#addId(attribute.value.trim(), element);
       else if (isReference(attribute))
         this.references.push({ from: element, id: attribute.value.replace(/^#/, '').trim() });
       if (attribute.namespace === NAMESPACES.xsi && attribute.name === 'type' && !attribute.value.includes(':')) {
         this.valuePrefixes.add('#default');
-      } else this.notePrefix(attribute.value);
+      } else this.#notePrefix(attribute.value);
     }
     if (name === 'Include' && namespace === NAMESPACES.xop) this.includes.push(element);
     if (!parent) this.root = element;
-    else this.append(element);
-    this.reachedBody ||= name === 'Body' && parent === this.root;
-    this.current = element;
+    else this.#append(element);
+    this.#reachedBody ||= name === 'Body' && parent === this.root;
+    this.#current = element;
   }
 
   text(data: string): void {
     if (data === '') return;
-    this.notePrefix(data);
-    const last = this.current!.childNodes.at(-1);
+    this.#notePrefix(data);
+    const last = this.#current!.childNodes.at(-1);
     if (last && !(last instanceof Element)) last.data += data;
-    else this.append({ data });
+    else this.#append({ data });
   }
 
   close(): void {
-    this.prefixCounts.pop();
-    this.current = this.current!.parent;
+    this.#prefixCounts.pop();
+    this.#current = this.#current!.parent;
   }
 
   grow(bytes: number): void {
-    if ((this.weight += bytes) > this.mostWeight) throw new LimitError('bytesInFlight', this.limits.bytesInFlight);
+    if ((this.weight += bytes) > this.#mostWeight) throw new LimitError('bytesInFlight', this.#limits.bytesInFlight);
   }
 
-  private attributesOf(tag: StartTag): readonly Attribute[] {
+  #attributesOf(tag: StartTag): readonly Attribute[] {
     const all: Attribute[] = [];
-    for (let own = this.parser.bindings; own && own !== this.current?.bindings; own = own.previous) {
+    for (let own = this.#parser.bindings; own && own !== this.#current?.bindings; own = own.previous) {
       all.push(declaration(own.prefix, own.namespace));
       this.grow(NODE_BYTES);
     }
-    const inScope = this.prefixCounts.at(-1)! + all.length;
+    const inScope = this.#prefixCounts.at(-1)! + all.length;
     if (inScope > MOST_PREFIXES) {
       throw securityFault('InvalidSecurity', `More than ${MOST_PREFIXES} namespace declarations are in scope at once`);
     }
-    this.prefixCounts.push(inScope);
+    this.#prefixCounts.push(inScope);
     for (const { name, namespace, prefix, value } of tag.attributes) {
       all.push({ name: prefix ? `${prefix}:${name}` : name, localName: name, prefix, namespaceURI: namespace, value });
     }
     return all.length > 0 ? all : NONE;
   }
 
-  private append(child: Element | { data: string }): void {
-    const parent = this.current!;
+  #append(child: Element | { data: string }): void {
+    const parent = this.#current!;
     // A first push would reserve room for 17 children, and most elements have one.
     if (parent.childNodes.length === 0) parent.childNodes = [child];
     else parent.childNodes.push(child);
   }
 
-  private addId(id: string, element: Element): void {
+  #addId(id: string, element: Element): void {
     const known = this.ids.get(id);
     if (!known) this.ids.set(id, [element]);
     else if (known.at(-1) !== element) known.push(element);
   }
 
-  private notePrefix(value: string): void {
+  #notePrefix(value: string): void {
     const prefix = VALUE_PREFIX.exec(value)?.[1];
     if (prefix === undefined || prefix === 'xml' || this.valuePrefixes.size >= MOST_PREFIXES - 1) return;
-    if (this.parser.resolve(prefix)) this.valuePrefixes.add(prefix);
+    if (this.#parser.resolve(prefix)) this.valuePrefixes.add(prefix);
   }
 }

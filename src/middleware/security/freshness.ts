@@ -19,16 +19,20 @@ const show = (time: number): string => new Date(time).toISOString();
 
 /** Decides whether a message is recent, and whether it is new. */
 export class Freshness {
-  constructor(
-    private readonly maxAge: number,
-    private readonly clockSkew: number,
-    private readonly nonces: NonceStore,
-  ) {}
+  readonly #maxAge: number;
+  readonly #clockSkew: number;
+  readonly #nonces: NonceStore;
+
+  constructor(maxAge: number, clockSkew: number, nonces: NonceStore) {
+    this.#maxAge = maxAge;
+    this.#clockSkew = clockSkew;
+    this.#nonces = nonces;
+  }
 
   /** A Timestamp for a message that is sent now. */
   timestamp(): string {
     const now = Date.now();
-    const times = `<wsu:Created>${show(now)}</wsu:Created><wsu:Expires>${show(now + this.maxAge)}</wsu:Expires>`;
+    const times = `<wsu:Created>${show(now)}</wsu:Created><wsu:Expires>${show(now + this.#maxAge)}</wsu:Expires>`;
     return `<wsu:Timestamp wsu:Id="id-${crypto.randomUUID()}">${times}</wsu:Timestamp>`;
   }
 
@@ -40,28 +44,28 @@ export class Freshness {
   check(created: XmlElement | undefined, expires?: XmlElement): number {
     const now = Date.now();
     const start = created ? timeOf(created) : now;
-    if (start > now + this.clockSkew) {
+    if (start > now + this.#clockSkew) {
       throw securityFault('InvalidSecurity', `The message was created at ${show(start)}, but it is only ${show(now)}`);
     }
     // However late it says it expires, its nonce could not be kept for ever.
-    const end = Math.min(start + this.maxAge, expires ? timeOf(expires) : Infinity);
+    const end = Math.min(start + this.#maxAge, expires ? timeOf(expires) : Infinity);
     if (end < start) throw securityFault('InvalidSecurity', 'The Timestamp expires before it was created');
-    return this.requireBefore(end + this.clockSkew);
+    return this.#requireBefore(end + this.#clockSkew);
   }
 
   /** Whether these bytes are seen for the first time. */
   async isNew(kind: 'nonce' | 'signature', bytes: Uint8Array | string, deadline: number): Promise<boolean> {
     // Looking up the user may have taken so long that the store has forgotten the first use.
-    this.requireBefore(deadline);
+    this.#requireBefore(deadline);
     const key = createHash('sha256').update(kind).update(bytes).digest().toString('base64url', 0, 18);
     // Another instance, whose clock is behind, takes the message for longer.
-    return (await this.nonces.claim(key, deadline - Date.now() + this.clockSkew + 1)) === true;
+    return (await this.#nonces.claim(key, deadline - Date.now() + this.#clockSkew + 1)) === true;
   }
 
-  private requireBefore(deadline: number): number {
+  #requireBefore(deadline: number): number {
     const now = Date.now();
     if (now <= deadline) return deadline;
-    const expiry = show(deadline - this.clockSkew);
+    const expiry = show(deadline - this.#clockSkew);
     throw securityFault('MessageExpired', `The message expired at ${expiry}, and it is ${show(now)}`);
   }
 }

@@ -100,8 +100,10 @@ async function inlineParts(document: Document, signed: ReadonlySet<Element>, att
 export class Verifier {
   readonly #trust: Trust;
   readonly #canonicalize = createCanonicalizer();
+  readonly #options: TrustOptions;
 
-  constructor(private readonly options: TrustOptions) {
+  constructor(options: TrustOptions) {
+    this.#options = options;
     this.#trust = new Trust(options);
   }
 
@@ -165,7 +167,7 @@ export class Verifier {
 
   #checkCoverage(root: Element, security: Element, signature: Element, signed: ReadonlySet<Element>): void {
     // A header with the name of something signed would be taken for that.
-    const names = new Set([...(this.options.headers ?? []), ...[...signed].map(({ expandedName }) => expandedName)]);
+    const names = new Set([...(this.#options.headers ?? []), ...[...signed].map(({ expandedName }) => expandedName)]);
     // By place, and not by name: a signed Body that was moved elsewhere is not the one that the handler gets.
     const needed = [
       required(root, 'Body', root.namespaceURI),
@@ -184,7 +186,7 @@ export class Verifier {
   /** A Timestamp outside Security would not be read, and a header inside it would not be. */
   #isStray({ name, namespaceURI, expandedName, parent }: Element, security: Element): boolean {
     if (name === 'Timestamp' && namespaceURI === WSU) return parent !== security;
-    const isHeader = namespaceURI === NAMESPACES.addressing || this.options.headers?.includes(expandedName) === true;
+    const isHeader = namespaceURI === NAMESPACES.addressing || this.#options.headers?.includes(expandedName) === true;
     return isHeader && parent !== security.parent;
   }
 
@@ -193,7 +195,7 @@ export class Verifier {
     if (attachments.length === 0) return;
     const covered = await inlineParts(document, signed, attachments);
     const bare = attachments.find((attachment) => !covered.has(attachment));
-    if (!bare || this.options.allowUnsignedAttachments) return;
+    if (!bare || this.#options.allowUnsignedAttachments) return;
     throw securityFault('FailedCheck', `The signature does not cover the attachment ${showId(bare.contentId)}`);
   }
 
@@ -209,7 +211,7 @@ export class Verifier {
   #hashOf(method: Element, use: 'signature' | 'digest'): Hash {
     const uri = method.attribute('Algorithm') ?? '';
     const hash = (Object.keys(ALGORITHMS) as Hash[]).find((name) => ALGORITHMS[name][use] === uri);
-    if (hash && (hash !== 'sha1' || this.options.allowSha1)) return hash;
+    if (hash && (hash !== 'sha1' || this.#options.allowSha1)) return hash;
     const got = hash ? 'SHA-1, which needs trust.allowSha1' : quote(uri);
     throw securityFault('UnsupportedAlgorithm', `Expected the ${method.name} ${ALGORITHMS.sha256[use]}, got ${got}`);
   }

@@ -16,13 +16,16 @@ export class Instruments {
   readonly #failures = new Set<string>();
   #meter: Meter | undefined;
   #bySide: Partial<Record<Side, { duration: Histogram; active: UpDownCounter }>> = {};
+  readonly #currentMeter: () => Meter;
 
   /** The meter is asked for at each call, as an SDK may be registered after the middleware is made. */
-  constructor(private readonly currentMeter: () => Meter) {}
+  constructor(currentMeter: () => Meter) {
+    this.#currentMeter = currentMeter;
+  }
 
   /** Counts a call as active, and gives what records its end. */
   start(side: Side, known: Attributes): (attributes: Attributes) => void {
-    const meter = this.currentMeter();
+    const meter = this.#currentMeter();
     if (meter !== this.#meter) [this.#meter, this.#bySide] = [meter, {}];
     const { duration, active } = (this.#bySide[side] ??= {
       duration: meter.createHistogram(`rpc.${side}.call.duration`, {

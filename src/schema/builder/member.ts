@@ -30,43 +30,43 @@ export class Member {
   ) {}
 
   describe(documentation: unknown): Member {
-    return this.with({ documentation });
+    return this.#with({ documentation });
   }
 
   nillable(): Member {
     const { array, attribute } = this.usage;
     if (array !== undefined)
-      return this.with({ misuse: 'an array cannot be nil; for its items, call nillable() first' });
-    return this.with(attribute ? { misuse: 'an attribute cannot be nil' } : { nillable: true });
+      return this.#with({ misuse: 'an array cannot be nil; for its items, call nillable() first' });
+    return this.#with(attribute ? { misuse: 'an attribute cannot be nil' } : { nillable: true });
   }
 
   optional(): Member {
-    if (this.usage.array === undefined) return this.with({ optional: true });
-    return this.with({ misuse: 'an array may be empty already; leave out optional()' });
+    if (this.usage.array === undefined) return this.#with({ optional: true });
+    return this.#with({ misuse: 'an array may be empty already; leave out optional()' });
   }
 
   array(bounds: unknown = {}): Member {
     const { array, optional, attribute } = this.usage;
     if (array !== undefined)
-      return this.with({ misuse: 'an array cannot hold arrays; put the inner one in a sequence' });
-    if (optional) return this.with({ misuse: 'an array may be empty already; leave out optional()' });
-    return this.with(attribute ? { misuse: 'an attribute cannot repeat' } : { array: bounds });
+      return this.#with({ misuse: 'an array cannot hold arrays; put the inner one in a sequence' });
+    if (optional) return this.#with({ misuse: 'an array may be empty already; leave out optional()' });
+    return this.#with(attribute ? { misuse: 'an attribute cannot repeat' } : { array: bounds });
   }
 
   attribute(): Member {
     const { array, nillable } = this.usage;
-    if (array !== undefined || nillable) return this.with({ misuse: 'an attribute cannot repeat or be nil' });
-    return this.with({ attribute: true });
+    if (array !== undefined || nillable) return this.#with({ misuse: 'an attribute cannot repeat or be nil' });
+    return this.#with({ attribute: true });
   }
 
   restrict(facets: unknown): Member {
     const { definition, usage } = this;
-    if (definition.kind !== 'builtIn') return this.with({ misuse: 'only a built-in type can be restricted' });
+    if (definition.kind !== 'builtIn') return this.#with({ misuse: 'only a built-in type can be restricted' });
     const { name } = Object(facets) as { name?: unknown };
     return new Member({ kind: 'restriction', builtIn: definition.builtIn, name, facets }, usage);
   }
 
-  private with(change: Usage): Member {
+  #with(change: Usage): Member {
     return new Member(this.definition, { ...this.usage, ...change });
   }
 }

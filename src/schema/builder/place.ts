@@ -14,7 +14,7 @@ export class Place {
   }
 
   error(reason: string): ConfigurationError {
-    return new ConfigurationError(`${this.label}: ${reason}.`);
+    return new ConfigurationError(`${this.#label}: ${reason}.`);
   }
 
   expected(what: string, got: unknown): ConfigurationError {
@@ -30,7 +30,7 @@ export class Place {
 
   options(value: unknown, known: readonly string[]): Readonly<Record<string, unknown>> {
     const options = this.record(value);
-    checkOptions(this.label, options, known);
+    checkOptions(this.#label, options, known);
     return options;
   }
 
@@ -51,7 +51,7 @@ export class Place {
     throw this.expected(`a whole number from ${least} to ${2 ** 31 - 1}`, value);
   }
 
-  private get label(): string {
+  get #label(): string {
     return this.path ? `defineService: ${this.path}` : 'defineService';
   }
 }

@@ -51,82 +51,85 @@ function occurrences({ usage, place }: Field): { minOccurs?: number; maxOccurs?:
 
 /** Checks what was built with `xs`, and writes it as one schema. Its own namespace has the prefix `tns`. */
 export class SchemaWriter {
-  private readonly elements = new Map<string, { node: XmlElement; place: Place; inline: boolean }>();
-  private readonly types = new Map<string, { definition: OwnType; place: Place }>();
+  readonly #elements = new Map<string, { node: XmlElement; place: Place; inline: boolean }>();
+  readonly #types = new Map<string, { definition: OwnType; place: Place }>();
+  readonly #namespace: string;
 
-  constructor(private readonly namespace: string) {}
+  constructor(namespace: string) {
+    this.#namespace = namespace;
+  }
 
   /** Declares a global element, of a type or of some fields. It may be declared again in the same way. */
   declare(name: string, content: unknown, place: Place): void {
     const inline = !(content instanceof Member);
     const node = inline
-      ? xsd('element', { name: place.name(name) }, [xsd('complexType', {}, this.sequence(content, place))])
-      : this.element(name, single(fieldOf(content, place)));
-    const known = this.elements.get(name);
-    if (!known) this.elements.set(name, { node, place, inline });
+      ? xsd('element', { name: place.name(name) }, [xsd('complexType', {}, this.#sequence(content, place))])
+      : this.#element(name, single(fieldOf(content, place)));
+    const known = this.#elements.get(name);
+    if (!known) this.#elements.set(name, { node, place, inline });
     else if (String(known.node) !== String(node)) {
       throw place.error(`the element ${quote(name)} has other content at ${known.place.path}; rename one of them`);
     }
   }
 
   finish(): XmlElement {
-    const nodes = [...this.elements.values()].map(({ node }) => node);
+    const nodes = [...this.#elements.values()].map(({ node }) => node);
     // The map grows on the way, as types refer to others.
-    for (const [name, { definition, place }] of this.types) {
-      const element = this.elements.get(name);
+    for (const [name, { definition, place }] of this.#types) {
+      const element = this.#elements.get(name);
       // XML Schema allows it, but Java would need two classes of one name.
       if (element?.inline) {
         throw place.error(`the type ${quote(name)} has the name of ${element.place.path}; rename one of them`);
       }
-      nodes.push(this.type(definition, name, place));
+      nodes.push(this.#type(definition, name, place));
     }
-    const schema = xsd('schema', { targetNamespace: this.namespace, elementFormDefault: 'qualified' }, nodes);
-    schema.namespaces = { xs: XSD_NS, tns: this.namespace };
+    const schema = xsd('schema', { targetNamespace: this.#namespace, elementFormDefault: 'qualified' }, nodes);
+    schema.namespaces = { xs: XSD_NS, tns: this.#namespace };
     return schema;
   }
 
   /** The name that refers to a field's type; none for an anonymous one. */
-  private reference({ definition, place }: Field): string | undefined {
+  #reference({ definition, place }: Field): string | undefined {
     if (definition.kind === 'builtIn') return `xs:${definition.builtIn}`;
     if (definition.kind === 'restriction' && definition.name === undefined) return undefined;
     if (typeof definition.name !== 'string') throw place.expected("the type's name first", definition.name);
     const name = place.name(definition.name);
-    const known = this.types.get(name);
-    if (!known) this.types.set(name, { definition, place });
+    const known = this.#types.get(name);
+    if (!known) this.#types.set(name, { definition, place });
     else if (known.definition !== definition) {
       throw place.error(`another type is named ${quote(name)} at ${known.place.path}; share one, or rename one`);
     }
     return `tns:${name}`;
   }
 
-  private type(definition: OwnType, name: string | undefined, place: Place): XmlElement {
+  #type(definition: OwnType, name: string | undefined, place: Place): XmlElement {
     if (definition.kind === 'restriction') {
       return xsd('simpleType', { name }, [restrictionOf(definition.builtIn, definition.facets, place)]);
     }
     const { kind, content, options } = definition;
     const about = annotation(place.options(options, ['documentation']).documentation, place.at('documentation'));
     if (kind === 'enumeration') return xsd('simpleType', { name }, [about, enumerationOf(content, place)]);
-    const body = kind === 'sequence' ? this.sequence(content, place) : [this.choice(content, place)];
+    const body = kind === 'sequence' ? this.#sequence(content, place) : [this.#choice(content, place)];
     return xsd('complexType', { name }, [about, ...body]);
   }
 
-  private choice(content: unknown, place: Place): XmlElement {
+  #choice(content: unknown, place: Place): XmlElement {
     const branches = Object.entries(place.record(content, 'an object of branches')).map(([name, given]) =>
-      this.element(name, single(fieldOf(given, place.at(name)))),
+      this.#element(name, single(fieldOf(given, place.at(name)))),
     );
     if (branches.length === 0) throw place.error('a choice needs at least one branch');
     return xsd('choice', {}, branches);
   }
 
-  private sequence(content: unknown, place: Place): XmlElement[] {
+  #sequence(content: unknown, place: Place): XmlElement[] {
     const elements: XmlElement[] = [];
     const attributes: XmlElement[] = [];
     let text: Field | undefined;
     for (const [name, given] of Object.entries(place.record(content, 'an object of fields, as { id: xs.int }'))) {
       const field = fieldOf(given, place.at(name));
       if (name === '$value') text = field;
-      else if (field.usage.attribute) attributes.push(this.attribute(name, field));
-      else elements.push(this.element(name, field));
+      else if (field.usage.attribute) attributes.push(this.#attribute(name, field));
+      else elements.push(this.#element(name, field));
     }
     if (!text) return [xsd('sequence', {}, elements), ...attributes];
 
@@ -134,28 +137,28 @@ export class SchemaWriter {
     if (isComplex(text.definition) || Object.keys(text.usage).some((key) => key !== 'documentation')) {
       throw text.place.error('expected a plain simple type, as xs.string');
     }
-    const base = this.reference(text);
+    const base = this.#reference(text);
     if (!base) throw text.place.error('give this restriction a name, as restrict({ name: "Amount" })');
     const about = annotation(text.usage.documentation, text.place);
     return [xsd('simpleContent', {}, [about, xsd('extension', { base }, attributes)])];
   }
 
-  private element(name: string, field: Field): XmlElement {
-    return this.declaration('element', name, field, { ...occurrences(field), nillable: field.usage.nillable });
+  #element(name: string, field: Field): XmlElement {
+    return this.#declaration('element', name, field, { ...occurrences(field), nillable: field.usage.nillable });
   }
 
-  private attribute(name: string, field: Field): XmlElement {
+  #attribute(name: string, field: Field): XmlElement {
     if (isComplex(field.definition)) throw field.place.error('an attribute must have a simple type');
     if (name === 'xmlns') throw field.place.error('XML keeps this name for itself');
-    return this.declaration('attribute', name, field, { use: field.usage.optional ? undefined : 'required' });
+    return this.#declaration('attribute', name, field, { use: field.usage.optional ? undefined : 'required' });
   }
 
-  private declaration(kind: string, name: string, field: Field, traits: Parameters<typeof xsd>[1]): XmlElement {
+  #declaration(kind: string, name: string, field: Field, traits: Parameters<typeof xsd>[1]): XmlElement {
     const { definition, usage, place } = field;
-    const type = this.reference(field);
+    const type = this.#reference(field);
     return xsd(kind, { name: place.name(name), type, ...traits }, [
       annotation(usage.documentation, place),
-      type ? undefined : this.type(definition as OwnType, undefined, place),
+      type ? undefined : this.#type(definition as OwnType, undefined, place),
     ]);
   }
 }

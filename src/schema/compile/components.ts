@@ -33,19 +33,18 @@ type Table = Record<ComponentKind, Map<string, Component>>;
 /** The global definitions of a set of schemas, by name. Nothing is compiled here. */
 export class Components {
   readonly byNamespace = new Map<string, Table>();
-  private readonly added = new Map<SourceElement, Set<string>>();
-  private readonly unread = new Map<string, ContractError>();
-  private readonly builtIn = new Map<string, Components>();
+  readonly #added = new Map<SourceElement, Set<string>>();
+  readonly #unread = new Map<string, ContractError>();
+  readonly #builtIn = new Map<string, Components>();
+  readonly #links: SchemaLinks;
 
-  constructor(
-    roots: readonly SourceElement[],
-    private readonly links: SchemaLinks = new Map(),
-  ) {
-    for (const root of roots) this.add(root, '');
+  constructor(roots: readonly SourceElement[], links: SchemaLinks = new Map()) {
+    this.#links = links;
+    for (const root of roots) this.#add(root, '');
   }
 
   find(kind: ComponentKind, name: QName): Component | undefined {
-    return this.byNamespace.get(name.namespace)?.[kind].get(name.name) ?? this.findBuiltIn(kind, name);
+    return this.byNamespace.get(name.namespace)?.[kind].get(name.name) ?? this.#findBuiltIn(kind, name);
   }
 
   *all(kind: ComponentKind): Generator<Component> {
@@ -54,25 +53,25 @@ export class Components {
 
   /** The error for a reference that leads nowhere, with the failed import that explains it, if one does. */
   missing(kind: ComponentKind, name: QName, at: SourceElement): ContractError {
-    const cause = this.unread.get(name.namespace);
+    const cause = this.#unread.get(name.namespace);
     const error = at.error(`the ${kind} ${formatName(name)} is not declared`);
     return cause ? new ContractError(`${cause.message}; so at ${error.message}`, { cause }, error.summary) : error;
   }
 
-  private findBuiltIn(kind: ComponentKind, { name, namespace }: QName): Component | undefined {
-    if (!this.builtIn.has(namespace)) {
+  #findBuiltIn(kind: ComponentKind, { name, namespace }: QName): Component | undefined {
+    if (!this.#builtIn.has(namespace)) {
       const text = builtInSchema(namespace);
       if (!text) return undefined;
-      this.builtIn.set(namespace, new Components([parseSource(text, namespace, XML_LIMITS)]));
+      this.#builtIn.set(namespace, new Components([parseSource(text, namespace, XML_LIMITS)]));
     }
-    return this.builtIn.get(namespace)?.byNamespace.get(namespace)?.[kind].get(name);
+    return this.#builtIn.get(namespace)?.byNamespace.get(namespace)?.[kind].get(name);
   }
 
-  private add(root: SourceElement, includer: string): void {
+  #add(root: SourceElement, includer: string): void {
     const namespace = root.get('targetNamespace')?.trim() || includer;
-    const done = this.added.get(root) ?? new Set();
+    const done = this.#added.get(root) ?? new Set();
     if (done.has(namespace)) return;
-    this.added.set(root, done.add(namespace));
+    this.#added.set(root, done.add(namespace));
     const table = this.byNamespace.get(namespace) ?? newTable();
     this.byNamespace.set(namespace, table);
 
@@ -80,11 +79,11 @@ export class Components {
       const kind = KINDS.get(node.name);
       const name = node.get('name')?.trim();
       if (kind && name && !table[kind].has(name)) table[kind].set(name, { node, root, namespace });
-      const link = kind ? undefined : this.links.get(node);
+      const link = kind ? undefined : this.#links.get(node);
       if (!link) continue;
       const imported = node.name === 'import';
-      if (link instanceof ContractError) this.unread.set(imported ? (node.get('namespace') ?? '') : namespace, link);
-      else this.add(link, imported ? '' : namespace);
+      if (link instanceof ContractError) this.#unread.set(imported ? (node.get('namespace') ?? '') : namespace, link);
+      else this.#add(link, imported ? '' : namespace);
       for (const child of node.name === 'redefine' ? node.children : [])
         redefine(table, { node: child, root, namespace });
     }

@@ -31,33 +31,33 @@ function unlessDefective<T>(compile: () => T): T[] {
 
 /** Compiles the definitions of a contract's schemas, each once and only when it is needed. */
 export class SchemaSet implements Schema, Resolver {
-  private readonly components: Components;
-  private readonly compiler = new TypeCompiler(this);
-  private readonly compiled = new Map<string, Map<SourceElement, unknown>>();
-  private readonly active = new Set<SourceElement>();
-  private readonly prefixes = new Map([
+  readonly #components: Components;
+  readonly #compiler = new TypeCompiler(this);
+  readonly #compiled = new Map<string, Map<SourceElement, unknown>>();
+  readonly #active = new Set<SourceElement>();
+  readonly #prefixes = new Map([
     ['', ''],
     [XML_NS, 'xml'],
     [XSI_NS, 'xsi'],
     [XSD_NS, 'xsd'],
   ]);
-  private substitutionGroups: Map<string, Component[]> | undefined;
-  private typeNamespaces: Map<string, string[]> | undefined;
-  private namedTypes: SchemaType[] | undefined;
+  #substitutionGroups: Map<string, Component[]> | undefined;
+  #typeNamespaces: Map<string, string[]> | undefined;
+  #namedTypes: SchemaType[] | undefined;
 
   constructor(roots: readonly SourceElement[], links?: SchemaLinks) {
-    this.components = new Components(roots, links);
-    for (const namespace of this.components.byNamespace.keys()) this.prefixFor(namespace);
+    this.#components = new Components(roots, links);
+    for (const namespace of this.#components.byNamespace.keys()) this.prefixFor(namespace);
   }
 
   element(name: QName): ElementDeclaration | undefined {
-    const component = this.components.find('element', name);
+    const component = this.#components.find('element', name);
     return component && this.compiledElement(component, true);
   }
 
   attribute(name: QName): AttributeDeclaration | undefined {
-    const component = this.components.find('attribute', name);
-    return component && this.once(component, () => this.compiler.attribute(component, true));
+    const component = this.#components.find('attribute', name);
+    return component && this.#once(component, () => this.#compiler.attribute(component, true));
   }
 
   type(name: QName): SchemaType | undefined {
@@ -67,7 +67,7 @@ export class SchemaSet implements Schema, Resolver {
       const builtIn = standard === 'anyType' ? ANY_TYPE : BUILT_IN_TYPES.get(standard);
       if (builtIn) return builtIn;
     }
-    const component = this.components.find('type', name);
+    const component = this.#components.find('type', name);
     if (component) return this.compiledType(component);
     // Axis names its Map, Vector and others in contracts that never define them.
     return name.namespace === APACHE_NS ? ANY_TYPE : undefined;
@@ -75,30 +75,30 @@ export class SchemaSet implements Schema, Resolver {
 
   /** The element that a WSDL part names. */
   requireElement(name: QName, at: SourceElement): ElementDeclaration {
-    return this.element(name) ?? this.declare(name, () => this.fail('element', name, at), false);
+    return this.element(name) ?? this.declare(name, () => this.#fail('element', name, at), false);
   }
 
   requireType(name: QName, at: SourceElement): SchemaType {
-    return this.type(name) ?? this.fail('type', name, at);
+    return this.type(name) ?? this.#fail('type', name, at);
   }
 
   elements(): ElementDeclaration[] {
-    return [...this.components.all('element')].flatMap((item) =>
+    return [...this.#components.all('element')].flatMap((item) =>
       unlessDefective(() => this.compiledElement(item, true)),
     );
   }
 
   subtypes(base: SchemaType): SchemaType[] {
-    this.namedTypes ??= [...this.components.all('type')].flatMap((item) =>
+    this.#namedTypes ??= [...this.#components.all('type')].flatMap((item) =>
       unlessDefective(() => this.compiledType(item)),
     );
-    return this.namedTypes.filter((type) => type !== base && derivesFrom(type, base));
+    return this.#namedTypes.filter((type) => type !== base && derivesFrom(type, base));
   }
 
   typeKey({ name }: SchemaType): string {
     if (!name) return '';
     if (name.namespace === XSD_NS) return `xs:${name.name}`;
-    const [only, other] = this.namespacesOfType(name.name);
+    const [only, other] = this.#namespacesOfType(name.name);
     return only === name.namespace && other === undefined ? name.name : `{${name.namespace}}${name.name}`;
   }
 
@@ -106,7 +106,7 @@ export class SchemaSet implements Schema, Resolver {
   typeByKey(key: string): SchemaType | undefined {
     if (key.startsWith('{')) return this.type(parseName(key));
     if (/^xsd?:/.test(key)) return this.type({ name: key.slice(key.indexOf(':') + 1), namespace: XSD_NS });
-    const [namespace = XSD_NS, other] = this.namespacesOfType(key);
+    const [namespace = XSD_NS, other] = this.#namespacesOfType(key);
     return other === undefined ? this.type({ name: key, namespace }) : undefined;
   }
 
@@ -116,12 +116,12 @@ export class SchemaSet implements Schema, Resolver {
 
   /** The prefix of a namespace that the contract declares things in. It is the same in every message. */
   prefixFor(namespace: string): string {
-    if (!this.prefixes.has(namespace)) this.prefixes.set(namespace, `ns${this.prefixes.size - 3}`);
-    return this.prefixes.get(namespace)!;
+    if (!this.#prefixes.has(namespace)) this.#prefixes.set(namespace, `ns${this.#prefixes.size - 3}`);
+    return this.#prefixes.get(namespace)!;
   }
 
   knownPrefix(namespace: string): string | undefined {
-    return this.prefixes.get(namespace);
+    return this.#prefixes.get(namespace);
   }
 
   declare({ name, namespace }: QName, type: () => SchemaType, nillable: boolean): ElementDeclaration {
@@ -129,28 +129,28 @@ export class SchemaSet implements Schema, Resolver {
   }
 
   referencedType(from: Component, text: string): SchemaType {
-    const name = this.referencedName('type', from, text);
-    const original = this.original('type', from, name);
+    const name = this.#referencedName('type', from, text);
+    const original = this.#original('type', from, name);
     return original ? this.compiledType(original) : this.requireType(name, from.node);
   }
 
   follow<T>(kind: ComponentKind, from: Component, use: (target: Component) => T): T {
-    const name = this.referencedName(kind, from, from.node.require('ref'));
-    const target = this.original(kind, from, name) ?? this.components.find(kind, name);
-    if (!target) this.fail(kind, name, from.node);
-    return kind === 'element' ? use(target) : this.guarded(target.node, () => use(target));
+    const name = this.#referencedName(kind, from, from.node.require('ref'));
+    const target = this.#original(kind, from, name) ?? this.#components.find(kind, name);
+    if (!target) this.#fail(kind, name, from.node);
+    return kind === 'element' ? use(target) : this.#guarded(target.node, () => use(target));
   }
 
   compiledType(component: Component): SchemaType {
-    return this.once(component, () => this.guarded(component.node, () => this.compiler.compile(component)));
+    return this.#once(component, () => this.#guarded(component.node, () => this.#compiler.compile(component)));
   }
 
   compiledElement(component: Component, global: boolean): ElementDeclaration {
-    return this.once(component, () => {
+    return this.#once(component, () => {
       const { node } = component;
       const namespace = this.namespaceOf(component, global);
       const compile = (): SchemaType =>
-        this.compiler.typeOf(component, 'type') ?? this.guarded(node, () => this.typeOfHead(component));
+        this.#compiler.typeOf(component, 'type') ?? this.#guarded(node, () => this.#typeOfHead(component));
       const traits = { node, blocked: blockedBy(component) };
       return new LazyElement({ name: declaredName(node), namespace }, this.prefixFor(namespace), compile, traits);
     });
@@ -158,10 +158,10 @@ export class SchemaSet implements Schema, Resolver {
 
   substitutes(head: ElementDeclaration): ElementDeclaration[] {
     if (head.blocked.includes('substitution')) return [];
-    this.substitutionGroups ??= this.findSubstitutionGroups();
+    this.#substitutionGroups ??= this.#findSubstitutionGroups();
     const found = new Set([head]);
     for (const element of found) {
-      for (const member of this.substitutionGroups.get(formatName(element)) ?? []) {
+      for (const member of this.#substitutionGroups.get(formatName(element)) ?? []) {
         found.add(this.compiledElement(member, true));
       }
     }
@@ -177,70 +177,70 @@ export class SchemaSet implements Schema, Resolver {
     return global || form?.trim() === 'qualified' ? intern(namespace) : '';
   }
 
-  private findSubstitutionGroups(): Map<string, Component[]> {
+  #findSubstitutionGroups(): Map<string, Component[]> {
     const groups = new Map<string, Component[]>();
-    for (const member of this.components.all('element')) {
+    for (const member of this.#components.all('element')) {
       const text = member.node.get('substitutionGroup');
       if (text === undefined || !resolveName(text, member.node)) continue;
-      const head = formatName(this.referencedName('element', member, text));
+      const head = formatName(this.#referencedName('element', member, text));
       if (!groups.has(head)) groups.set(head, []);
       groups.get(head)!.push(member);
     }
     return groups;
   }
 
-  private typeOfHead(member: Component): SchemaType {
+  #typeOfHead(member: Component): SchemaType {
     const head = member.node.get('substitutionGroup');
     if (head === undefined) return ANY_TYPE;
-    return this.requireElement(this.referencedName('element', member, head), member.node).type;
+    return this.requireElement(this.#referencedName('element', member, head), member.node).type;
   }
 
   /** Two at most, which is enough to tell whether the bare name is ambiguous. */
-  private namespacesOfType(name: string): string[] {
-    if (!this.typeNamespaces) {
-      this.typeNamespaces = new Map();
-      for (const [namespace, table] of this.components.byNamespace) {
+  #namespacesOfType(name: string): string[] {
+    if (!this.#typeNamespaces) {
+      this.#typeNamespaces = new Map();
+      for (const [namespace, table] of this.#components.byNamespace) {
         for (const key of table.type.keys())
-          this.typeNamespaces.set(key, [...(this.typeNamespaces.get(key) ?? []).slice(0, 1), namespace]);
+          this.#typeNamespaces.set(key, [...(this.#typeNamespaces.get(key) ?? []).slice(0, 1), namespace]);
       }
     }
-    return this.typeNamespaces.get(name) ?? [];
+    return this.#typeNamespaces.get(name) ?? [];
   }
 
   /** In a chameleon include, a name in no namespace is in the includer's. */
-  private referencedName(kind: ComponentKind, from: Component, text: string): QName {
+  #referencedName(kind: ComponentKind, from: Component, text: string): QName {
     const name = from.node.qname(text);
     const chameleon = name.namespace === '' && !from.root.get('targetNamespace');
     const adopted = { name: name.name, namespace: from.namespace };
-    return chameleon && (this.components.find(kind, adopted) || !this.components.find(kind, name)) ? adopted : name;
+    return chameleon && (this.#components.find(kind, adopted) || !this.#components.find(kind, name)) ? adopted : name;
   }
 
-  private original(kind: ComponentKind, { redefines, node }: Component, name: QName): Component | undefined {
+  #original(kind: ComponentKind, { redefines, node }: Component, name: QName): Component | undefined {
     if (redefines?.kind !== kind || node.name === 'element') return undefined;
     const { original } = redefines;
     return original.namespace === name.namespace && original.node.get('name') === name.name ? original : undefined;
   }
 
-  private fail(kind: ComponentKind, name: QName, at: SourceElement): never {
-    throw this.components.missing(kind, name, at);
+  #fail(kind: ComponentKind, name: QName, at: SourceElement): never {
+    throw this.#components.missing(kind, name, at);
   }
 
-  private once<T>({ node, namespace }: Component, compile: () => T): T {
-    let done = this.compiled.get(namespace);
-    if (!done) this.compiled.set(namespace, (done = new Map()));
+  #once<T>({ node, namespace }: Component, compile: () => T): T {
+    let done = this.#compiled.get(namespace);
+    if (!done) this.#compiled.set(namespace, (done = new Map()));
     if (!done.has(node)) done.set(node, compile());
     return done.get(node) as T;
   }
 
-  private guarded<T>(node: SourceElement, compile: () => T): T {
+  #guarded<T>(node: SourceElement, compile: () => T): T {
     const label = `the ${node.name} "${node.get('name') ?? ''}"`;
-    if (this.active.has(node)) throw node.error(`${label} is defined in terms of itself`);
-    if (this.active.size > DEEPEST) throw tooDeep(node);
-    this.active.add(node);
+    if (this.#active.has(node)) throw node.error(`${label} is defined in terms of itself`);
+    if (this.#active.size > DEEPEST) throw tooDeep(node);
+    this.#active.add(node);
     try {
       return compile();
     } finally {
-      this.active.delete(node);
+      this.#active.delete(node);
     }
   }
 }

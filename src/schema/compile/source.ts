@@ -20,53 +20,58 @@ const [NAME, NAMESPACE, LINE, TAG_END, BINDINGS, TEXT, CHILDREN_AT, END_AT, ATTR
 export class SourceElement {
   readonly name: string;
   readonly namespace: string;
-  private made: SourceElement[] | undefined = undefined;
+  #made: SourceElement[] | undefined = undefined;
+  readonly #cells: Cells;
+  readonly #at: number;
 
   constructor(
-    private readonly cells: Cells,
-    private readonly at: number,
+    cells: Cells,
+    at: number,
     readonly file: string,
   ) {
+    this.#cells = cells;
+    this.#at = at;
     this.name = cells[at + NAME] as string;
     this.namespace = cells[at + NAMESPACE] as string;
   }
 
   get line(): number {
-    return this.cells[this.at + LINE] as number;
+    return this.#cells[this.#at + LINE] as number;
   }
 
   /** Where its start tag ends, counted from the document's first "<". */
   get tagEnd(): number {
-    return this.cells[this.at + TAG_END] as number;
+    return this.#cells[this.#at + TAG_END] as number;
   }
 
   /** Kept for documentation only. */
   get text(): string {
-    return this.cells[this.at + TEXT] as string;
+    return this.#cells[this.#at + TEXT] as string;
   }
 
   get attributes(): XmlAttribute[] {
     const attributes: XmlAttribute[] = [];
-    for (let at = this.at + ATTRIBUTES; at < this.childrenAt; at += 4) {
-      const [name, namespace, prefix, value] = this.cells.slice(at, at + 4) as [string, string, string, string];
+    for (let at = this.#at + ATTRIBUTES; at < this.#childrenAt; at += 4) {
+      const [name, namespace, prefix, value] = this.#cells.slice(at, at + 4) as [string, string, string, string];
       attributes.push({ name, namespace, prefix, value });
     }
     return attributes;
   }
 
   get children(): readonly SourceElement[] {
-    if (this.made) return this.made;
-    const { cells, file } = this;
-    const end = cells[this.at + END_AT] as number;
-    this.made = [];
-    for (let at = this.childrenAt; at < end; at = cells[at + END_AT] as number) {
-      this.made.push(new SourceElement(cells, at, file));
+    if (this.#made) return this.#made;
+    const { file } = this;
+    const cells = this.#cells;
+    const end = cells[this.#at + END_AT] as number;
+    this.#made = [];
+    for (let at = this.#childrenAt; at < end; at = cells[at + END_AT] as number) {
+      this.#made.push(new SourceElement(cells, at, file));
     }
-    return this.made;
+    return this.#made;
   }
 
-  private get childrenAt(): number {
-    return this.cells[this.at + CHILDREN_AT] as number;
+  get #childrenAt(): number {
+    return this.#cells[this.#at + CHILDREN_AT] as number;
   }
 
   get place(): string {
@@ -80,8 +85,9 @@ export class SourceElement {
   }
 
   get(attribute: string, namespace = ''): string | undefined {
-    const { cells, childrenAt } = this;
-    for (let at = this.at + ATTRIBUTES; at < childrenAt; at += 4) {
+    const cells = this.#cells;
+    const childrenAt = this.#childrenAt;
+    for (let at = this.#at + ATTRIBUTES; at < childrenAt; at += 4) {
       if (cells[at] === attribute && cells[at + 1] === namespace) return cells[at + 3] as string;
     }
     return undefined;
@@ -107,7 +113,7 @@ export class SourceElement {
   }
 
   resolve(prefix: string): string | undefined {
-    for (let binding = this.cells[this.at + BINDINGS] as Binding | undefined; binding; binding = binding.previous) {
+    for (let binding = this.#cells[this.#at + BINDINGS] as Binding | undefined; binding; binding = binding.previous) {
       if (binding.prefix === prefix) return binding.namespace;
     }
     return prefix === 'xml' ? XML_NS : undefined;

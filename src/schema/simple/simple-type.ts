@@ -96,10 +96,10 @@ export class SimpleCodec implements SimpleType {
   read(raw: string, context: SimpleContext): unknown {
     if (this.verbatim && context.scalarFor === undefined) return raw;
     const text = normalise(raw, this.whiteSpace);
-    const value = this.lexical ? this.lexical.parse(text, context) : this.readCompound(text, context);
-    if (value === undefined) return this.refuse(this.label, raw);
+    const value = this.lexical ? this.lexical.parse(text, context) : this.#readCompound(text, context);
+    if (value === undefined) return this.#refuse(this.label, raw);
     const expected = this.checks.length === 0 || context.lax ? undefined : this.check(text, value, context);
-    if (expected !== undefined) return this.refuse(expected, raw);
+    if (expected !== undefined) return this.#refuse(expected, raw);
     const scalar = context.scalarFor?.(this);
     return scalar ? attempt(() => scalar.read(text, value)) : value;
   }
@@ -113,9 +113,9 @@ export class SimpleCodec implements SimpleType {
     const text = this.lexical
       ? this.lexical.format(value, context)
       : this.itemType
-        ? this.writeList(value, context)
-        : this.writeUnion(value, context);
-    if (text === undefined) return this.refuse(this.label, value);
+        ? this.#writeList(value, context)
+        : this.#writeUnion(value, context);
+    if (text === undefined) return this.#refuse(this.label, value);
     if (this.checks.length === 0 || typeof text !== 'string') return text;
     const normal = normalise(text, this.whiteSpace);
     const expected = this.check(normal, value, context);
@@ -123,7 +123,7 @@ export class SimpleCodec implements SimpleType {
     if (this.matchers.length > 0 && typeof value !== 'string') {
       for (const other of this.lexical?.respell?.(normal) ?? []) if (!this.check(other, value, context)) return other;
     }
-    return this.refuse(expected, value);
+    return this.#refuse(expected, value);
   }
 
   /** The same text for all valid texts of one value. */
@@ -132,12 +132,12 @@ export class SimpleCodec implements SimpleType {
     if (this.lexical) return this.lexical.canonical?.(text, context) ?? text;
     const { itemType } = this;
     if (itemType) return JSON.stringify(items(text).map((item) => itemType.canonical(item, context)));
-    return this.memberFor(text, context)?.canonical(text, context) ?? text;
+    return this.#memberFor(text, context)?.canonical(text, context) ?? text;
   }
 
   check(text: string, value: unknown, context: SimpleContext): string | undefined {
     // A union's facets see the text as its member has normalised it.
-    const normal = this.memberTypes ? normalise(text, this.memberFor(text, context)?.whiteSpace ?? 'preserve') : text;
+    const normal = this.memberTypes ? normalise(text, this.#memberFor(text, context)?.whiteSpace ?? 'preserve') : text;
     for (const check of this.checks) {
       const expected = check(normal, value, context);
       if (expected !== undefined) return expected;
@@ -146,23 +146,23 @@ export class SimpleCodec implements SimpleType {
   }
 
   /** The member of a union, or of a union in it, that a text belongs to. */
-  private memberFor(text: string, context: SimpleContext): SimpleCodec | undefined {
+  #memberFor(text: string, context: SimpleContext): SimpleCodec | undefined {
     const member = this.memberTypes?.find((type) => !(type.read(text, context) instanceof Invalid));
-    return member?.memberTypes ? member.memberFor(text, context) : member;
+    return member?.memberTypes ? member.#memberFor(text, context) : member;
   }
 
-  private refuse(expected: string, got: unknown): Invalid {
+  #refuse(expected: string, got: unknown): Invalid {
     return new Invalid(`expected ${expected}, got ${quote(got)}`);
   }
 
-  private readCompound(text: string, context: SimpleContext): unknown {
+  #readCompound(text: string, context: SimpleContext): unknown {
     const { itemType } = this;
     if (itemType) {
       const values = items(text).map((item) => itemType.read(item, context));
       return values.some((value) => value instanceof Invalid) ? undefined : values;
     }
     // Facets decide which member a text belongs to, so even a lax reader tries them first.
-    const strict = context.lax ? (Object.create(context, { lax: { value: false } }) as SimpleContext) : context;
+    const strict = context.lax ? strictContext(context) : context;
     for (const attemptContext of new Set([strict, context])) {
       for (const member of this.memberTypes ?? []) {
         const value = member.read(text, attemptContext);
@@ -173,10 +173,10 @@ export class SimpleCodec implements SimpleType {
   }
 
   /** An earlier member may capture a later one's text, as `long` does the double 1, so one that reads back wins. */
-  private writeUnion(value: unknown, context: SimpleContext): string | undefined {
+  #writeUnion(value: unknown, context: SimpleContext): string | undefined {
     const fits = (text: string): boolean => this.checks.length === 0 || !this.check(text, value, context);
     const faithful = (text: string): boolean =>
-      isDeepStrictEqual(this.readCompound(text, context), value) && fits(text);
+      isDeepStrictEqual(this.#readCompound(text, context), value) && fits(text);
     const texts: string[] = [];
     for (const member of this.memberTypes ?? []) {
       const text = member.write(value, context);
@@ -184,19 +184,19 @@ export class SimpleCodec implements SimpleType {
       if (faithful(text)) return text;
       texts.push(text);
       if (typeof value === 'string' || !isDeepStrictEqual(member.read(text, context), value)) continue;
-      const { lexical } = member.memberFor(text, context) ?? member;
+      const { lexical } = member.#memberFor(text, context) ?? member;
       for (const other of lexical?.respell?.(text) ?? []) if (faithful(other)) return other;
     }
     return texts.find(fits) ?? texts[0];
   }
 
-  private writeList(value: unknown, context: SimpleContext): string | Invalid | undefined {
+  #writeList(value: unknown, context: SimpleContext): string | Invalid | undefined {
     if (!Array.isArray(value)) return undefined;
     const texts: string[] = [];
     for (const item of value) {
       const text = this.itemType!.write(item, context);
       if (typeof text !== 'string') return text;
-      if (!/^[^ \t\n\r]+$/.test(text)) return this.refuse('a list item that is one word', item);
+      if (!/^[^ \t\n\r]+$/.test(text)) return this.#refuse('a list item that is one word', item);
       texts.push(text);
     }
     return texts.join(' ');
@@ -210,3 +210,11 @@ function attempt(convert: () => unknown): unknown {
     return new Invalid(error instanceof Error ? error.message : String(error));
   }
 }
+
+const strictContext = (context: SimpleContext): SimpleContext => ({
+  lax: false,
+  maxDigits: context.maxDigits,
+  scalarFor: context.scalarFor,
+  resolve: (prefix) => context.resolve(prefix),
+  prefixFor: (namespace) => context.prefixFor(namespace),
+});

@@ -10,9 +10,9 @@ export class Field {
   max = 0;
   /** `constructor` and its like, which every object seems to have. */
   readonly inherited: boolean;
-  private resolved: SimpleCodec | Shape | undefined;
-  private variants: Map<ElementDeclaration, Field> | undefined;
-  private tags: readonly [open: Snippet, close: Snippet] | undefined;
+  #resolved: SimpleCodec | Shape | undefined;
+  #variants: Map<ElementDeclaration, Field> | undefined;
+  #tags: readonly [open: Snippet, close: Snippet] | undefined;
 
   constructor(
     readonly key: string,
@@ -23,23 +23,23 @@ export class Field {
   }
 
   get content(): SimpleCodec | Shape {
-    if (this.resolved) return this.resolved;
+    if (this.#resolved) return this.#resolved;
     const { type } = this.element;
-    return (this.resolved = type.kind === 'simple' ? (type as SimpleCodec) : shapeOf(type));
+    return (this.#resolved = type.kind === 'simple' ? (type as SimpleCodec) : shapeOf(type));
   }
 
   /** The same key for a second declaration of the name, which may differ in `nillable` or `default`. */
   variant(element: ElementDeclaration): Field {
-    this.variants ??= new Map();
-    if (!this.variants.has(element)) {
-      this.variants.set(element, Object.assign(new Field(this.key, element, this.index), { max: this.max }));
+    this.#variants ??= new Map();
+    if (!this.#variants.has(element)) {
+      this.#variants.set(element, Object.assign(new Field(this.key, element, this.index), { max: this.max }));
     }
-    return this.variants.get(element)!;
+    return this.#variants.get(element)!;
   }
 
   /** The start tag without its `>`, and the end tag. */
   get markup(): readonly [open: Snippet, close: Snippet] {
-    return (this.tags ??= [new Snippet(`<${prefixed(this.element)}`), new Snippet(`</${prefixed(this.element)}>`)]);
+    return (this.#tags ??= [new Snippet(`<${prefixed(this.element)}`), new Snippet(`</${prefixed(this.element)}>`)]);
   }
 }
 
@@ -71,73 +71,73 @@ export class Shape implements Fields {
   /** A plain list of elements, which can be written without consulting the automaton. */
   flat: boolean;
   readonly model: ContentModel<Field>;
-  private readonly byName = new Map<string, Field>();
-  private readonly keys = new Set<string>();
+  readonly #byName = new Map<string, Field>();
+  readonly #keys = new Set<string>();
 
   constructor(readonly type: ComplexType) {
     this.simpleContent = type.simpleContent as SimpleCodec | undefined;
     this.mixed = this.orderMatters = type.mixed === true;
     this.flat = !this.mixed;
-    if (type.particle) this.collect(type.particle);
+    if (type.particle) this.#collect(type.particle);
     this.wildcard = new Field('$any', undefined as never, this.elements.length);
     this.wildcard.max = Infinity;
     if (type.particle) {
-      for (const [field, [min, max]] of this.occurrences(type.particle)) {
+      for (const [field, [min, max]] of this.#occurrences(type.particle)) {
         if (field !== this.wildcard) [field.min, field.max] = [min, max];
       }
     }
     this.repeated = [...this.elements.filter((field) => field.max > 1), ...(this.hasWildcard ? [this.wildcard] : [])];
     this.attributes = type.attributes.map((attribute) => {
-      const key = this.claim(attribute.name, `@${attribute.name}`, `@{${attribute.namespace}}${attribute.name}`);
+      const key = this.#claim(attribute.name, `@${attribute.name}`, `@{${attribute.namespace}}${attribute.name}`);
       const markup = new Snippet(` ${prefixed(attribute)}="`);
       return { key, attribute, type: attribute.type as SimpleCodec, inherited: key in Object.prototype, markup };
     });
-    this.model = new ContentModel(type.particle, (leaf) => this.fieldOf(leaf));
+    this.model = new ContentModel(type.particle, (leaf) => this.#fieldOf(leaf));
   }
 
   field(name: QName): Field | undefined {
-    return this.byName.get(formatName(name));
+    return this.#byName.get(formatName(name));
   }
 
   has(key: string): boolean {
-    return this.keys.has(key);
+    return this.#keys.has(key);
   }
 
-  private fieldOf(leaf: Leaf): Field {
+  #fieldOf(leaf: Leaf): Field {
     return leaf.kind === 'any' ? this.wildcard : this.field(leaf.element)!;
   }
 
-  private claim(...candidates: string[]): string {
-    const key = candidates.find((candidate) => !this.keys.has(candidate)) ?? candidates.at(-1)!;
-    this.keys.add(key);
+  #claim(...candidates: string[]): string {
+    const key = candidates.find((candidate) => !this.#keys.has(candidate)) ?? candidates.at(-1)!;
+    this.#keys.add(key);
     return key;
   }
 
-  private collect(particle: Particle): void {
+  #collect(particle: Particle): void {
     if (particle.kind === 'element') {
       const { element } = particle;
       if (this.field(element)) return;
-      const key = this.claim(particle.key ?? element.name, `{${element.namespace}}${element.name}`);
+      const key = this.#claim(particle.key ?? element.name, `{${element.namespace}}${element.name}`);
       const field = new Field(key, element, this.elements.length);
       this.elements.push(field);
-      this.byName.set(formatName(element), field);
+      this.#byName.set(formatName(element), field);
     } else if (particle.kind === 'any') {
       this.hasWildcard = true;
       this.flat = false;
     } else {
       if (particle.kind === 'choice' || particle.min !== 1 || particle.max !== 1) this.flat = false;
-      for (const member of particle.particles) this.collect(member);
+      for (const member of particle.particles) this.#collect(member);
     }
   }
 
   /** How often each field can occur in a particle. On the way, notes whether the keys alone fix the order. */
-  private occurrences(particle: Particle): Map<Field, Range> {
+  #occurrences(particle: Particle): Map<Field, Range> {
     const ranges = new Map<Field, Range>();
-    if (particle.kind === 'element' || particle.kind === 'any') ranges.set(this.fieldOf(particle), [1, 1]);
+    if (particle.kind === 'element' || particle.kind === 'any') ranges.set(this.#fieldOf(particle), [1, 1]);
     else {
       const branches = new Map<Field, number>();
       for (const member of particle.particles) {
-        for (const [field, [min, max]] of this.occurrences(member)) {
+        for (const [field, [min, max]] of this.#occurrences(member)) {
           const before = ranges.get(field);
           branches.set(field, (branches.get(field) ?? 0) + 1);
           if (!before) ranges.set(field, [min, max]);

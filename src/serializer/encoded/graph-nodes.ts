@@ -33,19 +33,22 @@ export const problem = (node: Node, reason: string): ValidationError => new Vali
 
 /** Makes the elements of one message, within the limits, and gives them their attributes and text. */
 export class GraphNodes {
-  private count = 0;
-  private weight = 0;
+  #count = 0;
+  #weight = 0;
+  readonly #rules: ValueRules;
+  readonly #names: TypeNames;
+  readonly #encoded: boolean;
 
-  constructor(
-    private readonly rules: ValueRules,
-    private readonly names: TypeNames,
-    private readonly encoded: boolean,
-  ) {}
+  constructor(rules: ValueRules, names: TypeNames, encoded: boolean) {
+    this.#rules = rules;
+    this.#names = names;
+    this.#encoded = encoded;
+  }
 
   create(parent: Node | undefined, { name, namespace }: QName, prefix: string): Node {
-    const { elements, depth } = this.rules.limits;
-    if (++this.count > elements) throw new LimitError('elements', elements);
-    if (this.encoded) this.weigh(1);
+    const { elements, depth } = this.#rules.limits;
+    if (++this.#count > elements) throw new LimitError('elements', elements);
+    if (this.#encoded) this.#weigh(1);
     const node = {
       element: new XmlElement({ name, namespace, prefix }),
       parent,
@@ -55,24 +58,24 @@ export class GraphNodes {
     if (node.depth <= depth) return node;
     throw problem(
       node,
-      `the value is nested deeper than limits.depth (${depth})${this.encoded ? '' : '; is it circular?'}`,
+      `the value is nested deeper than limits.depth (${depth})${this.#encoded ? '' : '; is it circular?'}`,
     );
   }
 
   /** An encoded struct or array takes the memory of several nodes, as it waits to be filled and may be shared. */
   weighCompound(value: object): void {
-    this.weigh(Symbol.iterator in value ? ARRAY_NODES : STRUCT_NODES);
+    this.#weigh(Symbol.iterator in value ? ARRAY_NODES : STRUCT_NODES);
   }
 
-  private weigh(nodes: number): void {
-    const { untypedNodes } = this.rules.limits;
-    if ((this.weight += nodes) > untypedNodes) throw new LimitError('untypedNodes', untypedNodes);
+  #weigh(nodes: number): void {
+    const { untypedNodes } = this.#rules.limits;
+    if ((this.#weight += nodes) > untypedNodes) throw new LimitError('untypedNodes', untypedNodes);
   }
 
   plain(parent: Node | undefined, { name, namespace }: QName): Node {
     const inherited = parent?.inherited ?? '';
     // Literal content is qualified throughout; encoded accessors never are.
-    const prefix = this.encoded && namespace !== inherited ? this.names.prefixFor(namespace) : '';
+    const prefix = this.#encoded && namespace !== inherited ? this.#names.prefixFor(namespace) : '';
     return this.create(parent, { name, namespace: namespace || inherited }, prefix);
   }
 
@@ -81,7 +84,7 @@ export class GraphNodes {
     const given = name.namespace === '' ? (data.namespace === '' ? '' : undefined) : data.prefix;
     const node = given === undefined ? this.plain(parent, name) : this.create(parent, name, given);
     if (data.attributes) this.attributes(node, Object.entries(data.attributes));
-    if (data.encodingStyle !== undefined) this.names.setStyle(node.element, data.encodingStyle);
+    if (data.encodingStyle !== undefined) this.#names.setStyle(node.element, data.encodingStyle);
     return node;
   }
 
@@ -95,8 +98,8 @@ export class GraphNodes {
       if (!type) throw problem(node, `expected a simple value in the attribute ${quote(key)}, got ${quote(value)}`);
       if (key.startsWith('xmlns:')) element.namespaces = { ...element.namespaces, [key.slice(6)]: String(value) };
       else {
-        const name = parseName(key.replace(/^xsi:/, `{${this.names.instance}}`).replace(/^xml:/, `{${XML_NS}}`));
-        const prefix = this.names.prefixFor(name.namespace);
+        const name = parseName(key.replace(/^xsi:/, `{${this.#names.instance}}`).replace(/^xml:/, `{${XML_NS}}`));
+        const prefix = this.#names.prefixFor(name.namespace);
         all.set(formatName(name), { ...name, prefix, value: this.lexical(node, type, value) });
       }
     }
@@ -113,10 +116,10 @@ export class GraphNodes {
   lexical(node: Node, type: SimpleCodec, value: unknown, chosen = false): string {
     const context: SimpleContext = {
       lax: false,
-      maxDigits: this.rules.limits.digits,
-      scalarFor: this.rules.scalarFor,
+      maxDigits: this.#rules.limits.digits,
+      scalarFor: this.#rules.scalarFor,
       resolve: (prefix) => node.element.resolve(prefix),
-      prefixFor: (namespace) => this.names.bind(node.element, namespace),
+      prefixFor: (namespace) => this.#names.bind(node.element, namespace),
     };
     const binary = chosen && typeof value === 'string' && type.builtIn.endsWith('Binary');
     const text = type.write(binary ? Buffer.from(value) : value, context);
@@ -127,7 +130,7 @@ export class GraphNodes {
   }
 
   typeName(node: Node, text: unknown): QName {
-    const name = typeof text === 'string' ? this.names.parse(text) : undefined;
+    const name = typeof text === 'string' ? this.#names.parse(text) : undefined;
     if (!name) throw problem(node, `expected a built-in type or "{namespace}Name", got ${quote(text)}`);
     return name;
   }

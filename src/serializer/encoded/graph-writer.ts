@@ -39,69 +39,77 @@ const attributesIn = (entries: Entries): Entries =>
 /** Turns values into trees: SOAP encoding, with or without a schema, and literal XML that no schema types. */
 export class GraphWriter {
   readonly names: TypeNames;
-  private readonly encoded: boolean;
-  private readonly nodes: GraphNodes;
-  private readonly references: MultiReferences;
+  readonly #encoded: boolean;
+  readonly #nodes: GraphNodes;
+  readonly #references: MultiReferences;
   /** Encoded values are filled level by level, so that a shared one is written where it stands least deep. */
-  private readonly postponed: (() => void)[] = [];
+  readonly #postponed: (() => void)[] = [];
   /** The contract's rpc element. Its parts may be nil, as a WSDL has no way to mark one nillable. */
-  private rpc: Node | undefined;
+  #rpc: Node | undefined;
+  readonly #message: OutgoingMessage;
+  readonly #rules: ValueRules;
+  readonly #options: SoapSerializerOptions;
+  readonly #binary: Externaliser | undefined;
 
   constructor(
-    private readonly message: OutgoingMessage,
-    private readonly rules: ValueRules,
-    private readonly options: SoapSerializerOptions,
-    private readonly binary: Externaliser | undefined,
+    message: OutgoingMessage,
+    rules: ValueRules,
+    options: SoapSerializerOptions,
+    binary: Externaliser | undefined,
     /** The call that is being answered. */
     request?: XmlElement,
   ) {
+    this.#message = message;
+    this.#rules = rules;
+    this.#options = options;
+    this.#binary = binary;
     const { version, use } = message;
-    this.encoded = use === 'encoded';
-    const xsd = this.encoded ? (options.schemaNamespace ?? schemaNamespaceOf(request)) : undefined;
+    this.#encoded = use === 'encoded';
+    const xsd = this.#encoded ? (options.schemaNamespace ?? schemaNamespaceOf(request)) : undefined;
     this.names = new TypeNames(version, options, rules.schema, xsd ?? XSD_NS);
-    this.nodes = new GraphNodes(rules, this.names, this.encoded);
+    this.#nodes = new GraphNodes(rules, this.names, this.#encoded);
     // A Fault, and any body in SOAP 1.2, must stand alone.
     const separate = version === '1.1' && options.references !== 'inline' && !message.fault;
-    this.references = new MultiReferences(separate, this.names);
+    this.#references = new MultiReferences(separate, this.names);
   }
 
   /** An element of the contract, in SOAP encoding. */
   declared(declaration: ElementDeclaration, value: unknown, attributes?: readonly XmlAttribute[]): XmlElement {
-    const node = this.nodes.create(undefined, declaration, this.names.prefixFor(declaration.namespace));
-    const { style, input, output } = this.message.definition ?? {};
+    const node = this.#nodes.create(undefined, declaration, this.names.prefixFor(declaration.namespace));
+    const { style, input, output } = this.#message.definition ?? {};
     if (style === 'rpc' && [input, output].some((message) => message?.body[0]?.element === declaration))
-      this.rpc = node;
-    this.fill(node, value, declaration.type);
+      this.#rpc = node;
+    this.#fill(node, value, declaration.type);
     if (style === 'rpc' && output?.body[0]?.element === declaration) {
       const sent = shapeOf(input!.body[0]!.element.type as ComplexType);
       const [first] = node.element.elements();
       if (first && !sent.field(first)) this.markResult(node.element);
     }
-    return this.top(node.element, attributes, true);
+    return this.#top(node.element, attributes, true);
   }
 
   /** A header or a fault's detail that has no declaration. */
   standalone(name: QName, value: unknown, attributes?: readonly XmlAttribute[]): Children {
     const nodes: Children = [];
-    this.add(nodes, undefined, name, value, ANY_TYPE);
+    this.#add(nodes, undefined, name, value, ANY_TYPE);
     // SOAP::Lite 1.27 garbles an object's new state unless it comes by reference.
     const [only] = nodes;
-    if (this.encoded && name.namespace === OBJECT_HEADER_NS && only instanceof XmlElement)
-      this.references.shareTyped(only);
-    return nodes.map((node) => (typeof node === 'string' ? node : this.top(node, attributes, this.encoded)));
+    if (this.#encoded && name.namespace === OBJECT_HEADER_NS && only instanceof XmlElement)
+      this.#references.shareTyped(only);
+    return nodes.map((node) => (typeof node === 'string' ? node : this.#top(node, attributes, this.#encoded)));
   }
 
   /** An rpc element with these children. */
   call(wrapper: SoapData, children: Entries): XmlElement {
-    const node = this.nodes.fromData(undefined, { name: wrapper.name!, namespace: '' }, wrapper);
-    this.entries(node, children);
-    return this.top(node.element, undefined, this.encoded);
+    const node = this.#nodes.fromData(undefined, { name: wrapper.name!, namespace: '' }, wrapper);
+    this.#entries(node, children);
+    return this.#top(node.element, undefined, this.#encoded);
   }
 
   /** SOAP 1.2 names a response's result. That comes last, as peers that do not know of it take the first child. */
   markResult(response: XmlElement): void {
     const [result] = response.elements();
-    if (!result || !this.encoded || this.message.version === '1.1') return;
+    if (!result || !this.#encoded || this.#message.version === '1.1') return;
     const marker = new XmlElement({ name: 'result', namespace: RPC_NS, prefix: 'rpc' });
     marker.children = [this.names.qualify(marker, result)];
     response.children.push(marker);
@@ -109,19 +117,19 @@ export class GraphWriter {
 
   /** Completes the elements given out, and returns those that must follow them. */
   finish(): XmlElement[] {
-    while (this.postponed.length > 0) for (const step of this.postponed.splice(0)) step();
-    return this.references.finish();
+    while (this.#postponed.length > 0) for (const step of this.#postponed.splice(0)) step();
+    return this.#references.finish();
   }
 
-  private top(element: XmlElement, attributes: readonly XmlAttribute[] = [], encoded: boolean): XmlElement {
+  #top(element: XmlElement, attributes: readonly XmlAttribute[] = [], encoded: boolean): XmlElement {
     element.attributes = [...element.attributes, ...attributes];
-    const styled = element.attribute('encodingStyle', ENVELOPE_NS[this.message.version]) !== undefined;
+    const styled = element.attribute('encodingStyle', ENVELOPE_NS[this.#message.version]) !== undefined;
     if (encoded && !styled) this.names.setStyle(element, this.names.encoding);
     return element;
   }
 
   /** Adds the elements for one value: none, one, or in literal XML one for each item of an array. */
-  private add(into: Children, parent: Node | undefined, name: QName, value: unknown, type: SchemaType): void {
+  #add(into: Children, parent: Node | undefined, name: QName, value: unknown, type: SchemaType): void {
     if (value === undefined) return;
     if (value instanceof XmlElement) return void into.push(new XmlElement(value));
     const data = value instanceof SoapData ? value : undefined;
@@ -131,40 +139,40 @@ export class GraphWriter {
     }
     const inner = data ? data.value : value;
     const ready = data !== undefined && (data.nodes ?? data.children) !== undefined;
-    const repeats = !this.encoded && Array.isArray(inner) && !ready;
+    const repeats = !this.#encoded && Array.isArray(inner) && !ready;
     for (const item of repeats ? (inner as unknown[]) : [inner]) {
       if (repeats && !data && (item instanceof SoapData || item instanceof XmlElement)) {
-        this.add(into, parent, name, item, type);
+        this.#add(into, parent, name, item, type);
         continue;
       }
-      const node = data ? this.nodes.fromData(parent, name, data) : this.nodes.plain(parent, name);
+      const node = data ? this.#nodes.fromData(parent, name, data) : this.#nodes.plain(parent, name);
       const { element } = node;
       into.push(element);
-      const label = data && this.labelOf(node, data.type);
-      if (!data || (!ready && (repeats || item !== undefined))) this.fill(node, item ?? null, type, label);
+      const label = data && this.#labelOf(node, data.type);
+      if (!data || (!ready && (repeats || item !== undefined))) this.#fill(node, item ?? null, type, label);
       else {
         element.children = [...(data.nodes ?? [])];
-        for (const child of data.children ?? []) this.add(element.children, node, ITEM, child, ANY_TYPE);
+        for (const child of data.children ?? []) this.#add(element.children, node, ITEM, child, ANY_TYPE);
         if (label) this.names.setType(element, label);
       }
     }
   }
 
-  private labelOf(node: Node, text: unknown): Label {
-    return text === undefined ? undefined : text === '' ? null : this.nodes.typeName(node, text);
+  #labelOf(node: Node, text: unknown): Label {
+    return text === undefined ? undefined : text === '' ? null : this.#nodes.typeName(node, text);
   }
 
-  private fill(node: Node, value: unknown, declared: SchemaType, label?: Label): void {
+  #fill(node: Node, value: unknown, declared: SchemaType, label?: Label): void {
     const { element } = node;
-    const { schema, limits } = this.rules;
+    const { schema, limits } = this.#rules;
     if (value === null) return this.names.setNil(element);
     if (value instanceof Attachment && declared === ANY_TYPE) {
-      this.binary?.attach(value);
+      this.#binary?.attach(value);
       return this.names.set(element, 'href', '', value.href);
     }
     if (value instanceof SoapData || value instanceof XmlElement)
-      return this.add(element.children, node, ITEM, value, ANY_TYPE);
-    if (label === undefined && isStruct(value)) label = this.labelOf(node, value.$type);
+      return this.#add(element.children, node, ITEM, value, ANY_TYPE);
+    if (label === undefined && isStruct(value)) label = this.#labelOf(node, value.$type);
     const named = label ? schema.type(label) : undefined;
     if (label && declared !== ANY_TYPE && !(named && derivesFrom(named, declared))) {
       throw problem(node, `expected a type derived from ${schema.typeKey(declared)}, got ${label.name}`);
@@ -172,33 +180,33 @@ export class GraphWriter {
     const type = named ?? declared;
     // A simple type may have a mapping of its own, for objects of any kind.
     if ((type.kind !== 'simple' || typeof value !== 'object') && isOpaque(value))
-      return this.replace(node, value, declared, label);
+      return this.#replace(node, value, declared, label);
     if (type.kind === 'simple' || (type === ANY_TYPE && typeOfValue(value)))
-      return this.simple(node, value, type, label);
+      return this.#simple(node, value, type, label);
     if (typeof value !== 'object')
       throw problem(node, `expected ${type.array ? 'an array' : 'an object'}, got ${quote(value)}`);
 
-    if (!this.encoded || (!node.parent && !type.name)) return this.compound(node, value, type, label);
-    if (this.references.refers(element, value, type)) return;
-    this.nodes.weighCompound(value);
+    if (!this.#encoded || (!node.parent && !type.name)) return this.#compound(node, value, type, label);
+    if (this.#references.refers(element, value, type)) return;
+    this.#nodes.weighCompound(value);
     // A long chain, as a linked list, goes on in an element of its own.
-    const apart = this.references.separate && node.depth >= limits.depth / 2;
-    if (apart) this.references.share(element);
-    this.postponed.push(() => this.compound(apart ? { ...node, depth: OUTER_DEPTH } : node, value, type, label));
+    const apart = this.#references.separate && node.depth >= limits.depth / 2;
+    if (apart) this.#references.share(element);
+    this.#postponed.push(() => this.#compound(apart ? { ...node, depth: OUTER_DEPTH } : node, value, type, label));
   }
 
-  private replace(node: Node, value: unknown, declared: SchemaType, label: Label): void {
-    const { onUnserializable } = this.options;
+  #replace(node: Node, value: unknown, declared: SchemaType, label: Label): void {
+    const { onUnserializable } = this.#options;
     const given = onUnserializable ? onUnserializable(value, pathOf(node)) : value;
     const data = given instanceof SoapData ? given : undefined;
     const replacement = data ? data.value : given;
     if (isOpaque(replacement)) {
       throw problem(node, `cannot write ${describeOpaque(value)}; "onUnserializable" can give a value for it`);
     }
-    this.fill(node, replacement ?? null, declared, data ? this.labelOf(node, data.type) : label);
+    this.#fill(node, replacement ?? null, declared, data ? this.#labelOf(node, data.type) : label);
   }
 
-  private simple(node: Node, given: unknown, declared: SchemaType, label: Label): void {
+  #simple(node: Node, given: unknown, declared: SchemaType, label: Label): void {
     const { element } = node;
     const wrapped = isStruct(given) && '$value' in given;
     const value = wrapped ? given.$value : given;
@@ -206,14 +214,14 @@ export class GraphWriter {
       const entries = Object.entries(given);
       const [stray] = entries.find(([key, item]) => item !== undefined && !/^(?:@|\$value$|\$type$)/.test(key)) ?? [];
       if (stray !== undefined) throw problem(node, `expected only attributes beside "$value", got ${quote(stray)}`);
-      this.nodes.attributes(node, attributesIn(entries));
+      this.#nodes.attributes(node, attributesIn(entries));
     }
     const usual = declared.kind === 'simple' ? undefined : typeOfValue(value)!;
-    if (usual && label === undefined) label = this.lookUp(node, value, usual.name);
-    const chosen = usual && label && label !== usual.name ? this.rules.schema.type(label) : declared;
+    if (usual && label === undefined) label = this.#lookUp(node, value, usual.name);
+    const chosen = usual && label && label !== usual.name ? this.#rules.schema.type(label) : declared;
     const type = (chosen?.kind === 'simple' ? chosen : usual) as SimpleCodec;
-    const href = type.builtIn === 'base64Binary' ? this.binary?.externalise(value) : undefined;
-    if (href === undefined) element.children = [this.nodes.lexical(node, type, value, label !== undefined)];
+    const href = type.builtIn === 'base64Binary' ? this.#binary?.externalise(value) : undefined;
+    if (href === undefined) element.children = [this.#nodes.lexical(node, type, value, label !== undefined)];
     else {
       const include = new XmlElement({ name: 'Include', namespace: XOP_NS, prefix: 'xop' });
       this.names.set(include, 'href', '', href);
@@ -224,89 +232,90 @@ export class GraphWriter {
   }
 
   /** The type of a value that has no schema. Literal XML has none, unless `typeOf` asks for them. */
-  private lookUp(node: Node, value: unknown, usual: QName | undefined): QName | null {
-    const { typeOf } = this.options;
-    if (!typeOf) return typeOf === false || !this.encoded ? null : (usual ?? null);
+  #lookUp(node: Node, value: unknown, usual: QName | undefined): QName | null {
+    const { typeOf } = this.#options;
+    if (!typeOf) return typeOf === false || !this.#encoded ? null : (usual ?? null);
     const key = usual && (usual.namespace === XSD_NS ? `xs:${usual.name}` : `{${usual.namespace}}${usual.name}`);
-    const chosen = this.labelOf(node, typeOf(value, key));
+    const chosen = this.#labelOf(node, typeOf(value, key));
     return chosen === undefined ? (usual ?? null) : chosen;
   }
 
-  private compound(node: Node, value: object, type: ComplexType, label: Label): void {
+  #compound(node: Node, value: object, type: ComplexType, label: Label): void {
     const { encoding } = this.names;
     // The types of SOAP encoding itself, Array and Struct, say nothing of their content.
     const open = type === ANY_TYPE || type.name?.namespace === encoding;
     const iterable = Symbol.iterator in value;
     let usual = open ? undefined : type.name;
     const isMap = open
-      ? value instanceof Map || (label && sameName(label, MAP)) || (this.encoded && !iterable && !hasXmlKeys(value))
+      ? value instanceof Map || (label && sameName(label, MAP)) || (this.#encoded && !iterable && !hasXmlKeys(value))
       : type.name && sameName(type.name, MAP);
     if (isMap) {
       usual = MAP;
-      this.map(node, value instanceof Map ? value : Object.entries(value).filter(([key]) => key !== '$type'));
+      this.#map(node, value instanceof Map ? value : Object.entries(value).filter(([key]) => key !== '$type'));
     } else if (open ? iterable : type.array) {
       if (!open && !Array.isArray(value)) throw problem(node, `expected an array, got ${quote(value)}`);
       usual ??= { name: 'Array', namespace: encoding };
-      this.array(node, Array.isArray(value) ? value : [...(value as Iterable<unknown>)], type);
-    } else if (!open) this.struct(node, value, type);
-    else if ('$value' in value && typeOfValue(value.$value)) return this.simple(node, value, ANY_TYPE, label);
+      this.#array(node, Array.isArray(value) ? value : [...(value as Iterable<unknown>)], type);
+    } else if (!open) this.#struct(node, value, type);
+    else if ('$value' in value && typeOfValue(value.$value)) return this.#simple(node, value, ANY_TYPE, label);
     else {
-      this.entries(node, Object.entries(value));
+      this.#entries(node, Object.entries(value));
       // With no children and no type it would read as an empty string.
       if (node.element.children.length === 0) usual = { name: 'Struct', namespace: encoding };
     }
-    const name = label !== undefined ? label : open ? this.lookUp(node, value, usual) : usual;
+    const name = label !== undefined ? label : open ? this.#lookUp(node, value, usual) : usual;
     if (name) this.names.setType(node.element, name);
   }
 
-  private entries(node: Node, entries: Entries): void {
+  #entries(node: Node, entries: Entries): void {
     const { children } = node.element;
-    this.nodes.attributes(node, attributesIn(entries));
+    this.#nodes.attributes(node, attributesIn(entries));
     for (const [key, value] of entries) {
       if (value === undefined || key === '$type' || key.startsWith('@')) continue;
       if (key === '$value' && value === null) this.names.setNil(node.element);
-      else if (key === '$value') children.push(this.nodes.text(node, key, value));
+      else if (key === '$value') children.push(this.#nodes.text(node, key, value));
       else if (key === '$text')
-        for (const item of [value ?? []].flat()) children.push(this.nodes.text(node, key, item));
-      else if (key === '$any') for (const item of [value].flat()) this.add(children, node, ITEM, item, ANY_TYPE);
-      else this.add(children, node, parseName(key), value, ANY_TYPE);
+        for (const item of [value ?? []].flat()) children.push(this.#nodes.text(node, key, item));
+      else if (key === '$any') for (const item of [value].flat()) this.#add(children, node, ITEM, item, ANY_TYPE);
+      else this.#add(children, node, parseName(key), value, ANY_TYPE);
     }
   }
 
-  private map(node: Node, entries: Iterable<readonly [unknown, unknown]>): void {
+  #map(node: Node, entries: Iterable<readonly [unknown, unknown]>): void {
     for (const [key, value] of entries) {
-      const entry = this.nodes.create(node, ITEM, '');
+      const entry = this.#nodes.create(node, ITEM, '');
       node.element.children.push(entry.element);
-      this.entries(entry, Object.entries({ key: key ?? null, value: value ?? null }));
+      this.#entries(entry, Object.entries({ key: key ?? null, value: value ?? null }));
     }
   }
 
-  private array(node: Node, array: readonly unknown[], type: ComplexType): void {
+  #array(node: Node, array: readonly unknown[], type: ComplexType): void {
     const { children } = node.element;
-    const { names, encoded } = this;
+    const { names } = this;
+    const encoded = this.#encoded;
     const { sizes, items } = flattenRows(node, array, type.array?.rank ?? 1);
     const itemType = type.array?.item.type ?? ANY_TYPE;
     const sparse = encoded && names.version === '1.1' && hasHoles(items);
     (sparse ? items : Array.from(items)).forEach((given, place) => {
       // In literal XML an array inside an array would else be flattened.
       const item = !encoded && Array.isArray(given) ? { item: given } : (given ?? null);
-      this.add(children, node, ITEM, item, itemType);
+      this.#add(children, node, ITEM, item, itemType);
       const last = children.at(-1);
       if (sparse && last instanceof XmlElement) names.set(last, 'position', names.encoding, positionOf(place, sizes));
     });
     // Its compound items get their types only when they are filled.
-    if (encoded) this.postponed.push(() => describeArray(names, node.element, itemType, sizes));
+    if (encoded) this.#postponed.push(() => describeArray(names, node.element, itemType, sizes));
   }
 
-  private struct(node: Node, given: object, type: ComplexType): void {
+  #struct(node: Node, given: object, type: ComplexType): void {
     const { element } = node;
     const shape = shapeOf(type);
     if (!isStruct(given) || given instanceof Map) throw problem(node, `expected an object, got ${quote(given)}`);
-    if (type.abstract) throw problem(node, abstractType(this.rules.schema, type, '$type'));
+    if (type.abstract) throw problem(node, abstractType(this.#rules.schema, type, '$type'));
     for (const field of shape.attributes) {
       const { name, namespace, required } = field.attribute;
       const value = valueAt(given, field);
-      if (value !== undefined) this.names.set(element, name, namespace, this.nodes.lexical(node, field.type, value));
+      if (value !== undefined) this.names.set(element, name, namespace, this.#nodes.lexical(node, field.type, value));
       else if (required) throw problem(node, `expected the attribute "${name}", got none`);
     }
     const value: Struct = { ...given };
@@ -315,15 +324,15 @@ export class GraphWriter {
       const item = valueAt(value, field);
       // Encoded contracts mark nearly everything nillable, and mean optional.
       if (field.element.nillable) value[field.key] = item ?? null;
-      else if (item === null && node !== this.rpc)
+      else if (item === null && node !== this.#rpc)
         throw problem(node, `expected a value for "${field.key}", got null: it is not nillable`);
     }
-    const children = strayKey(shape, value) ?? childrenOf(shape, value, this.rules, plainContext());
+    const children = strayKey(shape, value) ?? childrenOf(shape, value, this.#rules, plainContext());
     if (children instanceof Invalid) throw problem(node, children.reason);
-    if (shape.simpleContent) element.children.push(this.nodes.lexical(node, shape.simpleContent, value.$value));
+    if (shape.simpleContent) element.children.push(this.#nodes.lexical(node, shape.simpleContent, value.$value));
     for (const child of children) {
       if (typeof child === 'string' || child instanceof XmlElement) element.children.push(child);
-      else this.add(element.children, node, child.field.element, child.value, child.field.element.type);
+      else this.#add(element.children, node, child.field.element, child.value, child.field.element.type);
     }
   }
 }

@@ -34,23 +34,29 @@ type Label = Pick<XmlElement, 'attributes' | 'namespaces'>;
 /** The prefixes of one message's trees, and the attributes that use them. The envelope declares those in `used`. */
 export class TypeNames {
   readonly used = new Map<string, string>();
-  private readonly prefixes = new Map<string, string>();
+  readonly #prefixes = new Map<string, string>();
   readonly encoding: string;
   readonly instance: string;
-  private readonly usual: ReadonlyMap<string, string>;
+  readonly #usual: ReadonlyMap<string, string>;
   /** Most elements have a type and no other attribute, so those of one type share it. */
-  private readonly labels = new Map<QName, Label>();
-  private nil: XmlElement['attributes'] | undefined;
+  readonly #labels = new Map<QName, Label>();
+  #nil: XmlElement['attributes'] | undefined;
+  readonly #options: SoapSerializerOptions;
+  readonly #schema: SchemaSet;
+  readonly #xsd: string;
 
   constructor(
     readonly version: SoapVersion,
-    private readonly options: SoapSerializerOptions,
-    private readonly schema: SchemaSet,
-    private readonly xsd: string,
+    options: SoapSerializerOptions,
+    schema: SchemaSet,
+    xsd: string,
   ) {
+    this.#options = options;
+    this.#schema = schema;
+    this.#xsd = xsd;
     this.encoding = ENCODING_NS[version];
     this.instance = `${xsd}-instance`;
-    this.usual = new Map([
+    this.#usual = new Map([
       [xsd, 'xsd'],
       [this.instance, 'xsi'],
       [this.encoding, options.encodingPrefix ?? 'soapenc'],
@@ -59,18 +65,18 @@ export class TypeNames {
 
   prefixFor(namespace: string): string {
     if (namespace === '' || namespace === XML_NS) return namespace && 'xml';
-    if (namespace === ENVELOPE_NS[this.version]) return this.options.envelopePrefix ?? 'soap';
-    const known = this.prefixes.get(namespace);
+    if (namespace === ENVELOPE_NS[this.version]) return this.#options.envelopePrefix ?? 'soap';
+    const known = this.#prefixes.get(namespace);
     if (known) return known;
-    const prefix = this.usual.get(namespace) ?? `q${this.prefixes.size}`;
-    this.prefixes.set(namespace, prefix);
-    if (this.used.size < ON_ENVELOPE || this.usual.has(namespace)) this.used.set(namespace, prefix);
+    const prefix = this.#usual.get(namespace) ?? `q${this.#prefixes.size}`;
+    this.#prefixes.set(namespace, prefix);
+    if (this.used.size < ON_ENVELOPE || this.#usual.has(namespace)) this.used.set(namespace, prefix);
     return prefix;
   }
 
   /** A type's name as text in this element, which is made to keep its prefix bound. */
   qualify(element: XmlElement, type: QName): string {
-    const { name, namespace } = type.namespace === XSD_NS && this.xsd !== XSD_NS ? this.inDraft(type.name) : type;
+    const { name, namespace } = type.namespace === XSD_NS && this.#xsd !== XSD_NS ? this.#inDraft(type.name) : type;
     const prefix = this.bind(element, namespace);
     return prefix ? `${prefix}:${name}` : name;
   }
@@ -90,18 +96,18 @@ export class TypeNames {
 
   setType(element: XmlElement, type: QName): void {
     const bare = element.attributes.length === 0 && element.namespaces === NO_NAMESPACES;
-    const label = bare ? this.labels.get(type) : undefined;
+    const label = bare ? this.#labels.get(type) : undefined;
     if (label) return void ([element.attributes, element.namespaces] = [label.attributes, label.namespaces]);
     this.set(element, 'type', this.instance, this.qualify(element, type));
-    if (bare) this.labels.set(type, { attributes: element.attributes, namespaces: element.namespaces });
+    if (bare) this.#labels.set(type, { attributes: element.attributes, namespaces: element.namespaces });
   }
 
   setNil(element: XmlElement): void {
     const bare = element.attributes.length === 0;
-    if (bare && this.nil) return void (element.attributes = this.nil);
-    if (this.xsd === XSD_NS) this.set(element, 'nil', this.instance, 'true');
+    if (bare && this.#nil) return void (element.attributes = this.#nil);
+    if (this.#xsd === XSD_NS) this.set(element, 'nil', this.instance, 'true');
     else this.set(element, 'null', this.instance, '1');
-    if (bare) this.nil = element.attributes;
+    if (bare) this.#nil = element.attributes;
   }
 
   setStyle(element: XmlElement, style: string): void {
@@ -110,7 +116,7 @@ export class TypeNames {
 
   /** The type of all these items but the nil ones, if they have the same and are not arrays. */
   commonType(items: readonly XmlElement[]): QName | undefined {
-    const typed = items.filter(({ attributes }) => attributes !== this.nil);
+    const typed = items.filter(({ attributes }) => attributes !== this.#nil);
     const [first] = typed;
     const text = first?.attribute('type', this.instance);
     if (text === undefined || typed.some((item) => item.attribute('type', this.instance) !== text)) return undefined;
@@ -122,15 +128,15 @@ export class TypeNames {
   parse(text: string): QName | undefined {
     if (text.startsWith('{')) return parseName(text);
     const [, prefix = '', name = text] = /^([^:]+):(.*)$/s.exec(text) ?? [];
-    if (prefix === this.options.encodingPrefix || /^(?:soapenc|soap-enc|enc)$/i.test(prefix))
+    if (prefix === this.#options.encodingPrefix || /^(?:soapenc|soap-enc|enc)$/i.test(prefix))
       return { name, namespace: this.encoding };
     if (/^apache(?:soap)?$/.test(prefix)) return { name, namespace: APACHE_NS };
-    return this.schema.typeByKey(text)?.name;
+    return this.#schema.typeByKey(text)?.name;
   }
 
-  private inDraft(name: string): QName {
+  #inDraft(name: string): QName {
     if (name === 'base64Binary') return { name: 'base64', namespace: this.encoding };
-    const renamed = name === 'anyType' && this.xsd.includes('1999') ? 'ur-type' : getOwn(DRAFT_NAMES, name);
-    return { name: renamed ?? name, namespace: this.xsd };
+    const renamed = name === 'anyType' && this.#xsd.includes('1999') ? 'ur-type' : getOwn(DRAFT_NAMES, name);
+    return { name: renamed ?? name, namespace: this.#xsd };
   }
 }

@@ -23,8 +23,11 @@ function builtInsOf(type: SchemaType): string[] {
 /** The typings of one contract's values. */
 export class Typings {
   readonly #known = new Map<SchemaType, Typing>();
+  readonly #schema: Schema;
 
-  constructor(private readonly schema: Schema) {}
+  constructor(schema: Schema) {
+    this.#schema = schema;
+  }
 
   /** Of an object with a key for each part: headers, or a fault's detail. */
   ofParts(parts: readonly Part[]): Typing {
@@ -61,16 +64,16 @@ export class Typings {
   #named(typeKey: unknown, declared: SchemaType): SchemaType | undefined {
     if (typeof typeKey !== 'string') return undefined;
     const [, namespace, name] = /^(?:\{(.*)\}|xsd?:)(.*)$/.exec(typeKey) ?? [];
-    if (name) return this.schema.type({ name, namespace: namespace ?? XSD_NS });
-    const derived = this.schema.subtypes(declared).find((type) => type.name?.name === typeKey);
-    return derived ?? this.schema.type({ name: typeKey, namespace: XSD_NS });
+    if (name) return this.#schema.type({ name, namespace: namespace ?? XSD_NS });
+    const derived = this.#schema.subtypes(declared).find((type) => type.name?.name === typeKey);
+    return derived ?? this.#schema.type({ name: typeKey, namespace: XSD_NS });
   }
 
   #keys(type: SchemaType): (key: string) => Typing {
     const types = new Map<string, SchemaType | undefined>();
     types.set('$value', type.kind === 'simple' ? type : type.simpleContent);
     if (type.kind === 'complex') {
-      const { elements, attributes } = this.schema.fields(type);
+      const { elements, attributes } = this.#schema.fields(type);
       for (const { key, element } of elements) types.set(key, element.type);
       for (const { key, attribute } of attributes) types.set(key, attribute.type);
     }

@@ -38,13 +38,13 @@ export interface Way {
 
 /** The connection pools of one transport: one for each set of TLS options and each proxy. */
 export class HttpAgents {
-  private readonly agents = new Map<object, Map<string, Undici.Dispatcher>>();
+  readonly #agents = new Map<object, Map<string, Undici.Dispatcher>>();
   // Reading the environment is slow, so each origin asks once.
-  private readonly proxies = new Map<string, string | false>();
+  readonly #proxies = new Map<string, string | false>();
 
-  wayTo(url: URL, { tls = NO_TLS, proxy = this.environmentProxy(url) }: ConnectionOptions): Way {
+  wayTo(url: URL, { tls = NO_TLS, proxy = this.#environmentProxy(url) }: ConnectionOptions): Way {
     const path = url.pathname + url.search;
-    if (!proxy) return { agent: this.agent(tls), origin: url.origin, path };
+    if (!proxy) return { agent: this.#agent(tls), origin: url.origin, path };
     const address = /^\w+:\/\//.test(proxy) ? proxy : `http://${proxy}`;
     if (!URL.canParse(address) || !/^https?:/i.test(address)) {
       throw new ConfigurationError('The proxy must be an HTTP URL, as "http://user:password@host:3128".');
@@ -52,29 +52,29 @@ export class HttpAgents {
     const { origin } = new URL(address);
     const login = loginOf(address);
     const token = login && basicCredentials(login);
-    if (url.protocol === 'https:') return { agent: this.agent(tls, { uri: origin, token }), origin: url.origin, path };
+    if (url.protocol === 'https:') return { agent: this.#agent(tls, { uri: origin, token }), origin: url.origin, path };
     // Plain HTTP is handed to the proxy whole, since most allow tunnels only to port 443.
     const headers = { host: url.host, ...(token && { 'proxy-authorization': token }) };
-    return { agent: this.agent(NO_TLS), origin, path: url.origin + path, headers };
+    return { agent: this.#agent(NO_TLS), origin, path: url.origin + path, headers };
   }
 
   async close(): Promise<void> {
-    const all = [...this.agents.values()].flatMap((byProxy) => [...byProxy.values()]);
-    this.agents.clear();
+    const all = [...this.#agents.values()].flatMap((byProxy) => [...byProxy.values()]);
+    this.#agents.clear();
     await Promise.all(all.map((agent) => agent.close()));
   }
 
-  private environmentProxy(url: URL): string | false {
-    if (!this.proxies.has(url.origin)) {
+  #environmentProxy(url: URL): string | false {
+    if (!this.#proxies.has(url.origin)) {
       const proxy = variable(url.protocol === 'https:' ? 'https_proxy' : 'http_proxy') ?? variable('all_proxy');
-      this.proxies.set(url.origin, proxy && !bypassesProxy(url) ? proxy : false);
+      this.#proxies.set(url.origin, proxy && !bypassesProxy(url) ? proxy : false);
     }
-    return this.proxies.get(url.origin)!;
+    return this.#proxies.get(url.origin)!;
   }
 
-  private agent(tls: object, tunnel?: { uri: string; token: string | undefined }): Undici.Dispatcher {
-    let byProxy = this.agents.get(tls);
-    if (!byProxy) this.agents.set(tls, (byProxy = new Map<string, Undici.Dispatcher>()));
+  #agent(tls: object, tunnel?: { uri: string; token: string | undefined }): Undici.Dispatcher {
+    let byProxy = this.#agents.get(tls);
+    if (!byProxy) this.#agents.set(tls, (byProxy = new Map<string, Undici.Dispatcher>()));
     const key = tunnel ? `${tunnel.uri} ${tunnel.token}` : '';
     let agent = byProxy.get(key);
     if (!agent) {

@@ -14,14 +14,16 @@ export class NodeRequest implements SoapRequest {
   readonly #request: IncomingMessage;
   readonly #response: ServerResponse;
   #controller: AbortController | undefined;
+  /** The path and query, where a framework has cut its prefix off `request.url`. */
+  readonly #target: string;
 
   constructor(
     request: IncomingMessage,
     response: ServerResponse,
     readonly content: Content,
-    /** The path and query, where a framework has cut its prefix off `request.url`. */
-    private readonly target = request.url ?? '/',
+    target = request.url ?? '/',
   ) {
+    this.#target = target;
     this.#request = request;
     this.#response = response;
     this.method = request.method;
@@ -37,7 +39,7 @@ export class NodeRequest implements SoapRequest {
     const scheme = (socket as TLSSocket).encrypted ? 'https' : 'http';
     const sound = /^[\w.\-:[\]]+$/.test(headers.host ?? '') && URL.canParse(`http://${headers.host}`);
     const host = sound ? headers.host : `${urlHost(socket.localAddress ?? 'localhost')}:${socket.localPort}`;
-    return `${scheme}://${host}${this.target.replace(/^https?:\/\/[^/?]*/i, '').replace(/^(?!\/)/, '/')}`;
+    return `${scheme}://${host}${this.#target.replace(/^https?:\/\/[^/?]*/i, '').replace(/^(?!\/)/, '/')}`;
   }
 
   get signal(): AbortSignal {

@@ -7,40 +7,43 @@ const DECLARED_ENCODING = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)["']/;
 
 /** Turns a document's bytes into text. A byte-order mark decides, then the given charset, then the declaration. */
 export class XmlDecoder {
-  private decode: ChunkDecoder | undefined;
-  private head: Buffer | undefined;
-  private offset = 0;
+  #decode: ChunkDecoder | undefined;
+  #head: Buffer | undefined;
+  #offset = 0;
+  #charset: string | undefined;
 
-  constructor(private charset?: string) {}
+  constructor(charset?: string) {
+    this.#charset = charset;
+  }
 
   write(chunk: Uint8Array): string {
     let bytes = Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.byteLength);
-    if (this.decode) return this.run(bytes);
-    if (this.head) bytes = Buffer.concat([this.head, bytes]);
+    if (this.#decode) return this.#run(bytes);
+    if (this.#head) bytes = Buffer.concat([this.#head, bytes]);
     // The declaration is whole once a ">" has come.
     const undecided = bytes.length < 4 || (bytes.length < SNIFFED_BYTES && !bytes.includes(0x3e));
-    this.head = undecided ? Buffer.from(bytes) : undefined;
-    return undecided ? '' : this.start(bytes);
+    this.#head = undecided ? Buffer.from(bytes) : undefined;
+    return undecided ? '' : this.#start(bytes);
   }
 
   end(): string {
-    const head = this.decode ? '' : this.start(this.head ?? Buffer.alloc(0));
-    return head + this.run(undefined);
+    const head = this.#decode ? '' : this.#start(this.#head ?? Buffer.alloc(0));
+    return head + this.#run(undefined);
   }
 
-  private start(bytes: Buffer): string {
-    this.charset = chooseCharset(bytes, this.charset);
-    this.decode = decoderFor(this.charset);
-    return this.run(bytes);
+  #start(bytes: Buffer): string {
+    this.#charset = chooseCharset(bytes, this.#charset);
+    this.#decode = decoderFor(this.#charset);
+    return this.#run(bytes);
   }
 
-  private run(bytes: Buffer | undefined): string {
-    const text = this.decode!(bytes);
+  #run(bytes: Buffer | undefined): string {
+    const text = this.#decode!(bytes);
     if (text === undefined) {
-      const place = bytes ? `near byte ${this.offset + firstBadByte(bytes, this.charset!)}` : 'at its end';
-      throw new XmlError(`The input is not valid ${this.charset} ${place}; declare the encoding that it really has`);
+      const place = bytes ? `near byte ${this.#offset + firstBadByte(bytes, this.#charset!)}` : 'at its end';
+      throw new XmlError(`The input is not valid ${this.#charset} ${place}; declare the encoding that it really has`);
     }
-    this.offset += bytes?.length ?? 0;
+    this.#offset += bytes?.length ?? 0;
     return text;
   }
 }

@@ -15,56 +15,59 @@ export class TreeBuilder implements XmlHandler {
   nodes = 0;
   /** The tree that closed last. */
   result: XmlElement | undefined;
-  private readonly stack: XmlElement[] = [];
-  private readonly defaults = new Map<string, Readonly<Record<string, string>>>();
+  readonly #stack: XmlElement[] = [];
+  readonly #defaults = new Map<string, Readonly<Record<string, string>>>();
+  readonly #limits: XmlLimits;
 
-  constructor(private readonly limits: XmlLimits) {}
+  constructor(limits: XmlLimits) {
+    this.#limits = limits;
+  }
 
   get building(): boolean {
-    return this.stack.length > 0;
+    return this.#stack.length > 0;
   }
 
   /** Counts nodes that are kept without a type. */
   count(nodes: number): void {
     this.nodes += nodes;
-    if (this.nodes > this.limits.untypedNodes) throw new LimitError('untypedNodes', this.limits.untypedNodes);
+    if (this.nodes > this.#limits.untypedNodes) throw new LimitError('untypedNodes', this.#limits.untypedNodes);
   }
 
   open(tag: StartTag): void {
     this.count(1 + tag.attributes.length);
     const { name, namespace, prefix, attributes, line } = tag;
     const element = new XmlElement({ name, namespace, prefix, attributes, line });
-    this.append(element);
-    this.stack.push(element);
+    this.#append(element);
+    this.#stack.push(element);
   }
 
   text(text: string): void {
-    const { children } = this.stack.at(-1)!;
+    const { children } = this.#stack.at(-1)!;
     const last = children.at(-1);
     if (typeof last === 'string') children[children.length - 1] = last + text;
-    else if (text !== '') this.append(text);
+    else if (text !== '') this.#append(text);
   }
 
   close(scope: PrefixResolver): void {
-    const element = this.stack.pop()!;
-    element.namespaces = this.usedPrefixes(element, scope);
-    if (this.stack.length === 0) this.result = element;
+    const element = this.#stack.pop()!;
+    element.namespaces = this.#usedPrefixes(element, scope);
+    if (this.#stack.length === 0) this.result = element;
   }
 
   /** Drops the tree that was begun. */
   abandon(): void {
-    this.stack.length = 0;
+    this.#stack.length = 0;
   }
 
-  private append(child: XmlElement | string): void {
-    const parent = this.stack.at(-1);
+  #append(child: XmlElement | string): void {
+    const parent = this.#stack.at(-1);
     // A first push would reserve room for 17 children, and most elements have one.
     if (parent?.children.length === 0) parent.children = [child];
     else parent?.children.push(child);
   }
 
   /** Any value may be a QName, so an element keeps the binding of everything that looks like a prefix. */
-  private usedPrefixes(element: XmlElement, scope: PrefixResolver): Readonly<Record<string, string>> {
+  #usedPrefixes(element: XmlElement, scope: PrefixResolver): Readonly<Record<string, string>> {
     const outer = element.prefix === '' ? '' : (scope.resolve('') ?? '');
     let used: Record<string, string> | undefined;
     const scan = (value: unknown): void => {
@@ -79,8 +82,8 @@ export class TreeBuilder implements XmlHandler {
     for (const attribute of element.attributes) scan(attribute.value);
     element.children.forEach(scan);
     if (used || !outer) return used ?? NO_NAMESPACES;
-    if (!this.defaults.has(outer)) this.defaults.set(outer, Object.freeze({ '': outer }));
-    return this.defaults.get(outer)!;
+    if (!this.#defaults.has(outer)) this.#defaults.set(outer, Object.freeze({ '': outer }));
+    return this.#defaults.get(outer)!;
   }
 }
 

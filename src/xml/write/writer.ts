@@ -48,8 +48,8 @@ let spare: { buffer: Buffer; view: DataView } | undefined;
 /** Writes UTF-8 straight into a buffer: escaping, checking and encoding are one pass. */
 export class XmlWriter {
   size = 0;
-  private buffer = spare?.buffer ?? Buffer.allocUnsafeSlow(INITIAL_BYTES);
-  private view = spare?.view ?? viewOf(this.buffer);
+  #buffer = spare?.buffer ?? Buffer.allocUnsafeSlow(INITIAL_BYTES);
+  #view = spare?.view ?? viewOf(this.#buffer);
 
   constructor(
     /** Whether `newline` indents. */
@@ -59,27 +59,28 @@ export class XmlWriter {
   }
 
   snippet({ length, words }: Snippet): void {
-    this.reserve(length + 3);
-    const { view, size } = this;
+    this.#reserve(length + 3);
+    const { size } = this;
+    const view = this.#view;
     for (let i = 0; i < words.length; i++) view.setInt32(size + 4 * i, words[i]!, true);
     this.size = size + length;
   }
 
   byte(code: number): void {
-    this.reserve(1)[this.size++] = code;
+    this.#reserve(1)[this.size++] = code;
   }
 
   /** Markup, written as it is. */
   markup(markup: string): void {
-    this.size += this.reserve(Buffer.byteLength(markup)).write(markup, this.size);
+    this.size += this.#reserve(Buffer.byteLength(markup)).write(markup, this.size);
   }
 
   text(text: string): void {
-    this.escape(text, PLAIN_IN_TEXT);
+    this.#escape(text, PLAIN_IN_TEXT);
   }
 
   attributeValue(text: string): void {
-    this.escape(text, PLAIN_IN_ATTRIBUTE);
+    this.#escape(text, PLAIN_IN_ATTRIBUTE);
   }
 
   attribute(name: string, value: string): void {
@@ -94,40 +95,41 @@ export class XmlWriter {
 
   /** Puts markup before bytes already written, as declarations whose need shows only later. */
   insert(position: number, markup: Uint8Array): void {
-    this.reserve(markup.length).copyWithin(position + markup.length, position, this.size);
-    this.buffer.set(markup, position);
+    this.#reserve(markup.length).copyWithin(position + markup.length, position, this.size);
+    this.#buffer.set(markup, position);
     this.size += markup.length;
   }
 
   /** The bytes written. The writer must not be used afterwards. */
   finish(): Buffer {
-    const { buffer, size } = this;
+    const { size } = this;
+    const buffer = this.#buffer;
     if (buffer.length > REUSED_BYTES) return buffer.subarray(0, size);
     const result = Buffer.allocUnsafe(size);
     buffer.copy(result, 0, 0, size);
-    spare = { buffer, view: this.view };
+    spare = { buffer, view: this.#view };
     return result;
   }
 
-  private reserve(bytes: number): Buffer {
-    if (this.size + bytes > this.buffer.length) this.grow(bytes);
-    return this.buffer;
+  #reserve(bytes: number): Buffer {
+    if (this.size + bytes > this.#buffer.length) this.#grow(bytes);
+    return this.#buffer;
   }
 
-  private grow(bytes: number): void {
+  #grow(bytes: number): void {
     // Copying many megabytes would hold up other calls, while memory that is never written to costs nothing.
-    const { length } = this.buffer;
+    const { length } = this.#buffer;
     const doubled = length < REUSED_BYTES ? 2 * length : Math.max(2 * length, LARGE_BYTES);
     const larger = Buffer.allocUnsafeSlow(Math.max(doubled, this.size + bytes + INITIAL_BYTES));
-    this.buffer.copy(larger, 0, 0, this.size);
-    this.buffer = larger;
-    this.view = viewOf(larger);
+    this.#buffer.copy(larger, 0, 0, this.size);
+    this.#buffer = larger;
+    this.#view = viewOf(larger);
   }
 
-  private escape(text: string, plain: Uint8Array): void {
+  #escape(text: string, plain: Uint8Array): void {
     const length = text.length;
     if (length >= NATIVE_FROM && !NEEDS_CARE.test(text)) return this.markup(text);
-    const buffer = this.reserve(length * WIDEST);
+    const buffer = this.#reserve(length * WIDEST);
     let at = this.size;
     for (let i = 0; i < length; i++) {
       const code = text.charCodeAt(i);
