@@ -46,6 +46,8 @@ export async function receive(
   const source = new ByteSource(payload.content);
   const message = new ReceivedMessage(payload, context, streamThreshold);
   try {
+    // No verdict comes before the first read, so that an error can quote a message of any size.
+    await source.has(1);
     for await (const part of read(source)) await message.add(part, source);
     await source.drain();
     await message.seal();

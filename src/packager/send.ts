@@ -1,7 +1,7 @@
-import { addAbortSignal } from 'node:stream';
+import { addAbortSignal, type Readable } from 'node:stream';
 import { Attachment, type CallContext, type Serialized } from '../public.js';
 import { showId } from '../support/content-id.js';
-import { readAll } from '../support/content.js';
+import { afterStream, type Chunks, readAll } from '../support/content.js';
 import { ConfigurationError } from '../support/errors.js';
 import { quote } from '../support/quote.js';
 
@@ -39,29 +39,56 @@ export function distinct(attachments: readonly Attachment[]): Attachment[] {
   return [...byId.values()];
 }
 
-/** Joins a message. A large one opens each attachment only when its turn comes. */
+/** Joins a message. A large one opens each attachment only when its turn comes, and anew for each reader. */
 export async function join(
   contentType: string,
   segments: readonly Segment[],
-  context: CallContext,
+  { signal }: CallContext,
 ): Promise<Serialized> {
-  const size = segments.reduce((sum, one) => sum + (one instanceof Uint8Array ? one.length : (one.size ?? NaN)), 0);
-  const chunks = (async function* () {
+  const sum = segments.reduce((sum, one) => sum + (one instanceof Uint8Array ? one.length : (one.size ?? NaN)), 0);
+  const size = Number.isNaN(sum) ? undefined : sum;
+  const content = {
+    repeatable: segments.every((one) => one instanceof Uint8Array || one.attachment.repeatable),
+    [Symbol.asyncIterator]: () => readSegments(segments, size, signal),
+  };
+  return sum <= WHOLE_BYTES ? { contentType, content: await readAll(content) } : { contentType, content, size };
+}
+
+function readSegments(segments: readonly Segment[], size: number | undefined, signal: AbortSignal): Chunks {
+  let opened: Readable | undefined;
+  async function* all(): AsyncGenerator<Uint8Array, void> {
     for (const segment of segments) {
       if (segment instanceof Uint8Array) yield segment;
       else {
-        const content = contentOf(segment.attachment, context.signal);
+        // A call that is over leaves the stream unread.
+        signal.throwIfAborted();
+        opened = addAbortSignal(signal, segment.attachment.stream());
+        const content = checkSize(opened, segment.attachment);
         yield* segment.frame?.(content) ?? content;
       }
     }
-  })();
-  return { contentType, content: size <= WHOLE_BYTES ? await readAll(chunks) : chunks };
+  }
+  return afterStream(lastChunkAtEnd(all(), size), () => opened?.destroy());
 }
 
-async function* contentOf(attachment: Attachment, signal: AbortSignal): AsyncGenerator<Uint8Array, void> {
-  const { size, contentId } = attachment;
+/** A receiver takes a message for whole once it has `size` bytes, so the last wait until no source can fail. */
+async function* lastChunkAtEnd(chunks: AsyncIterable<Uint8Array>, size = Infinity): AsyncGenerator<Uint8Array, void> {
+  let last: Uint8Array | undefined;
+  let left = size;
+  for await (const chunk of chunks) {
+    if (chunk.length === 0) continue;
+    if ((left -= chunk.length) > 0) yield chunk;
+    else last = Buffer.from(chunk);
+  }
+  if (last) yield last;
+}
+
+async function* checkSize(
+  chunks: AsyncIterable<Uint8Array>,
+  { size, contentId }: Attachment,
+): AsyncGenerator<Uint8Array, void> {
   let sent = 0;
-  for await (const chunk of addAbortSignal(signal, attachment.stream()) as AsyncIterable<Buffer>) {
+  for await (const chunk of chunks) {
     if ((sent += chunk.length) > (size ?? Infinity)) break;
     yield chunk;
   }

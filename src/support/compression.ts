@@ -1,7 +1,5 @@
-import { createRequire } from 'node:module';
 import { pipeline, Readable } from 'node:stream';
-import type * as Zlib from 'node:zlib';
-import { chunksOf, type Content, readAll } from './content.js';
+import { type Chunks, type Content, readAll, transformed } from './content.js';
 import { BrokenStreamError, ConfigurationError } from './errors.js';
 
 /** `true` compresses from 1 KiB on; `threshold` is another size in bytes. */
@@ -10,8 +8,6 @@ export type Compression = boolean | { readonly threshold: number };
 export type Coding = 'gzip' | 'deflate';
 
 export const ACCEPTED_CODINGS = 'gzip, deflate';
-
-const zlib = (): typeof Zlib => createRequire(import.meta.url)('node:zlib') as typeof Zlib;
 
 /** The size in bytes from which to compress. It refuses an option that it cannot make sense of. */
 export function thresholdOf(compression: Compression): number {
@@ -34,25 +30,30 @@ export function negotiate(header: string): Coding | undefined {
   return weigh(best) > 0 && weigh(best) >= (weights.get('identity') ?? 0) ? best : undefined;
 }
 
-export function compress(content: string | Uint8Array, coding: Coding): Promise<Buffer> {
-  const { createGzip, createDeflate, constants } = zlib();
+export async function compress(content: string | Uint8Array, coding: Coding): Promise<Buffer> {
+  const { createGzip, createDeflate, constants } = await import('node:zlib');
   const options = { level: constants.Z_BEST_SPEED, chunkSize: 64 * 1024 };
   return readAll((coding === 'gzip' ? createGzip(options) : createDeflate(options)).end(content));
 }
 
-export async function* inflate(content: Content, coding: string): AsyncGenerator<Uint8Array, void> {
-  const chunks = chunksOf(content);
+/** Inflates as it is read. Closing the result closes the content, and ends any reading ahead. */
+export const inflate = (content: Content, coding: string): Chunks =>
+  transformed(content, (chunks) => inflateChunks(chunks, coding));
+
+async function* inflateChunks(chunks: Chunks, coding: string): AsyncGenerator<Uint8Array, void> {
+  const { createInflateRaw, createUnzip } = await import('node:zlib');
   let first = await chunks.next();
   while (!first.done && first.value.length === 0) first = await chunks.next();
   if (first.done) return;
-  const head = first.value;
+  // Copies, as the inflater reads ahead, and a stream may use its buffer again.
+  const head = Buffer.from(first.value);
   // Some peers call a bare deflate stream "deflate", without the zlib header that HTTP asks for.
   const bare = coding === 'deflate' && head[0] !== 0x1f && (head[0]! & 0x0f) !== 8;
   const options = { chunkSize: 64 * 1024 };
-  const inflater = bare ? zlib().createInflateRaw(options) : zlib().createUnzip(options);
+  const inflater = bare ? createInflateRaw(options) : createUnzip(options);
   async function* all(): AsyncGenerator<Uint8Array, void> {
     yield head;
-    yield* chunks;
+    for await (const chunk of chunks) yield Buffer.from(chunk);
   }
   try {
     yield* pipeline(Readable.from(all(), { objectMode: false }), inflater, () => undefined);

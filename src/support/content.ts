@@ -4,12 +4,104 @@ import { startTimer } from './timers.js';
 /** A message's body: text, bytes, or a stream of bytes such as a Node `Readable` or a web `ReadableStream`. */
 export type Content = string | Uint8Array | AsyncIterable<Uint8Array>;
 
+/**
+ * Bytes as they come. Unlike a generator's, its `return()` reaches the source at any time: before the first read, and
+ * while a read is waiting, which then fails.
+ */
+export type Chunks = AsyncGenerator<Uint8Array, void>;
+
 export const isWhole = (content: Content): content is string | Uint8Array =>
   typeof content === 'string' || content instanceof Uint8Array;
 
-export async function* chunksOf(content: Content): AsyncGenerator<Uint8Array, void> {
-  if (isWhole(content)) yield typeof content === 'string' ? Buffer.from(content) : content;
-  else for await (const chunk of content) yield typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
+/** Whether the content can be sent again: it is whole, or a stream that starts anew for each reader. */
+export const isRepeatable = (content: Content): boolean =>
+  isWhole(content) || (content as { repeatable?: unknown }).repeatable === true;
+
+const END = Object.freeze({ done: true, value: undefined });
+const ignore = (): void => undefined;
+
+class ChunkReader implements Chunks {
+  readonly #content: Content;
+  readonly #after: (() => unknown) | undefined;
+  #source: AsyncIterator<Uint8Array | string> | undefined;
+  /** Fails the read that is waiting. */
+  #interrupt: ((error: unknown) => void) | undefined;
+  #ended = false;
+  #released: Promise<unknown> | undefined;
+
+  constructor(content: Content, after?: () => unknown) {
+    this.#content = content;
+    this.#after = after;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async next(): Promise<IteratorResult<Uint8Array, void>> {
+    if (this.#ended) return END;
+    const content = this.#content;
+    if (isWhole(content)) {
+      this.#ended = true;
+      return { done: false, value: typeof content === 'string' ? Buffer.from(content) : content };
+    }
+    try {
+      const source = (this.#source ??= content[Symbol.asyncIterator]());
+      const { done, value } = await new Promise<IteratorResult<Uint8Array | string, unknown>>((resolve, reject) => {
+        this.#interrupt = reject;
+        Promise.resolve(source.next()).then(resolve, reject);
+      });
+      this.#interrupt = undefined;
+      if (!done) return { done: false, value: typeof value === 'string' ? Buffer.from(value) : value };
+    } catch (error) {
+      await this.#release();
+      throw error;
+    }
+    await this.#release();
+    return END;
+  }
+
+  async return(): Promise<IteratorResult<Uint8Array, void>> {
+    await this.close(this.#interrupt && new BrokenStreamError('The stream was closed before its end'));
+    return END;
+  }
+
+  async throw(error: unknown): Promise<never> {
+    await this.close(error);
+    throw error;
+  }
+
+  /** Lets go of the source. A read that is waiting fails with `reason`. */
+  async close(reason: unknown): Promise<void> {
+    const interrupt = this.#interrupt;
+    const closing = this.#ended ? undefined : this.#closeSource().catch(ignore);
+    interrupt?.(reason);
+    // A silent source would never answer.
+    await Promise.allSettled([interrupt ? undefined : closing, this.#release()]);
+  }
+
+  async #closeSource(): Promise<void> {
+    const content = this.#content;
+    if (!isWhole(content)) await (this.#source ?? content[Symbol.asyncIterator]()).return?.();
+  }
+
+  #release(): Promise<unknown> | undefined {
+    this.#ended = true;
+    this.#interrupt = undefined;
+    return this.#after && (this.#released ??= (async () => this.#after!())());
+  }
+}
+
+export const chunksOf = (content: Content): Chunks => new ChunkReader(content);
+
+/** The stream, with `done` called once when it ends, fails or is given up, even before its first read. */
+export const afterStream = (stream: AsyncIterable<Uint8Array>, done: () => unknown): Chunks =>
+  new ChunkReader(stream, done);
+
+/** What `transform` makes of the content. However the result ends, the content is closed with it. */
+export function transformed(content: Content, transform: (chunks: Chunks) => AsyncIterable<Uint8Array>): Chunks {
+  const chunks = chunksOf(content);
+  return afterStream(transform(chunks), () => chunks.return());
 }
 
 /** All the bytes; a `LimitError` for `xmlBytes` if there are more than `maximum`. */
@@ -24,55 +116,22 @@ export async function readAll(content: Content, maximum = Infinity): Promise<Buf
 }
 
 /** A request's stream, which fails with `receiveTime` if it takes too long, even while it is silent. */
-export async function* withDeadline(
-  stream: AsyncIterable<Uint8Array>,
-  milliseconds: number,
-): AsyncGenerator<Uint8Array, void> {
-  const source = stream[Symbol.asyncIterator]();
-  let late: LimitError | undefined;
-  let interrupt: ((error: Error) => void) | undefined;
-  const timer = startTimer(milliseconds, () => {
-    late = new LimitError('receiveTime', milliseconds);
-    interrupt?.(late);
-  });
-  try {
-    for (;;) {
-      if (late) throw late;
-      const next = await new Promise<IteratorResult<Uint8Array>>((resolve, reject) => {
-        interrupt = reject;
-        source.next().then(resolve, (cause: unknown) => {
-          reject(cause instanceof LimitError ? cause : new BrokenStreamError('The request was cut short', { cause }));
-        });
-      });
-      if (next.done) return;
-      yield next.value;
+export function withDeadline(stream: AsyncIterable<Uint8Array>, milliseconds: number): Chunks {
+  const chunks = new ChunkReader(stream);
+  let timer: NodeJS.Timeout | undefined;
+  async function* inTime(): AsyncGenerator<Uint8Array, void> {
+    let late: LimitError | undefined;
+    timer = startTimer(milliseconds, () => void chunks.close((late = new LimitError('receiveTime', milliseconds))));
+    try {
+      for (let next; !(next = await chunks.next()).done;) yield next.value;
+    } catch (cause) {
+      throw cause instanceof LimitError ? cause : new BrokenStreamError('The request was cut short', { cause });
     }
-  } finally {
-    clearTimeout(timer);
-    // Not awaited: a silent source would never answer.
-    source.return?.().catch(() => undefined);
+    if (late) throw late;
   }
-}
-
-/** The stream, with `done` called once when it ends, fails or is given up, even before its first read. */
-export function afterStream(stream: AsyncIterable<Uint8Array>, done: () => Promise<void>): AsyncIterable<Uint8Array> {
-  const source = stream[Symbol.asyncIterator]();
-  const iterator: AsyncIterableIterator<Uint8Array> = {
-    [Symbol.asyncIterator]: () => iterator,
-    async next() {
-      try {
-        const next = await source.next();
-        if (next.done) await done();
-        return next;
-      } catch (error) {
-        await done();
-        throw error;
-      }
-    },
-    async return() {
-      await Promise.allSettled([source.return?.(), done()]);
-      return { done: true, value: undefined };
-    },
-  };
-  return iterator;
+  return afterStream(inTime(), () => {
+    clearTimeout(timer);
+    // The answer must not wait for a caller's stream to close.
+    void chunks.return();
+  });
 }

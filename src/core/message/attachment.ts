@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { fitsHeader, showId, unbracket } from '../../support/content-id.js';
-import { chunksOf, type Content, isWhole, readAll } from '../../support/content.js';
+import { afterStream, type Chunks, chunksOf, type Content, isWhole, readAll } from '../../support/content.js';
 import { ConfigurationError } from '../../support/errors.js';
 import { checkOptions } from '../../support/options.js';
 import { quote } from '../../support/quote.js';
@@ -28,7 +28,16 @@ export interface AttachmentOptions {
 
 const OPTION_NAMES = ['content', 'contentId', 'contentType', 'filename', 'location', 'part', 'size'];
 
-/** Bytes that travel beside an envelope. */
+/**
+ * Bytes that travel beside an envelope.
+ *
+ * @example
+ * ```ts
+ * const letter = new Attachment({ content: 'Thank you.', contentType: 'text/plain' });
+ * const photo = await Attachment.fromFile('photo.jpg', { contentType: 'image/jpeg' });
+ * await client.call('Send', { letter: letter.href }, { attachments: [letter, photo] });
+ * ```
+ */
 export class Attachment {
   readonly contentId: string;
   readonly contentType: string;
@@ -38,7 +47,9 @@ export class Attachment {
   readonly part: string | undefined;
   readonly size: number | undefined;
   readonly #content: AttachmentOptions['content'];
-  #opened = false;
+  /** The last stream that was read or closed, which has nothing more to give. */
+  #spent: Content | undefined;
+  #discarded = false;
 
   constructor(options: AttachmentOptions) {
     checkAttachment(options);
@@ -52,7 +63,7 @@ export class Attachment {
     this.size = typeof content !== 'function' && isWhole(content) ? Buffer.byteLength(content) : size;
     this.#content = content;
     // A stream may fail before it is read. Its reader gets the error; unheard, it would end the process.
-    if (content instanceof Readable) content.on('error', () => undefined);
+    if (isNodeStream(content)) content.on('error', ignore);
   }
 
   /** A file, with its name and size. It is opened only while it is read. */
@@ -72,10 +83,14 @@ export class Attachment {
     return `cid:${encodeURIComponent(this.contentId).replaceAll('%40', '@')}`;
   }
 
-  /** Its bytes, as they are read. */
+  /** Whether it can be read more than once. A stream that was given directly cannot. */
+  get repeatable(): boolean {
+    return typeof this.#content === 'function' || isWhole(this.#content);
+  }
+
+  /** Its bytes, as they are read. Destroying the stream closes their source. */
   stream(): Readable {
-    const content = this.#open();
-    const chunks = chunksOf(content);
+    const chunks = this.#open();
     // Readable.from would wait for a silent source before it let go of it.
     return new Readable({
       read() {
@@ -85,8 +100,7 @@ export class Attachment {
         );
       },
       destroy(error, done) {
-        if (content instanceof Readable) content.on('error', () => undefined).destroy();
-        chunks.return().catch(() => undefined);
+        void chunks.return();
         done(error);
       },
     });
@@ -97,17 +111,53 @@ export class Attachment {
     return readAll(this.#open());
   }
 
-  #open(): Content {
-    const content = this.#content;
-    if (typeof content === 'function') return content();
-    if (this.#opened && !isWhole(content)) {
+  /**
+   * Closes a stream that was given directly and that nobody has begun to read. It does nothing to other content.
+   * @internal
+   */
+  discard(): void {
+    if (this.repeatable || this.#spent) return;
+    this.#discarded = true;
+    try {
+      void this.#open().return();
+    } catch {
+      // A web stream that is locked has a reader, who closes it.
+    }
+  }
+
+  #open(): Chunks {
+    const content = typeof this.#content === 'function' ? this.#content() : this.#content;
+    if (isWhole(content)) return chunksOf(content);
+    if (content === this.#spent) {
+      const fate = this.#discarded ? 'was closed when its call ended' : 'has been read';
       throw new ConfigurationError(
-        `The stream of the attachment ${showId(this.contentId)} has been read. To read it again, give "content" a function.`,
+        `The stream of the attachment ${showId(this.contentId)} ${fate}. To read it again, give "content" a function that opens a new stream.`,
       );
     }
-    this.#opened = true;
-    return content;
+    // Any other iterable that a function gives may well start anew for each reader.
+    if (!this.repeatable || isNodeStream(content) || isWebStream(content) || 'next' in content) this.#spent = content;
+    return ownedChunks(content);
   }
+}
+
+const ignore = (): void => undefined;
+
+// By their methods, as libraries bring stream classes of their own.
+const isNodeStream = (content: unknown): content is Readable =>
+  typeof (content as Readable).on === 'function' && typeof (content as Readable).destroy === 'function';
+const isWebStream = (content: unknown): content is ReadableStream<Uint8Array> =>
+  typeof (content as ReadableStream).getReader === 'function';
+
+/** A stream's own iterator does not close it before the first read, nor while a read is waiting. */
+function ownedChunks(stream: AsyncIterable<Uint8Array>): Chunks {
+  if (isNodeStream(stream)) {
+    stream.on('error', ignore);
+    return afterStream(stream, () => stream.readableEnded || stream.destroy());
+  }
+  if (!isWebStream(stream)) return chunksOf(stream);
+  const reader = stream.getReader();
+  const next = () => reader.read() as Promise<IteratorResult<Uint8Array>>;
+  return afterStream({ [Symbol.asyncIterator]: () => ({ next }) }, () => void reader.cancel().catch(ignore));
 }
 
 function checkAttachment(options: AttachmentOptions): void {
