@@ -1,11 +1,7 @@
 import type { Client, ClientOptions, Contractless } from './client/api.js';
 import { type ClientDefaults, ComposedClient } from './client/client.js';
-import { checkConnection, CONNECTION_OPTIONS } from './client/connection-options.js';
-import { downloader } from './client/download.js';
 import type { CodecDefaults } from './core/compose/codec.js';
-import { type Limits, resolveLimits } from './core/compose/limits.js';
-import { checkUsualOptions } from './core/compose/settings.js';
-import type { ClientTransport, ConnectionOptions } from './core/plugins/client-transport.js';
+import type { ClientTransport } from './core/plugins/client-transport.js';
 import type { Settings } from './core/plugins/context.js';
 import type { Middleware } from './core/plugins/middleware.js';
 import { ComposedServer, type Server, type ServerDefaults, type ServerOptions } from './core/server/server.js';
@@ -17,9 +13,7 @@ import { DimePackager, MimePackager, MtomPackager } from './packager/packagers.j
 import { SoapSerializer } from './serializer/soap-serializer.js';
 import { HttpClientTransport } from './transport/http-client/http-client-transport.js';
 import { TcpClientTransport } from './transport/stream/tcp-client-transport.js';
-import { buildContract } from './wsdl/build-contract.js';
 import type { Contract } from './wsdl/contract.js';
-import { gatherDocuments, type GatherOptions, type WsdlSource } from './wsdl/gather.js';
 import type { ServiceTypes, UntypedService } from './wsdl/typing.js';
 
 const CODEC: CodecDefaults = {
@@ -64,27 +58,4 @@ export function createClient<Service extends ServiceTypes<Service>>(
 export function createClient<Service = unknown>(options: ClientOptions<Service>): Client<Contractless>;
 export function createClient(options: ClientOptions<unknown> = {}): unknown {
   return new ComposedClient(options, CLIENT);
-}
-
-/** The options of `loadWsdl`. */
-export interface LoadOptions extends GatherOptions, ConnectionOptions {
-  limits?: Partial<Limits>;
-}
-
-/** Reads a WSDL 1.1 document and its imports. Rejects with `ContractError`. */
-export async function loadWsdl<Service = UntypedService>(
-  source: WsdlSource,
-  options: LoadOptions = {},
-): Promise<Contract<Service>> {
-  checkUsualOptions('loadWsdl', options, ['catalog', 'allowRemote', 'onDocument', 'limits', ...CONNECTION_OPTIONS]);
-  checkConnection(options);
-  const limits = resolveLimits(options.limits);
-  const transport = new HttpClientTransport();
-  try {
-    return buildContract(
-      await gatherDocuments(source, options, limits, downloader(transport, options, limits.xmlBytes)),
-    );
-  } finally {
-    transport.close().catch(() => undefined);
-  }
 }

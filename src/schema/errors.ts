@@ -38,3 +38,14 @@ export class Invalid {
 /** The path for an error, with the middle of a long one left out. */
 export const joinPath = (steps: readonly string[]): string =>
   (steps.length > 20 ? [...steps.slice(0, 10), '…', ...steps.slice(-10)] : steps).join('/');
+
+/** Text that is not of its type, and that lax reading cannot mend. */
+export interface InvalidText {
+  readonly path: string;
+  /** The declared type, such as `xs:int`. */
+  readonly type: string;
+  readonly text: string;
+}
+
+/** Gives the value for such a text. `undefined` leaves it an error. */
+export type OnInvalid = (invalid: InvalidText) => unknown;

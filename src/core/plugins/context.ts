@@ -1,3 +1,4 @@
+import type { OnInvalid } from '../../schema/errors.js';
 import type { Scalars } from '../../schema/simple/scalars.js';
 import type { Contract } from '../../wsdl/contract.js';
 import type { Operation, SoapVersion } from '../../wsdl/model.js';
@@ -11,7 +12,12 @@ import type { SoapRequest } from './transport.js';
 /** The options of a server or a client that its plugins go by, with defaults filled in. */
 export interface Settings {
   readonly contract: Contract<unknown> | undefined;
+  /** It is `'strict'` for the option `'full'` too. */
   readonly validation: 'strict' | 'lax';
+  /** Whether the option `validation` is `'full'`. */
+  readonly fullValidation?: boolean;
+  readonly writing?: 'strict' | 'lax';
+  readonly onInvalid?: OnInvalid | undefined;
   readonly scalars: Scalars | undefined;
   readonly limits: Limits;
 }
@@ -44,6 +50,8 @@ export interface CallContext {
   readonly signal: AbortSignal;
   /** None while tracing is off. */
   readonly trace: Tracer | undefined;
+  /** Says that lax reading mended something, or let it through. Warnings are capped, and secrets are masked. */
+  warn?(path: string, message: string): void;
   /** Counts memory that the call takes up against `limits.bytesInFlight`. Throws `LimitError`. */
   hold(bytes: number): void;
 }

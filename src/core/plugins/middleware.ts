@@ -13,6 +13,8 @@ export interface MiddlewareHooks<Context = CallContext> {
   readonly understands?: readonly string[];
   /** Whether it needs `context.xml`. */
   readonly keepXml?: boolean;
+  /** Whether it checks the text as it was sent, as a signature does. Lax reading then repairs no broken XML. */
+  readonly exactXml?: boolean;
   /** Whether base64Binary values must stay in the envelope that `send` gets, even under MTOM. */
   readonly inlineBinary?: boolean;
   /** Called once, when the server or client is made. It may throw a `ConfigurationError`. */
@@ -21,6 +23,8 @@ export interface MiddlewareHooks<Context = CallContext> {
   observe?(context: Context): ((response: SoapResponse) => void) | undefined;
   /** On a server, runs before the request's body is read. It throws a fault to refuse the caller at once. */
   admit?(context: Context): Awaitable<void>;
+  /** Gets the text of each incoming envelope before it is parsed, and gives the text to parse in its place. */
+  rewrite?(xml: string, context: Context): Awaitable<string>;
   /** Sees each incoming message first: on a server, before dispatch. */
   receive?(message: Message, context: Context): Awaitable<void>;
   around?(context: Context, next: () => Promise<unknown>): unknown;

@@ -1,0 +1,33 @@
+import { checkConnection, CONNECTION_OPTIONS } from './client/connection-options.js';
+import { downloader } from './client/download.js';
+import { type Limits, resolveLimits } from './core/compose/limits.js';
+import { checkUsualOptions } from './core/compose/settings.js';
+import type { ConnectionOptions } from './core/plugins/client-transport.js';
+import { HttpClientTransport } from './transport/http-client/http-client-transport.js';
+import { buildContract } from './wsdl/build-contract.js';
+import type { Contract } from './wsdl/contract.js';
+import { gatherDocuments, type GatherOptions, type WsdlSource } from './wsdl/gather.js';
+import type { UntypedService } from './wsdl/typing.js';
+
+/** The options of `loadWsdl`. */
+export interface LoadOptions extends GatherOptions, ConnectionOptions {
+  limits?: Partial<Limits>;
+}
+
+/** Reads a WSDL 1.1 document and its imports. Rejects with `ContractError`. */
+export async function loadWsdl<Service = UntypedService>(
+  source: WsdlSource,
+  options: LoadOptions = {},
+): Promise<Contract<Service>> {
+  checkUsualOptions('loadWsdl', options, ['catalog', 'allowRemote', 'onDocument', 'limits', ...CONNECTION_OPTIONS]);
+  checkConnection(options);
+  const limits = resolveLimits(options.limits);
+  const transport = new HttpClientTransport();
+  try {
+    return buildContract(
+      await gatherDocuments(source, options, limits, downloader(transport, options, limits.xmlBytes)),
+    );
+  } finally {
+    transport.close().catch(() => undefined);
+  }
+}
