@@ -25,6 +25,6 @@ export default defineConfig(
       'no-restricted-syntax': ['error', { selector: '[accessibility="private"]', message: 'Use a #name.' }],
     },
   },
-  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  { files: ['**/*.cjs', 'src/support/libraries/*.ts'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   { files: ['**/*.browser.js'], languageOptions: { globals: globals.browser } },
 );

@@ -20,6 +20,8 @@ export default defineConfig({
   resolve: { alias },
   test: {
     maxWorkers: '100%',
+    // Vitest would empty the service page's styles.
+    css: true,
     testTimeout: 60_000,
     hookTimeout: 180_000,
     projects: [

@@ -1,62 +1,95 @@
-// Compiles src/ to dist/, and adds an entry for `require` beside each export.
+// Builds dist/. The library is CommonJS, in dist/require, and each ES module only exports it again. So Jest can load
+// it, and a process that both imports and requires it has one copy of each class.
+// With --no-types it skips the compiler, which takes most of the time.
 import { execFileSync } from 'node:child_process';
-import {
-  chmodSync,
-  cpSync,
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-  readdirSync,
-} from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { isAbsolute, join, posix } from 'node:path';
+import { dirname, isAbsolute, posix, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { rolldown } from 'rolldown';
+import { build } from 'rolldown';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const entries = Object.values(manifest.exports).filter((entry) => entry.import);
+
+const nameOf = (built) => posix.relative('dist', built).replace(/\.js$/, '');
+const sourceOf = (built) => resolve('src', `${nameOf(built)}.ts`);
+const pathTo = (target, from) => `./${posix.relative(posix.dirname(from), target)}`.replace('./../', '../');
+const isPackage = (id) => !id.startsWith('.') && !isAbsolute(id);
+
+/** `import text from './file?raw'` gives the text of the file, as it does in Vitest. */
+const rawText = {
+  name: 'raw-text',
+  resolveId: { filter: { id: /\?raw$/ }, handler: (id, importer) => resolve(dirname(importer), id) },
+  load: {
+    filter: { id: /\?raw$/ },
+    handler: (id) => ({ code: readFileSync(id.replace(/\?raw$/, ''), 'utf8'), moduleType: 'text' }),
+  },
+};
+
+/** Jest has no `import()` without a flag, so that of a package or of a module of Node becomes a `require`. */
+const requireOnDemand = {
+  name: 'require-on-demand',
+  renderChunk: (code) => code.replace(/\bimport\(("[^"]+")\)/g, 'Promise.resolve().then(() => require($1))'),
+};
+
+const COMMON = { external: isPackage, platform: 'node', transform: { target: 'node20.19' } };
+// A bundler reads annotations, such as `webpackIgnore`.
+const comments = { annotation: true, jsdoc: false, legal: false };
+
+/** Finding and linking hundreds of modules takes longer than running them, so they are joined into a few. */
+async function buildLibrary() {
+  const { output } = await build({
+    ...COMMON,
+    input: Object.fromEntries(entries.map((entry) => [nameOf(entry.import), sourceOf(entry.import)])),
+    plugins: [rawText, requireOnDemand],
+    preserveEntrySignatures: 'strict',
+    output: {
+      dir: 'dist/require',
+      format: 'cjs',
+      strict: true,
+      esModule: true,
+      generatedCode: { symbols: false },
+      chunkFileNames: 'shared/[name]-[hash].js',
+      codeSplitting: { groups: [{ name: 'main', test: (id) => id === sourceOf(manifest.exports['.'].import) }] },
+      comments,
+      minifyInternalExports: false,
+    },
+  });
+  writeFileSync('dist/require/package.json', '{ "type": "commonjs" }\n');
+  for (const entry of entries) {
+    const names = output.find(({ fileName }) => `./dist/require/${fileName}` === entry.require).exports;
+    const from = `from '${pathTo(entry.require, entry.import)}';\n`;
+    mkdirSync(dirname(entry.import), { recursive: true });
+    writeFileSync(entry.import, `export { ${names.join(', ')} } ${from}`);
+    writeFileSync(entry.import.replace(/js$/, 'd.ts'), `export * ${from}`);
+  }
+}
+
+/** The command is an ES module. It imports the library's entry points, so it shares its classes with a user's modules. */
+async function buildCommand(command) {
+  const shared = Object.entries(manifest.exports).filter(([path, entry]) => entry.import && path !== './tools');
+  const library = {
+    name: 'library',
+    resolveId(id, importer) {
+      const source = importer && resolve(dirname(importer), id.replace(/\.js$/, '.ts'));
+      const [, entry] = shared.find(([, entry]) => sourceOf(entry.import) === source) ?? [];
+      return entry ? { id: pathTo(entry.import, command), external: true } : null;
+    },
+  };
+  await build({
+    ...COMMON,
+    input: sourceOf(command),
+    makeAbsoluteExternalsRelative: false,
+    plugins: [rawText, library],
+    output: { dir: dirname(command), comments, minifyInternalExports: false },
+  });
+  chmodSync(command, 0o755);
+}
 
 rmSync('dist', { recursive: true, force: true });
-execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
-
-// Finding and linking a hundred modules takes longer than running them, so the library's are joined into a few.
-// The command and the tools use only the public API, and stay as they are.
-const inLibrary = (file) => file.endsWith('.js') && !/^(\.\/dist\/)?(cli|tools)[\\/]/.test(file);
-const entries = Object.values(manifest.exports)
-  .flatMap((entry) => entry.import ?? [])
-  .filter(inLibrary);
-const bundle = await rolldown({
-  input: Object.fromEntries(entries.map((file) => [posix.relative('dist', file).replace(/\.js$/, ''), file])),
-  external: (id) => !id.startsWith('.') && !isAbsolute(id),
-  platform: 'node',
-  preserveEntrySignatures: 'strict',
-});
-const { output } = await bundle.generate({
-  chunkFileNames: 'shared/[name]-[hash].js',
-  codeSplitting: { groups: [{ name: 'main', test: /dist[\\/]index\.js$/ }] },
-  comments: false,
-  minifyInternalExports: false,
-});
-for (const file of readdirSync('dist', { recursive: true }).filter(inLibrary)) rmSync(join('dist', file));
-mkdirSync('dist/shared');
-for (const { fileName, code } of output) writeFileSync(join('dist', fileName), code);
-
-// Node loads the same ES modules for `require`, but TypeScript wants declarations that it takes for CommonJS.
-for (const file of readdirSync('dist', { recursive: true })) {
-  if (file.endsWith('.d.ts')) cpSync(join('dist', file), join('dist/require', file));
+if (!process.argv.includes('--no-types')) {
+  execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
 }
-writeFileSync('dist/require/package.json', '{ "type": "commonjs" }\n');
-for (const entry of Object.values(manifest.exports)) {
-  if (!entry.require || !existsSync(entry.import)) continue;
-  const target = posix.relative(posix.dirname(entry.require), entry.import);
-  writeFileSync(entry.require, `module.exports = require('${target}');\n`);
-}
-
-// Files that the compiler does not know, as the service page's.
-for (const file of readdirSync('src', { recursive: true })) {
-  if (!file.endsWith('.ts') && statSync(join('src', file)).isFile()) cpSync(join('src', file), join('dist', file));
-}
-for (const command of Object.values(manifest.bin)) if (existsSync(command)) chmodSync(command, 0o755);
+await buildLibrary();
+await buildCommand(manifest.bin[manifest.name]);

@@ -11,5 +11,5 @@ const run = (command) => execSync(command, { stdio: ['ignore', process.stderr, '
 if (!existsSync('node_modules/typescript')) run('npm ci --include=dev --ignore-scripts --no-audit --no-fund');
 
 const sources = readdirSync('src', { recursive: true }).map((file) => join('src', file));
-if (Math.max(...[...sources, 'package.json'].map(changed)) > changed('dist/require/index.js'))
+if (Math.max(...[...sources, 'package.json'].map(changed)) > changed('dist/require/index.d.ts'))
   run('node scripts/build.js');

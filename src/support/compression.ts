@@ -1,6 +1,7 @@
 import { pipeline, Readable } from 'node:stream';
 import { type Chunks, type Content, readAll, transformed } from './content.js';
 import { BrokenStreamError, ConfigurationError } from './errors.js';
+import { zlib } from './libraries/lazy.js';
 
 /** `true` compresses from 1 KiB on; `threshold` is another size in bytes. */
 export type Compression = boolean | { readonly threshold: number };

@@ -1,6 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { createRequire } from 'node:module';
-import type iconvLite from 'iconv-lite';
+import { iconvLite } from '../support/libraries/lazy.js';
 import { quote } from '../support/quote.js';
 import { XmlError } from './errors.js';
 
@@ -15,8 +14,8 @@ const simplify = (charset: string): string => charset.toLowerCase().replace(/[^a
 export const isUtf8Name = (charset: string): boolean => charset === 'utf-8' || simplify(charset) === 'utf8';
 
 // Node's own decoders read ISO-8859-1 and windows-1252 alike, and encode neither.
-function codePages(charset: string): typeof iconvLite {
-  const iconv = createRequire(import.meta.url)('iconv-lite') as typeof iconvLite;
+function codePages(charset: string): ReturnType<typeof iconvLite> {
+  const iconv = iconvLite();
   if (NOT_CHARSETS.test(simplify(charset)) || !iconv.encodingExists(charset)) {
     throw new XmlError(`The character encoding ${quote(charset)} is not supported`);
   }

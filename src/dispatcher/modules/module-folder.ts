@@ -38,7 +38,9 @@ export class ModuleFolder {
       const named = join(this.#root, path + extension);
       const file = await realpath(named).catch(() => undefined);
       if (!file?.startsWith(this.#root) || !(await stat(file)).isFile()) continue;
-      const { default: main, ...exported } = (await import(pathToFileURL(file).href)) as Record<string, unknown>;
+      const { default: main, ...exported } = (await import(
+        /* webpackIgnore: true */ pathToFileURL(file).href
+      )) as Record<string, unknown>;
       const namesake = exported[basename(path)];
       // Node finds only some of the names of a CommonJS module, so its `this` and `withContext` are in the default.
       const whole =

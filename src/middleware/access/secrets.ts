@@ -1,10 +1,4 @@
-import type * as Crypto from 'node:crypto';
-import { createRequire } from 'node:module';
-
-let loaded: typeof Crypto | undefined;
-
-/** Loaded on first use, so that a server with no authentication starts without it. */
-const crypto = (): typeof Crypto => (loaded ??= createRequire(import.meta.url)('node:crypto') as typeof Crypto);
+import { crypto } from '../../support/libraries/lazy.js';
 
 /** A stand-in for a secret. Looking it up in a table shows nothing of how much of the secret was right. */
 export const hashOf = (secret: string | Uint8Array): Buffer => crypto().createHash('sha256').update(secret).digest();

@@ -1,4 +1,5 @@
-import { loadExports, requirePeers } from '../../support/peers.js';
+import { requirePeers } from '../../support/libraries/peer.js';
+import { xmlCrypto } from '../../support/libraries/xml-crypto.js';
 import { type Attribute, declaration, Element } from './document.js';
 
 /** The members of xml-crypto's `ExclusiveCanonicalization` that are used here. Its own types need the DOM's. */
@@ -14,8 +15,8 @@ export type Canonicalize = (element: Element, prefixes?: readonly string[]) => s
 const byCodePoint = (a: string, b: string): number => (a === b ? 0 : Buffer.compare(Buffer.from(a), Buffer.from(b)));
 
 function load(): Canonicalizer {
-  requirePeers('wsSecurity: a signature', ['xml-crypto']);
-  const library = loadExports<{ ExclusiveCanonicalization: new () => Canonicalizer }>('xml-crypto');
+  requirePeers('wsSecurity: a signature', [xmlCrypto]);
+  const library = xmlCrypto() as unknown as { ExclusiveCanonicalization: new () => Canonicalizer };
   return new library.ExclusiveCanonicalization();
 }
 

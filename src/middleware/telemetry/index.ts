@@ -1,4 +1,3 @@
-import type * as Api from '@opentelemetry/api';
 import type { Attributes, Context, MeterProvider, TextMapGetter, TracerProvider } from '@opentelemetry/api';
 import {
   type CallContext,
@@ -10,7 +9,8 @@ import {
   TransportError,
 } from '../../public.js';
 import { checkOptions } from '../../support/options.js';
-import { loadExports, requirePeers } from '../../support/peers.js';
+import { openTelemetry } from '../../support/libraries/opentelemetry.js';
+import { requirePeers } from '../../support/libraries/peer.js';
 import { shorten } from '../../support/quote.js';
 import { Instruments } from './instruments.js';
 
@@ -52,8 +52,8 @@ function addressOf(endpoint: string): Attributes {
 /** Middleware for a server or a client that records an OpenTelemetry span and a duration for each call. */
 export function telemetry(options: TelemetryOptions = {}): Middleware {
   checkOptions('telemetry', options, ['tracerProvider', 'meterProvider']);
-  requirePeers('telemetry', ['@opentelemetry/api']);
-  const api = loadExports<typeof Api>('@opentelemetry/api');
+  requirePeers('telemetry', [openTelemetry]);
+  const api = openTelemetry();
   const { context: contexts, metrics, propagation, SpanKind, SpanStatusCode, trace } = api;
   const instruments = new Instruments(() => (options.meterProvider ?? metrics).getMeter(SCOPE));
   const serving = new WeakMap<CallContext, Measurement>();

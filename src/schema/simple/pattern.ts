@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { xspattern } from '../../support/libraries/lazy.js';
 import { DEEPEST } from '../compile/measure.js';
 import { ContentModel, type State } from '../content-model.js';
 import type { ElementDeclaration, Particle } from '../model.js';
@@ -87,7 +87,7 @@ function withoutCount(pattern: Particle): Particle {
 /** xspattern knows Unicode's blocks and categories, and XML's name characters. */
 function characterTest(source: string): Matcher {
   if (/^(?:[^.[\\]|\\[^a-z\d])$/iu.test(source)) return (char) => char === source.replace(/^\\/, '');
-  return (createRequire(import.meta.url)('xspattern') as { compile(pattern: string): Matcher }).compile(source);
+  return xspattern().compile(source);
 }
 
 function parse(pieces: readonly string[], onClass: (source: string) => unknown): Particle {

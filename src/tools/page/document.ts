@@ -1,20 +1,18 @@
 import { createHash } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
 import type { Contract, PageContent } from '../../index.js';
+import body from './body.html?raw';
+import rawScript from './page.browser.js?raw';
+import rawStyle from './page.css?raw';
 import { serviceView } from './views.js';
 
 /** A browser hashes inline text after it has turned CRLF into LF. */
-const read = async (file: URL): Promise<string> => (await readFile(file, 'utf8')).replaceAll('\r\n', '\n');
+const withLf = (text: string): string => text.replaceAll('\r\n', '\n');
 
 const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 
 /** The whole page. The contract's text is in it only as JSON, which the script turns into text nodes. */
-export async function documentOf(contract: Contract<unknown>): Promise<PageContent> {
-  const [body, style, script] = await Promise.all([
-    read(new URL('./body.html', import.meta.url)),
-    read(new URL('./page.css', import.meta.url)),
-    read(new URL('./page.browser.js', import.meta.url)),
-  ]);
+export function documentOf(contract: Contract<unknown>): PageContent {
+  const [style, script] = [withLf(rawStyle), withLf(rawScript)];
   const policy = [
     "default-src 'none'",
     `script-src ${hashOf(script)}`,

@@ -14,7 +14,7 @@ export const servicePage: Page = async (request, contract) => {
   const accept = request.header('accept') ?? '';
   let answer: PageContent;
   if (/\btext\/html\b/i.test(accept)) {
-    answer = documents.get(contract) ?? (await documentOf(contract));
+    answer = documents.get(contract) ?? documentOf(contract);
     documents.set(contract, answer);
   } else if (/\bapplication\/json\b/i.test(accept)) {
     const view = await operationView(contract, request.url);

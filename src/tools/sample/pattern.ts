@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { compile } from 'xspattern';
 
 /** A part of a pattern, with the least and the greatest length of what it matches. */
 type Term = { readonly least: number; readonly most: number } & (
@@ -27,9 +27,6 @@ const clamp = (value: number, least: number, most: number): number => Math.max(l
 
 /** Some characters of a class. xspattern is asked, since classes have Unicode's blocks, categories and subtraction. */
 function charactersOf(source: string): string[] {
-  const { compile } = createRequire(import.meta.url)('xspattern') as {
-    compile(pattern: string): (text: string) => boolean;
-  };
   const matches = compile(source);
   const found = [...new Set([...PREFERRED, ...source])].filter(matches);
   for (let code = 9; found.length === 0 && code < 0x30000; code++) {

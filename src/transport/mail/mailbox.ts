@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import type Pop3Command from 'node-pop3';
 import type { Limits } from '../../public.js';
 import { LimitError } from '../../support/errors.js';
-import { loadPeer } from '../../support/peers.js';
+import { pop3Command } from '../../support/libraries/pop3.js';
 import { startTimer } from '../../support/timers.js';
 import type { MailServer } from './mail-server.js';
 
@@ -32,7 +32,7 @@ export class Mailbox {
     this.#limits = limits;
     const { host, port, secure, tls } = server;
     const tlsOptions: object = { ...(isIP(host) > 0 && { servername: '' }), ...tls };
-    const Client = loadPeer<typeof Pop3Command>('node-pop3');
+    const Client = pop3Command();
     this.#client = new Client({ host, port, tls: secure, tlsOptions, user: '', password: '' });
     // An "-ERR" fails only its own command. The library leaves a command waiting when the connection ends.
     this.#client.on('error', (error: Error) => this.#interrupt?.(error));

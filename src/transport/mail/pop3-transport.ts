@@ -9,7 +9,8 @@ import {
 } from '../../public.js';
 import { ConfigurationError } from '../../support/errors.js';
 import { checkOptions } from '../../support/options.js';
-import { requirePeers } from '../../support/peers.js';
+import { requirePeers } from '../../support/libraries/peer.js';
+import { pop3Command, postalMime } from '../../support/libraries/pop3.js';
 import { quote, shorten } from '../../support/quote.js';
 import { discard, PendingRequests } from '../pending-requests.js';
 import { parseEntity } from './entity.js';
@@ -42,7 +43,7 @@ export class Pop3Transport implements Transport {
 
   constructor(options: Pop3TransportOptions) {
     checkOptions('Pop3Transport', options ?? {}, ['server', 'auth', 'tls', 'interval', 'retryInterval', 'onAnswer']);
-    requirePeers('Receiving mail', ['node-pop3', 'postal-mime']);
+    requirePeers('Receiving mail', [pop3Command, postalMime]);
     const { auth, tls, secure } = (this.#server = mailServerOf('pop3', options ?? {}));
     if (!auth) throw new ConfigurationError('Pop3Transport needs "auth": { username, password }.');
     if (tls && !secure)

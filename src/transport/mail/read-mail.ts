@@ -1,11 +1,10 @@
 // The library gets one part at a time, and never as text. Given a whole mail, it would render each text part as HTML
 // and back, in many times the memory of the mail and outside every limit.
-import type PostalMime from 'postal-mime';
 import type { Limits, Payload } from '../../public.js';
 import { chunksOf } from '../../support/content.js';
 import { LimitError } from '../../support/errors.js';
 import { parseMediaType, quoteHeader } from '../../support/media-type.js';
-import { loadPeer } from '../../support/peers.js';
+import { postalMime } from '../../support/libraries/pop3.js';
 import { type Entity, parseEntity, partsOf } from './entity.js';
 
 const XML = /^(text|application)\/(soap\+)?xml$/;
@@ -116,5 +115,4 @@ async function decode({ headers, body }: Entity, maximum: number): Promise<Buffe
   return Buffer.from((file?.content as ArrayBuffer | undefined) ?? new ArrayBuffer(0));
 }
 
-const asFile = async (entity: string | Buffer) =>
-  (await loadPeer<typeof PostalMime>('postal-mime').parse(entity)).attachments[0];
+const asFile = async (entity: string | Buffer) => (await postalMime().parse(entity)).attachments[0];

@@ -1,9 +1,9 @@
 import type MimeNode from 'nodemailer/lib/mime-node';
-import type SmtpConnection from 'nodemailer/lib/smtp-connection';
 import { type ClientRequest, type ClientResponse, type ClientTransport, TransportError } from '../../public.js';
 import { ConfigurationError } from '../../support/errors.js';
 import { checkOptions } from '../../support/options.js';
-import { loadPeer, requirePeers } from '../../support/peers.js';
+import { smtpConnection } from '../../support/libraries/nodemailer.js';
+import { requirePeers } from '../../support/libraries/peer.js';
 import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
 import { writeMail } from './write-mail.js';
 
@@ -20,7 +20,7 @@ export class SmtpClientTransport implements ClientTransport {
 
   constructor(options: SmtpClientTransportOptions = {}) {
     checkOptions('SmtpClientTransport', options, ['server', 'auth', 'tls', 'from']);
-    requirePeers('Sending mail', ['nodemailer']);
+    requirePeers('Sending mail', [smtpConnection]);
     this.#options = options;
     // An account is never sent to a server that an endpoint names.
     this.#server = (options.server ?? options.auth) === undefined ? undefined : mailServerOf('smtp', options);
@@ -65,7 +65,7 @@ function parseMailto(url: string): { to: string; query: Map<string, string> } {
 
 async function deliver(server: MailServer, mail: MimeNode, signal: AbortSignal): Promise<void> {
   const { url, host, port, secure, auth, tls } = server;
-  const Connection = loadPeer<typeof SmtpConnection>('nodemailer/lib/smtp-connection');
+  const Connection = smtpConnection();
   const message = await mail.build();
   // Someone on the way can hide the offer of STARTTLS, so a password never depends on it.
   const connection = new Connection({ host, port, secure, tls, requireTLS: Boolean(auth ?? tls) });

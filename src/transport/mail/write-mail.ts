@@ -3,7 +3,7 @@ import type MimeNode from 'nodemailer/lib/mime-node';
 import type { ClientRequest } from '../../public.js';
 import { readAll } from '../../support/content.js';
 import { parseMediaType } from '../../support/media-type.js';
-import { loadPeer } from '../../support/peers.js';
+import { mimeNode } from '../../support/libraries/nodemailer.js';
 import { partsOf } from './entity.js';
 
 /** A request as a mail. Every body goes in base64, since mail servers change line ends and fold long lines. */
@@ -11,7 +11,7 @@ export async function writeMail(
   { headers, content = '' }: ClientRequest,
   fields: Readonly<Record<string, string | undefined>>,
 ): Promise<MimeNode> {
-  const Node = loadPeer<typeof MimeNode>('nodemailer/lib/mime-node');
+  const Node = mimeNode();
   const mail = new Node();
   for (const [name, value] of Object.entries(fields)) if (value) mail.setHeader(name, value);
   // Left to the library, a value in quotes would become an encoded word, which no SOAP peer reads.
