@@ -14,7 +14,8 @@ export const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name)
 
 /**
  * The code blocks of a page. One in `ts` or `js` is a whole program, unless it is marked `file=NAME` (saved for the
- * others) or `fragment`. One in `sh` runs if it is marked `run`. Each `// → text` or `# → text` must be printed.
+ * others) or `fragment`. One in `sh` runs if it is marked `run`. Each `// → text` or `# → text` must be printed,
+ * in the order of the block.
  */
 export function blocksOf(page) {
   const text = readFileSync(join(ROOT, page), 'utf8');
@@ -63,6 +64,22 @@ async function run(command, args, options) {
 const asModule = (code) => ({ extension: 'mjs', code });
 const squeeze = (text) => text.replace(/\s+/g, ' ');
 
+/** Matches a text, but not inside a longer word or number. */
+function patternOf(text) {
+  const escaped = text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  return new RegExp(`${/^\w/.test(text) ? '(?<!\\w)' : ''}${escaped}${/\w$/.test(text) ? '(?!\\w)' : ''}`);
+}
+
+/** Fails unless the output has each text, after the one before it. */
+export function expectInOrder(output, expected) {
+  let rest = squeeze(output);
+  for (const text of expected.map(squeeze)) {
+    const match = patternOf(text).exec(rest);
+    if (!match) expect.fail(`The example does not print "${text}" after what it expects before that:\n${output}`);
+    rest = rest.slice(match.index + text.length);
+  }
+}
+
 /**
  * Runs a block in its folder, and fails unless it prints what it says. `shell` and `program` may rewrite a shell
  * script or a program's JavaScript first. It is the `node` on the PATH of `env` that runs.
@@ -79,5 +96,5 @@ export async function checkBlock(block, cwd, { env = process.env, shell = String
     ? run('bash', ['-ec', shell(code)], options)
     : runProgram(program(language === 'ts' ? toJavaScript(code) : code)));
   expect(expected, 'an example must show what it prints').not.toEqual([]);
-  for (const text of expected) expect(squeeze(output)).toContain(squeeze(text));
+  expectInOrder(output, expected);
 }
