@@ -47,6 +47,8 @@ const withWsdl = (name: string, description: string): Command =>
 
 withWsdl('describe', "list a contract's services, ports and operations, or show one operation's shapes")
   .argument('[operation]', "an operation's name")
+  .option('--filter <words>', "only the operations, or an operation's keys and types, that have all these words")
+  .option('--depth <levels>', "only this many levels of an operation's shapes", wholeNumber(1, 1000))
   .option('--json', 'print JSON')
   .action(describe);
 

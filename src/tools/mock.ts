@@ -6,6 +6,8 @@ import {
   type Dispatcher,
   type Handler,
   type Server,
+  type SoapRequest,
+  type SoapResponse,
   type ServerOptions,
   type ServiceTypes,
   SoapFault,
@@ -15,6 +17,17 @@ import {
 import { uniqueName } from './outline/outline.js';
 import { sampleAttachments } from './sample/attachments.js';
 import { checkForm, sample, type SampleOptions } from './sample/sample.js';
+
+/** A server for tests. */
+export interface Mock extends Server {
+  /**
+   * Throws the first unexpected error since the last `verify`, such as a handler's failed assertion. Call it at the
+   * end of a test: the code under test may have caught the fault that it got.
+   */
+  verify(): void;
+}
+
+const WS_SECURITY = '{http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd}Security';
 
 /** The options of `createMock`: a server's, and the `form` of its samples. */
 export interface MockOptions<Service extends ServiceTypes<Service> = UntypedService>
@@ -60,17 +73,57 @@ function withFallback(inner: Dispatcher, fallback: Handler): Dispatcher {
   };
 }
 
-/** A server that validates each request, and answers with a sample wherever `handlers` has no handler. */
+/** What `node:assert`, Vitest, Chai and Jest throw. Jest's errors come from another realm, so no class is tested. */
+function isAssertion(error: unknown): boolean {
+  const { name, matcherResult } = Object(error) as { name?: unknown; matcherResult?: unknown };
+  return matcherResult !== undefined || String(name).includes('AssertionError');
+}
+
+/**
+ * A server that validates each request, and answers with a sample wherever `handlers` has no handler. A handler's
+ * failed assertion rejects a call that came by `LocalTransport`; any other caller gets a fault with its message.
+ *
+ * @example
+ * const mock = createMock({ contract, handlers: { GetOrder: ({ id }) => (assert.equal(id, 7n), { order }) } });
+ * await codeUnderTest(createClient({ contract, transport: new LocalTransport(mock) }));
+ * mock.verify();
+ */
 export function createMock<Service extends ServiceTypes<Service> = UntypedService>({
   form,
   dispatcher = new WireSignatureDispatcher(),
   ...options
-}: MockOptions<Service>): Server {
+}: MockOptions<Service>): Mock {
   if (!options.contract) throw new ConfigurationError('createMock needs a "contract".');
   if (typeof dispatcher.dispatch !== 'function') {
     throw new ConfigurationError('createMock: "dispatcher" must be one instance, not a class or a list.');
   }
   checkForm(form);
-  const fallback = answering(options.contract as Contract, form);
-  return createServer({ ...options, dispatcher: withFallback(dispatcher, fallback) });
+  const { onError, understands = [], exposeErrors = true } = options;
+  const unverified: unknown[] = [];
+  const assertions = new WeakMap<SoapRequest, unknown>();
+  const server = createServer({
+    ...options,
+    dispatcher: withFallback(dispatcher, answering(options.contract as Contract, form)),
+    understands: Array.isArray(understands) ? [...(understands as string[]), WS_SECURITY] : understands,
+    exposeErrors,
+    onError(error, report) {
+      const { context } = report;
+      if (context && unverified.length === 0) unverified.push(error);
+      if (context && isAssertion(error)) assertions.set(context.request, error);
+      if (onError) return onError(error, report);
+      console.error(`soapwright: error ${report.id}${context?.operation ? ` in ${context.operation}` : ''}:`, error);
+    },
+  });
+  return {
+    start: () => server.start(),
+    stop: () => server.stop(),
+    async handle(request): Promise<SoapResponse> {
+      const response = await server.handle(request);
+      if (assertions.has(request)) throw assertions.get(request);
+      return response;
+    },
+    verify() {
+      if (unverified.length > 0) throw unverified.pop();
+    },
+  };
 }

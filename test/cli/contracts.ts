@@ -1,5 +1,6 @@
 // Contracts that show what the orders contract does not.
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { wsdlOf } from '../support/soap.js';
 import { folderWith } from './command.js';
 
@@ -7,6 +8,9 @@ export const fileOf = (content, name = 'service.wsdl') => join(folderWith({ [nam
 
 /** The path of a WSDL whose operation `Echo` takes and gives the element `root` of this schema. */
 export const echoWsdl = (schema) => fileOf(wsdlOf(schema));
+
+/** The operation `run`, which books in one port and cancels in the other. */
+export const SAME_NAME_PORTS = fileURLToPath(new URL('same-name-ports.wsdl', import.meta.url));
 
 const LITERAL = '<soap:body use="literal"/>';
 const ENCODED =
@@ -19,7 +23,7 @@ const declared = (name, input, output, documentation = '') =>
   `<w:operation name="${name}"><w:documentation>${documentation}</w:documentation>
      <w:input message="t:${input}"/>${output ? `<w:output message="t:${output}"/>` : ''}</w:operation>`;
 
-export const MARKUP = '</script><img src=x onerror="document.title=1"> & <b>bold</b>';
+export const MARKUP = '</script><img src=x onerror="document.title=1"> & <blink>bold</blink>';
 
 /** Headers, a one-way operation, two parts, SOAP encoding, an attachment, a defect, and markup in documentation. */
 export const VARIED = `<?xml version="1.0" encoding="UTF-8"?>

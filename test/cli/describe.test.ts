@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { orders, ORDERS_WSDL } from '../support/orders.js';
 import { listen } from '../support/soap.js';
 import { soapwright } from './command.js';
-import { echoWsdl, fileOf, VARIED } from './contracts.js';
+import { echoWsdl, fileOf, SAME_NAME_PORTS, VARIED } from './contracts.js';
 import { restricted, root, STRUCTURES } from './schemas.js';
 
 async function described(...args) {
@@ -63,6 +63,31 @@ test('shows the types that may stand in', async () => {
 
 test('spells each type out once', async () => {
   expect((await requestOf(STRUCTURES['twenty types that all hold each other'])).split('\n')).toHaveLength(401);
+});
+
+test('--filter keeps the operations that have its words', async () => {
+  expect(await described(fileOf(VARIED), '--filter', 'CAFÉ bal')).toMatch(/service\.invalid\/\n {4}Balance .*\n\nAdd/);
+  expect(await described(ORDERS_WSDL, '--filter', 'nothing')).toContain('No operation matches');
+});
+
+test.for([
+  [['--depth', '1'], 'Response\n  order: Order  (6 more inside)\n\nFault'],
+  [['--depth', '2'], /\n {4}customer: Customer {2}\(2 more inside\)\n {4}note/],
+  [
+    ['--filter', 'PRICE'],
+    /Request\n {2}\(nothing matches\)\n\nResponse\n {2}order: Order\n {4}line\?: Line\[\]\n {6}price: xs:decimal\n$/,
+  ],
+  [['--filter', 'line', '--depth', '1'], /order: Order\n {4}line\?: Line\[\] {2}\(6 more inside\)\n$/],
+  [['--depth', '1', '--json'], '"omitted": 6'],
+])('%j shortens the shapes', async ([flags, text]) => {
+  expect(await described(ORDERS_WSDL, 'GetOrder', ...flags)).toMatch(text);
+});
+
+test('tells apart the ports that give one name to different messages', async () => {
+  expect(await described(SAME_NAME_PORTS)).toMatch(
+    /run +One-way\. Takes <\{urn:case\}Book>[^]*Takes <\{urn:case\}Cancel>/,
+  );
+  expect(await described(SAME_NAME_PORTS, 'run')).toMatch(/Cancel>\n {2}Port Cancel: /);
 });
 
 test('--json gives the same as data', async () => {

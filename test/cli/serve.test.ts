@@ -63,11 +63,20 @@ test.for([
   [[ORDERS_WSDL, 'absent.js'], 1, 'Cannot read absent.js: there is no such file'],
   [[ORDERS_WSDL, 'empty.mjs'], 1, 'exports no handlers'],
   [[ORDERS_WSDL, 'throws.mjs'], 1, 'Cannot load throws.mjs: no database'],
+  [[ORDERS_WSDL, 'throws.mjs'], 1, 'no database (throws.mjs:1)'],
+  [[ORDERS_WSDL, 'syntax.mjs'], 1, "Unexpected token ';' (syntax.mjs:3)"],
+  [[ORDERS_WSDL, 'syntax.cjs'], 1, "Unexpected token ';' (syntax.cjs:2)"],
+  [[ORDERS_WSDL, 'imports.mjs'], 1, "Unexpected token ';' (syntax.mjs:3)"],
+  [[ORDERS_WSDL, 'parses.mjs'], 1, '(parses.mjs:2)'],
   [[ORDERS_WSDL, 'typo.mjs'], 1, 'Did you mean "GetOrder"?'],
   [[ORDERS_WSDL, 'typo.mjs', '--workers', '3'], 1, 'Did you mean "GetOrder"?'],
 ])('refuses to start, once and with no stack (%#)', async ([args, code, message]) => {
   const cwd = folderWith({
     'empty.mjs': '',
+    'syntax.mjs': 'console.log("ran");\r\n\r\nexport const GetOrder = ;',
+    'syntax.cjs': '\nexports.GetOrder = ;',
+    'imports.mjs': 'export * from "./syntax.mjs";',
+    'parses.mjs': '\nJSON.parse("{");',
     'throws.mjs': 'setInterval(() => {}, 1000); throw new Error("no database");',
     'typo.mjs': 'export const GetOrdr = () => {};',
   });

@@ -1,12 +1,15 @@
 // The service page in Chromium. SOAPWRIGHT_SCREENSHOT=docs/service-page.png renews the manual's picture.
+import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { promisify } from 'node:util';
 import express from 'express';
 import { chromium } from 'playwright-core';
 import { basicAuth, createServer, defineService, ListenerTransport, loadWsdl, xs } from 'soapwright';
 import { createMock, servicePage } from 'soapwright/tools';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { MARKUP, VARIED } from '../cli/contracts.js';
+import { STRUCTURES } from '../cli/schemas.js';
 import { handlers, orders } from '../support/orders.js';
 import { withPeers } from '../support/peers.js';
 import { contractOf, listen } from '../support/soap.js';
@@ -141,7 +144,7 @@ withPeers('chromium')('Chromium', () => {
     const { page, text, send, choose, requests } = await visit(`${url}?tenant=a`);
     await choose('Notify');
     expect([await text('about'), await text('documentation')]).toEqual([MARKUP, MARKUP]);
-    expect(await page.locator('img, b').count()).toBe(0);
+    expect(await page.locator('img, blink').count()).toBe(0);
     expect(await text('facts')).toContain('one-way');
     expect([await send(), await text('answer')]).toEqual([expect.stringMatching(/^202/), '(empty)']);
     expect(requests.at(-1)).toBe(`${url}?tenant=a`);
@@ -151,6 +154,98 @@ withPeers('chromium')('Chromium', () => {
     await choose('Break');
     expect(await text('problem')).toContain('Missing');
     expect(await (await fetch(await page.getAttribute('#wsdl', 'href'))).text()).toContain('definitions');
+  });
+
+  test('the slash reaches the filter from the start, and is not typed into it', async () => {
+    const { page, text, settled } = await visit(await serve());
+    await page.keyboard.type('/echo/get');
+    await settled();
+    expect([await page.inputValue('#filter'), await text('name')]).toEqual(['get', 'GetOrder']);
+  });
+
+  test('credentials and headers carry over to other operations and ports, and are not stored', async () => {
+    const seen = [];
+    const watch = (context, next) => {
+      const { request, headers, principal, version } = context;
+      seen.push([version, principal.name, request.header('x-tenant'), headers['{urn:h}Token']?.toString()]);
+      return next();
+    };
+    const middleware = [basicAuth({ verify: (name, password) => (password === 'a/è' ? { name } : undefined) }), watch];
+    const { page, send, choose, settled, envelope } = await visit(await serve({ middleware }));
+    await choose('GetOrder');
+    await choose('EchoOrder');
+    await page.click('#credentials summary');
+    await page.fill('#username', 'clerk');
+    await page.locator('#password').pressSequentially('a/è');
+    await page.fill('#headers', `${await page.inputValue('#headers')}\nx-tenant: north`);
+    const header = '<soap:Header xmlns:h="urn:h"><h:Token soap:mustUnderstand="0">7</h:Token></soap:Header>';
+    await page.fill('#envelope', (await envelope()).replace('<soap:Body', `${header}$&`));
+    await choose('GetOrder');
+    await send();
+    await page.selectOption('#binding', 'OrdersSoap12 (SOAP 1.2)').then(settled);
+    await page.click('#reset');
+    await send();
+    expect(seen).toEqual(['1.1', '1.2'].map((version) => [version, 'clerk', 'north', expect.stringContaining('7')]));
+
+    await page.fill('#headers', (await page.inputValue('#headers')).replace('x-tenant: north', ''));
+    await page.fill('#envelope', (await envelope()).replace(/<h:Token.*Token>/, ''));
+    await choose('EchoOrder');
+    await send();
+    expect(seen[2]).toEqual(['1.1', 'clerk', undefined, undefined]);
+    expect(await page.evaluate('localStorage.length + sessionStorage.length + document.cookie.length')).toBe(0);
+    await page.reload().then(settled);
+    expect(await page.inputValue('#password')).toBe('');
+  });
+
+  test('a declared SOAP header carries over only to the operations that declare it', async () => {
+    const headers = { Session: xs.string };
+    const operations = { First: { headers }, Second: { headers }, Third: {} };
+    const { url } = await mounted(createMock, {
+      contract: defineService({ name: 'S', namespace: 'urn:t', operations }),
+    });
+    const { page, choose, envelope, send } = await visit(url);
+    await page.fill('#envelope', (await envelope()).replace('>Session<', '>ticket-7<'));
+    await choose('Third');
+    expect(await envelope()).not.toContain('ticket-7');
+    await choose('Second');
+    expect((await envelope()).match(/Session[^<>]*>[^<]+(?=<\/\w+:Session)/g)).toEqual([
+      expect.stringMatching(/>ticket-7$/),
+    ]);
+    expect(await send()).toMatch(/^202/);
+  });
+
+  test.for([true, false])('the curl command makes the same call (clipboard: %s)', async (clipboard) => {
+    const url = await echoing((input, { request }) => `${input} ${request.header('authorization')}`);
+    const { page, text, envelope } = await visit(`${url}?a=[1]`, {
+      permissions: ['clipboard-read', 'clipboard-write'],
+    });
+    if (!clipboard) await page.evaluate('delete Navigator.prototype.clipboard');
+    const awkward = `it's "$HOME" \\n \`id\` è`;
+    await page.fill(
+      '#envelope',
+      (await envelope()).replace('>root<', () => `>${awkward}<`),
+    );
+    await page.click('#credentials summary');
+    await page.fill('#token', "o'pen");
+    await page.click('#copy');
+    await page.waitForSelector('#copied:not(:empty)');
+    const command = clipboard ? await page.evaluate('navigator.clipboard.readText()') : await text('curl');
+    const { stdout } = await promisify(execFile)('sh', ['-c', command], { env: { PATH: process.env.PATH } });
+    expect(stdout).toContain(`>${awkward} Bearer o'pen<`);
+  });
+
+  test('a short shape starts open, a long one folded, and both fold by a click', async () => {
+    const { page } = await visit(`${await serve()}#GetOrder`);
+    expect(await page.getByText('sku: xs:string').isVisible()).toBe(true);
+    await page.getByText('line?: Line[]').click();
+    expect(await page.getByText('sku: xs:string').isVisible()).toBe(false);
+
+    const contract = await contractOf(STRUCTURES['twenty types that all hold each other']);
+    const large = (await visit(await serve({ contract, handlers: {} }))).page;
+    const lines = large.locator('.shape').first().locator('.line');
+    expect(await lines.count()).toBe(1);
+    await lines.first().click();
+    await expect.poll(() => lines.count()).toBe(21);
   });
 
   test('the policy stops a script that got into the page', async () => {

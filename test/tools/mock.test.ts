@@ -1,6 +1,8 @@
-import { createClient, loadWsdl, LocalTransport, SoapActionDispatcher } from 'soapwright';
+import assert from 'node:assert/strict';
+import { createClient, HttpTransport, loadWsdl, LocalTransport, SoapActionDispatcher } from 'soapwright';
+import { wsSecurity } from 'soapwright/security';
 import { createMock, sample } from 'soapwright/tools';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { getOrder, order, orders, ORDERS_WSDL } from '../support/orders.js';
 import { contractOf, envelope, faultOf, post } from '../support/soap.js';
 import { eventually, folderWith, serving } from '../cli/command.js';
@@ -56,6 +58,51 @@ test('says where it can make no answer', async () => {
   expect(faultOf(text).message).toBe(
     'The mock needs a handler for Echo: at root/root, it must contain itself without end',
   );
+});
+
+test.for([
+  ['node:assert', ({ id }) => assert.equal(id, 7n)],
+  ['Vitest, in an async handler', async ({ id }) => expect(id).toBe(7n)],
+  ['Jest', () => Promise.reject(Object.assign(new Error('Expected: 7n'), { matcherResult: { pass: false } }))],
+])('a failed assertion of %s rejects the call', async ([, GetOrder]) => {
+  const reported = [];
+  const { operations } = clientOf({
+    contract: orders,
+    handlers: { GetOrder },
+    onError: (error) => reported.push(error),
+  });
+  const error = await operations.GetOrder({ id: 8 }).catch((thrown) => thrown);
+  expect(error.message).toContain('7n');
+  expect(error).toBe(reported[0]);
+});
+
+test('over HTTP a failed assertion is in the fault, and verify throws it once', async () => {
+  const transport = new HttpTransport({ port: 0 });
+  const handlers = {
+    GetOrder: ({ id }) => assert.equal(id, 7n, 'Not the order'),
+    EchoOrder: () => Promise.reject('Closed'),
+  };
+  const mock = createMock({ contract: orders, handlers, transport, onError() {} });
+  await mock.start();
+  onTestFinished(() => mock.stop());
+  const { operations } = createClient({ contract: orders, endpoint: transport.url });
+  await expect(operations.EchoOrder({ order })).rejects.toThrow('Closed');
+  expect(() => mock.verify()).not.toThrow();
+  await expect(operations.GetOrder({ id: 8 })).rejects.toThrow('Not the order');
+  expect(() => mock.verify()).toThrow(assert.AssertionError);
+  expect(() => mock.verify()).not.toThrow();
+});
+
+test('takes WS-Security headers unchecked, unless it has middleware that checks them', async () => {
+  const middleware = [wsSecurity({ usernameToken: { username: 'clerk', password: 'wrong' }, timestamp: true })];
+  const call = (options?) =>
+    clientOf({ contract: orders, ...options })
+      .with({ middleware })
+      .call('GetOrder', { id: 1 });
+  expect((await call()).value).toEqual(sample(orders, 'GetOrder').output);
+  await expect(call({ middleware: [wsSecurity({ users: { clerk: { password: 'right' } } })] })).rejects.toMatchObject({
+    code: 'Client',
+  });
 });
 
 test.for([

@@ -80,6 +80,17 @@ test.for([
   expect(() => sample(contract, 'Echo')).toThrow(message);
 });
 
+test('a strict wildcard holds a declared element, and what can hold none is left out', async () => {
+  const box = (name, namespace, min) =>
+    `<xs:element name="${name}" minOccurs="${min}"><xs:complexType><xs:sequence><xs:any namespace="${namespace}"/></xs:sequence></xs:complexType></xs:element>`;
+  const contract = await contractOf(`${root(box('full', '##any', 1) + box('void', '##other', 0))}
+    <xs:element name="loop"><xs:complexType><xs:sequence><xs:any/></xs:sequence></xs:complexType></xs:element>
+    <xs:element name="broken" type="t:Missing"/><xs:element name="count" type="xs:int"/>`);
+  expect(sample(contract, 'Echo').input).toEqual({
+    full: { $any: [expect.objectContaining({ name: 'count', namespace: 'urn:t', children: ['1'] })] },
+  });
+});
+
 test('a group that is required endlessly, but may be empty, is left empty', async () => {
   const group = '<xs:choice minOccurs="99999999999999999999" maxOccurs="unbounded">';
   const contract = await contractOf(root(`${group}<xs:element name="v" type="xs:int" minOccurs="0"/></xs:choice>`));

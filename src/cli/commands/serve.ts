@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs';
-import { pathToFileURL } from 'node:url';
 import {
   createServer,
   type MiddlewareHooks,
@@ -9,9 +7,10 @@ import {
 } from '../../index.js';
 import { createMock, type MockOptions } from '../../tools/mock.js';
 import { servicePage } from '../../tools/page/service-page.js';
-import { EXIT, Failure, messageOf, printable } from './failure.js';
+import { EXIT, Failure, printable } from './failure.js';
 import { loadContract, type WsdlFlags } from './options.js';
 import { type ListenFlags, runUntilStopped } from './running.js';
+import { importModule } from './user-module.js';
 
 interface ServeFlags extends ListenFlags, WsdlFlags {
   modules?: string;
@@ -24,22 +23,9 @@ interface MockFlags extends ListenFlags, WsdlFlags {
   page: boolean;
 }
 
-type Exports = Record<string, unknown>;
-
 /** A module's handlers are its default export, or else its named ones. It may also export `options` for the server. */
 async function importHandlers(file: string): Promise<ServerOptions> {
-  if (!existsSync(file)) throw new Failure(`Cannot read ${file}: there is no such file.`);
-  let exported: Exports;
-  try {
-    exported = (await import(pathToFileURL(file).href)) as Exports;
-  } catch (error) {
-    const typed = (error as NodeJS.ErrnoException).code === 'ERR_UNKNOWN_FILE_EXTENSION' && /\.[cm]?ts$/.test(file);
-    const advice = typed ? '. Compile it, or run with NODE_OPTIONS="--import tsx".' : '';
-    throw new Failure(`Cannot load ${file}: ${messageOf(error)}${advice}`);
-  }
-  // CommonJS gives all its exports as the default one.
-  const commonJs = exported.default as Exports | undefined;
-  if (commonJs?.__esModule || typeof commonJs?.options === 'object') exported = commonJs;
+  const exported = await importModule(file);
   const options = typeof exported.options === 'object' ? (exported.options as ServerOptions) : undefined;
   const named = Object.entries(exported).filter(([, value]) => typeof value === 'function');
   const handlers = exported.default ?? Object.fromEntries(named);

@@ -1,4 +1,5 @@
 import type { Contract } from '../../index.js';
+import { plainText } from '../../tools/outline/plain-text.js';
 import { Declarations } from './declarations.js';
 import { Names, type Side } from './names.js';
 import { Prelude } from './prelude.js';
@@ -37,7 +38,9 @@ export function typesOf(contract: Contract<unknown>, scalarOptions: readonly str
     const { name, documentation } = item.type;
     const pair = names.of(item.type, item.use)!;
     const origin = name && name.name !== pair.read && `In the schema: {${name.namespace}}${name.name}`;
-    declarations.add(pair, comment(documentation, origin), (own, side) => declare(item, own, side, scope, service));
+    declarations.add(pair, comment(plainText(documentation), origin), (own, side) =>
+      declare(item, own, side, scope, service),
+    );
   }
   const main = service.declaration(contract);
   scalars.checkNames(schema);

@@ -1,4 +1,5 @@
 import { ContractError, type ElementDeclaration, type Schema, type SchemaType } from '../../index.js';
+import { NAMESPACES } from '../../plugin.js';
 import { typeName } from './syntax.js';
 
 export type Use = 'literal' | 'encoded';
@@ -16,7 +17,7 @@ export interface Reached {
   readonly wanted: string;
 }
 
-export const isBuiltIn = ({ name }: SchemaType): boolean => name?.namespace === 'http://www.w3.org/2001/XMLSchema';
+export const isBuiltIn = ({ name }: SchemaType): boolean => name?.namespace === NAMESPACES.xsd;
 
 export const isApacheMap = ({ name }: SchemaType): boolean =>
   name?.name === 'Map' && name.namespace === 'http://xml.apache.org/xml-soap';

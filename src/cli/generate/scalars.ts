@@ -1,4 +1,5 @@
 import { ConfigurationError, type Schema, type SimpleType } from '../../index.js';
+import { NAMESPACES } from '../../plugin.js';
 import { isBuiltIn } from './reach.js';
 import { byText, comment, literal, propertyName } from './syntax.js';
 
@@ -49,7 +50,7 @@ export class ScalarTypes {
   /** Refuses a name that is neither built in nor among the types that were looked up. */
   checkNames(schema: Schema): void {
     for (const key of this.#byKey.keys()) {
-      const builtIn = schema.type({ name: key.replace(/^.*[:}]/, ''), namespace: 'http://www.w3.org/2001/XMLSchema' });
+      const builtIn = schema.type({ name: key.replace(/^.*[:}]/, ''), namespace: NAMESPACES.xsd });
       if (this.#met.has(key) || (builtIn?.kind === 'simple' && keysOf(builtIn).includes(key))) continue;
       throw new ConfigurationError(`--scalar names "${key}", but the contract's operations use no such simple type.`);
     }

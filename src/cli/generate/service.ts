@@ -1,4 +1,5 @@
 import type { Contract, MessageDefinition, Operation, Part } from '../../index.js';
+import { plainText } from '../../tools/outline/plain-text.js';
 import type { Side } from './names.js';
 import type { Root, Use } from './reach.js';
 import { byText, comment, objectType, type Property, typeName, type Union } from './syntax.js';
@@ -47,7 +48,7 @@ export class ServiceType {
 
   declaration(contract: Contract<unknown>): string {
     const members = operationsByName(contract).map(([name, operations]) => this.#member(name, operations));
-    return `${comment(contract.documentation)}export interface Service ${objectType(members, { inline: false })}`;
+    return `${comment(plainText(contract.documentation))}export interface Service ${objectType(members, { inline: false })}`;
   }
 
   #member(key: string, all: readonly Operation[]): Property {
@@ -74,7 +75,7 @@ export class ServiceType {
       both('responseHeaders', headers('output')),
       both('detail', (side) => [detail ? detail[side] : 'unknown']),
     ];
-    const documentation = new Set(all.map((operation) => operation.documentation));
+    const documentation = new Set(all.map((operation) => plainText(operation.documentation)));
     const defect = operations.length === 0 && `It cannot be used: ${all[0]!.defect!.summary}`;
     return { key, type: [objectType(types, { inline: false })], comment: comment(...documentation, defect) };
   }
@@ -94,7 +95,12 @@ export class ServiceType {
     const properties = [...new Set(parts.map(({ key }) => key))].map((key) => {
       const same = parts.filter((part) => part.key === key);
       const type = same.flatMap(({ element, use }) => this.valuesOf(use, side).element(element));
-      return this.valuesOf('literal', side).property(key, type, true, comment(same[0]!.element.documentation));
+      return this.valuesOf('literal', side).property(
+        key,
+        type,
+        true,
+        comment(plainText(same[0]!.element.documentation)),
+      );
     });
     return objectType(properties);
   }

@@ -1,4 +1,5 @@
 import { type ComplexType, ContractError, type ElementDeclaration, type Schema, type SchemaType } from '../../index.js';
+import { plainText } from '../../tools/outline/plain-text.js';
 import { type Branch, layoutOf } from './choices.js';
 import type { Declarations } from './declarations.js';
 import type { Names, Side } from './names.js';
@@ -50,10 +51,10 @@ function describe(
   declaration: Pick<ElementDeclaration, 'documentation' | 'default'>,
   type: SchemaType | ContractError,
 ) {
-  if (type instanceof ContractError) return comment(declaration.documentation, `Defective: ${type.summary}`);
+  if (type instanceof ContractError) return comment(plainText(declaration.documentation), `Defective: ${type.summary}`);
   const preset = declaration.default === undefined ? undefined : `by default "${declaration.default}"`;
   const notes = [type.kind === 'simple' && formatOf(type), preset].filter(Boolean).join(', ');
-  return comment(declaration.documentation ?? (type.name ? undefined : type.documentation), notes);
+  return comment(plainText(declaration.documentation ?? (type.name ? undefined : type.documentation)), notes);
 }
 
 /** The TypeScript types of elements and complex types, as one side has them in literal XML or in SOAP encoding. */

@@ -1,6 +1,5 @@
 import type { Part, Schema, SchemaType } from '../../index.js';
-
-const XSD_NS = 'http://www.w3.org/2001/XMLSchema';
+import { NAMESPACES } from '../../plugin.js';
 
 /** What the contract says of one place in a value. JSON needs it, as it has one kind of number and no bytes. */
 export interface Typing {
@@ -64,9 +63,9 @@ export class Typings {
   #named(typeKey: unknown, declared: SchemaType): SchemaType | undefined {
     if (typeof typeKey !== 'string') return undefined;
     const [, namespace, name] = /^(?:\{(.*)\}|xsd?:)(.*)$/.exec(typeKey) ?? [];
-    if (name) return this.#schema.type({ name, namespace: namespace ?? XSD_NS });
+    if (name) return this.#schema.type({ name, namespace: namespace ?? NAMESPACES.xsd });
     const derived = this.#schema.subtypes(declared).find((type) => type.name?.name === typeKey);
-    return derived ?? this.#schema.type({ name: typeKey, namespace: XSD_NS });
+    return derived ?? this.#schema.type({ name: typeKey, namespace: NAMESPACES.xsd });
   }
 
   #keys(type: SchemaType): (key: string) => Typing {

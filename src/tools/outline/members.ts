@@ -9,6 +9,7 @@ import type {
   SchemaType,
   SimpleType,
 } from '../../index.js';
+import { plainText } from './plain-text.js';
 
 /** One line of a shape: a key of a value, or a group of them. */
 export interface Member {
@@ -31,6 +32,8 @@ export interface Member {
   members?: Member[];
   /** The path at which its type is spelled out, in place of `members`. */
   sameAs?: string;
+  /** How many members were cut off by a depth, in place of `members`. */
+  omitted?: number;
 }
 
 const bound = (max: number): Member['max'] => (max === Infinity ? 'unbounded' : max);
@@ -50,7 +53,7 @@ export function membersOf(parts: readonly Part[], schema: Schema, keyed = true):
 
   function typed(member: Member, type: SchemaType, path: string): Member {
     const name = schema.typeKey(type) || undefined;
-    member.documentation ??= type.documentation;
+    member.documentation ??= plainText(type.documentation);
     if (type.kind === 'simple') {
       member.type = name ?? builtIn(type);
       if (member.type.startsWith('xs:') && name) return member;
@@ -80,7 +83,7 @@ export function membersOf(parts: readonly Part[], schema: Schema, keyed = true):
   const declared = ({ default: preset, fixed, documentation }: Declaration) => ({
     default: preset,
     fixed,
-    documentation,
+    documentation: plainText(documentation),
   });
 
   function element(key: string, declaration: ElementDeclaration, min: number, max: number, path: string): Member {
@@ -133,7 +136,8 @@ export function membersOf(parts: readonly Part[], schema: Schema, keyed = true):
     return all.flatMap((type): Member[] => {
       if (type.kind !== 'complex' || type.base !== base) return [];
       const members = [...content(type, path, base), ...derived(type, all, path)];
-      const { documentation, abstract } = type;
+      const { abstract } = type;
+      const documentation = plainText(type.documentation);
       const name = schema.typeKey(type);
       return [{ kind: 'subtype', type: name, min: 0, max: 1, abstract: abstract || undefined, documentation, members }];
     });

@@ -1,5 +1,6 @@
 import { type Contract, ContractError, type MessageDefinition, type Operation, type Schema } from '../../index.js';
 import { type Member, membersOf } from './members.js';
+import { plainText } from './plain-text.js';
 
 /** A request or a response. With one part in `body`, the message's value is that part's. */
 export interface MessageOutline {
@@ -40,7 +41,7 @@ export function summaryOf(contract: Contract<unknown>, operation: Operation): Op
     style: `${style}/${input.use}`,
     action,
     oneWay: !output && !defect,
-    documentation,
+    documentation: plainText(documentation),
     defect: defect?.message,
   };
 }

@@ -56,6 +56,7 @@ function linesOf(member: Member): string[] {
     member.fixed !== undefined && `always ${JSON.stringify(member.fixed)}`,
     member.default !== undefined && `default ${JSON.stringify(member.default)}`,
     member.sameAs !== undefined && `as at ${member.sameAs || 'the top'}`,
+    member.omitted !== undefined && `${member.omitted} more inside`,
   ].filter(Boolean);
   const comment = brief(member.documentation, 160);
   const line = heading(member) + (notes.length > 0 ? `  (${notes.join(', ')})` : '') + (comment && `  // ${comment}`);
@@ -70,20 +71,20 @@ function bodyLines(body: readonly Member[]): string[] {
   return linesOf({ ...only, key: '(the value)' });
 }
 
-function messageSections(title: string, message: MessageOutline | undefined): Section[] {
+function messageSections(title: string, message: MessageOutline | undefined, ifEmpty: string): Section[] {
   if (!message) return [];
   const body = bodyLines(message.body);
   const attachments = message.attachments.map(({ name, contentTypes }) => `${name}: ${contentTypes.join(' or ')}`);
   return [
-    { title, lines: body.length > 0 ? body : ['(empty)'] },
+    { title, lines: body.length > 0 ? body : [ifEmpty] },
     { title: `${title} headers`, lines: message.headers.flatMap(linesOf) },
     { title: `${title} attachments`, lines: attachments },
   ].filter(({ lines }) => lines.length > 0);
 }
 
 /** An operation's shapes as text, with the keys that its values have in JavaScript and in JSON. */
-export const sectionsOf = ({ request, response, faults = [] }: OperationOutline): Section[] => [
-  ...messageSections('Request', request),
-  ...messageSections('Response', response),
+export const sectionsOf = ({ request, response, faults = [] }: OperationOutline, ifEmpty = '(empty)'): Section[] => [
+  ...messageSections('Request', request, ifEmpty),
+  ...messageSections('Response', response, ifEmpty),
   ...faults.map(({ name, detail }) => ({ title: `Fault ${name}`, lines: detail.flatMap(linesOf) })),
 ];

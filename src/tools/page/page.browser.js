@@ -5,6 +5,8 @@ const service = JSON.parse($('data').textContent);
 const endpoint = location.origin + location.pathname + location.search;
 /** More text than this makes a browser crawl. */
 const LONGEST_SHOWN = 200_000;
+/** A longer shape starts folded. */
+const MOST_LINES_UNFOLDED = 60;
 
 function element(name, properties, ...children) {
   const node = Object.assign(document.createElement(name), properties);
@@ -92,6 +94,7 @@ async function open() {
     }
     if (signal.aborted) return;
     draft = drafts.get(query);
+    carryInto(draft);
     showOperation(draft.view);
   } catch (error) {
     if (signal.aborted) return;
@@ -119,24 +122,129 @@ function showOperation({ facts = [], documentation = '', problem = '', bindings,
   $('shapes').replaceChildren(
     ...sections.flatMap(({ title, lines }) => [
       element('h3', { className: 'title' }, title),
-      element('pre', {}, ...lines.map(hanging)),
+      element('div', { className: 'shape' }, ...folded(lines, lines.length <= MOST_LINES_UNFOLDED)),
     ]),
   );
   showRequest();
   showAnswer();
 }
 
-/** A line that wraps further in than it starts, so that the nesting stays plain. */
-function hanging(line) {
-  const node = element('span', {}, `${line}\n`);
-  node.style.setProperty('--hang', `${Math.min(line.search(/\S/) + 4, 20)}ch`);
-  return node;
+/** A shape's lines, each of which folds the deeper ones after it. What is folded is made when it is first opened. */
+function folded(lines, open) {
+  const depthOf = (line) => line.search(/\S/);
+  const starts = lines.flatMap((line, index) => (depthOf(line) === depthOf(lines[0]) ? index : []));
+  return starts.map((start, position) => {
+    const [first, ...inner] = lines.slice(start, starts[position + 1]);
+    const line = element(inner.length > 0 ? 'summary' : 'span', { className: 'line' }, `${first.trim()}\n`);
+    if (inner.length === 0) return line;
+    const details = element('details', { open }, line);
+    const fill = () => details.append(element('div', {}, ...folded(inner, open)));
+    if (open) fill();
+    else details.addEventListener('toggle', fill, { once: true });
+    return details;
+  });
 }
 
 function showRequest() {
+  hideCurl();
   for (const id of ['headers', 'envelope']) {
     Object.assign($(id), { value: draft[id], readOnly: false }).setSelectionRange(0, 0);
     $(id).rows = Math.min(16, draft[id].split('\n').length + 1);
+  }
+}
+
+// What carries over
+
+/** The user's own HTTP header lines, and SOAP header blocks by their names. They are kept in memory only. */
+const carried = { lines: [], blocks: new Map() };
+
+/** These differ for each operation and port. */
+const isOfOperation = (line) => /^\s*(content-type|soapaction)\s*:/i.test(line);
+const linesOf = (text) => text.split('\n').filter((line) => line.trim());
+const declarationsOf = (tag) =>
+  [...tag.matchAll(/\sxmlns(?::([^\s=]+))?\s*=\s*(["'])(.*?)\2/g)].map(([, prefix = '', , uri]) => [prefix, uri]);
+
+/** Where an envelope's Header, its blocks and its Body stand in the text, with the prefixes declared around them. */
+function partsOf(envelope) {
+  const parts = { blocks: [], scope: new Map() };
+  let [depth, block] = [0, undefined];
+  for (const { 0: text, index } of envelope.matchAll(TOKEN)) {
+    const [, slash, prefix = '', name] = /^<(\/?)(?:([^\s:/>!?]+):)?([^\s:/>!?]+)[^]*>$/.exec(text) ?? [];
+    if (!name) continue;
+    if (!slash && depth === 1 && name === 'Body') return { ...parts, prefix, body: index };
+    if (!slash && depth < 2) for (const entry of declarationsOf(text)) parts.scope.set(...entry);
+    if (!slash && depth === 2) {
+      const namespace = new Map([...parts.scope, ...declarationsOf(text)]).get(prefix) ?? '';
+      block = { key: `{${namespace}}${name}`, start: index, tag: text };
+    }
+    depth += slash ? -1 : Number(!text.endsWith('/>'));
+    if (depth === 2 && block) {
+      const end = index + text.length;
+      parts.blocks.push({ ...block, end, xml: envelope.slice(block.start, end) });
+      block = undefined;
+    }
+    if (depth === 1 && name === 'Header') parts.header = { start: index, tag: text };
+  }
+  return undefined;
+}
+
+/** Notes the headers that the user added or changed. */
+function carryFrom(own) {
+  carried.lines = linesOf(own.headers).filter((line) => !isOfOperation(line));
+  const [edited, sample] = [partsOf(own.envelope), partsOf(sampleOf(own.view).envelope)];
+  // Half-typed XML says nothing yet.
+  if (!edited || !sample) return;
+  for (const key of own.carriedKeys) carried.blocks.delete(key);
+  own.carriedKeys = [];
+  for (const block of edited.blocks) {
+    const original = sample.blocks.find(({ key }) => key === block.key);
+    // WS-Addressing's headers are about one message.
+    if (original?.xml === block.xml || /^\{[^}]*\/addressing\}/.test(block.key)) continue;
+    carried.blocks.set(block.key, { ...block, scope: edited.scope, declared: original !== undefined });
+    own.carriedKeys.push(block.key);
+  }
+}
+
+/** A block's XML for another envelope, with the declarations that it would lose there. */
+function moved({ xml, tag, scope }, target) {
+  const own = new Map(declarationsOf(tag));
+  const declarations = [...scope].flatMap(([prefix, uri]) => {
+    if (own.has(prefix) || target.scope.get(prefix) === uri || (prefix && !xml.includes(`${prefix}:`))) return [];
+    // The envelope's own namespace, as on mustUnderstand, follows the SOAP version.
+    const now = /\/soap[/-]envelope\/?$/.test(uri) ? target.scope.get(target.prefix) : uri;
+    return target.scope.get(prefix) === now ? [] : ` xmlns${prefix && ':'}${prefix}="${now.replaceAll('"', '&quot;')}"`;
+  });
+  return xml.replace(/^<[^\s/>]+/, (start) => start + declarations.join(''));
+}
+
+/** The envelope with this block in place of the one of its name, or added. With no block, that one is removed. */
+function withBlock(envelope, key, block) {
+  const parts = partsOf(envelope);
+  const spliced = (start, end, text) => envelope.slice(0, start) + text + envelope.slice(end);
+  const old = parts.blocks.find((other) => other.key === key);
+  if (!block) return old ? envelope.slice(0, old.start).trimEnd() + envelope.slice(old.end) : envelope;
+  const xml = moved(block, parts);
+  if (old) return spliced(old.start, old.end, xml);
+  const { header, body, prefix } = parts;
+  if (header?.tag.startsWith('</')) return spliced(header.start, header.start, `  ${xml}\n  `);
+  const name = `${prefix && `${prefix}:`}Header`;
+  const start = header?.tag.replace(/\/>$/, '>') ?? `<${name}>`;
+  return spliced(header?.start ?? body, body, `${start}\n    ${xml}\n  </${name}>\n  `);
+}
+
+/** A SOAP header that the contract declares goes only to the operations that declare it. */
+function carryInto(own) {
+  own.headers = [...linesOf(own.headers).filter(isOfOperation), ...carried.lines].join('\n');
+  const sample = partsOf(sampleOf(own.view).envelope);
+  const before = own.carriedKeys ?? [];
+  own.carriedKeys = [];
+  if (!sample || !partsOf(own.envelope)) return;
+  for (const key of new Set([...before, ...carried.blocks.keys()])) {
+    const original = sample.blocks.find((other) => other.key === key);
+    const block = carried.blocks.get(key);
+    const wanted = block && (original || !block.declared);
+    own.envelope = withBlock(own.envelope, key, wanted ? block : original && { ...original, scope: sample.scope });
+    if (wanted) own.carriedKeys.push(key);
   }
 }
 
@@ -151,7 +259,51 @@ function requestOf({ headers, envelope }, signal) {
     // A browser drops Cookie, Host and their like without a word.
     if (!request.headers.has(name)) throw new Error(`A browser does not let a page set "${name}".`);
   }
+  const authorization = authorizationOf();
+  if (authorization && request.headers.has('authorization')) {
+    throw new Error('Give credentials or an "authorization" header, not both.');
+  }
+  if (authorization) request.headers.set('authorization', authorization);
   return request;
+}
+
+function authorizationOf() {
+  const [username, password, token] = ['username', 'password', 'token'].map((id) => $(id).value);
+  if (token && (username || password)) throw new Error('Give a user name and a password or a token, not both.');
+  if (token) return `Bearer ${token.trim()}`;
+  if (!username && !password) return undefined;
+  if (username.includes(':')) throw new Error('HTTP Basic cannot send a user name that has a colon.');
+  return `Basic ${btoa(String.fromCharCode(...new TextEncoder().encode(`${username}:${password}`)))}`;
+}
+
+/** The request as a command for a POSIX shell. */
+function curlOf(own) {
+  const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+  // To curl, "name:" means that the header is to be left out.
+  const headers = [...requestOf(own).headers].map(([name, value]) => (value ? `${name}: ${value}` : `${name};`));
+  const options = [...headers.map((line) => `--header ${quoted(line)}`), `--data-raw ${quoted(own.envelope)}`];
+  return [`curl --globoff ${quoted(endpoint)}`, ...options].join(' \\\n  ');
+}
+
+async function copyCurl() {
+  if (!draft) return;
+  hideCurl();
+  let command;
+  try {
+    command = curlOf(draft);
+    await navigator.clipboard.writeText(command);
+    $('copied').textContent = 'Copied';
+  } catch (error) {
+    // A page that came by plain HTTP from another machine has no clipboard.
+    $('copied').textContent = command ? 'Press Ctrl+C to copy' : `Not copied: ${error.message}`;
+    Object.assign($('curl'), { textContent: command ?? '', hidden: !command });
+    if (command) getSelection().selectAllChildren($('curl'));
+  }
+}
+
+function hideCurl() {
+  $('copied').textContent = '';
+  Object.assign($('curl'), { textContent: '', hidden: true });
 }
 
 async function send() {
@@ -240,18 +392,35 @@ function laidOut(xml) {
 
 // The wiring
 
+const EDITORS = 'textarea, #credentials input';
+
 $('filter').addEventListener('input', () => {
   filter();
   choose($('filter').value ? listed[0] : chosen);
 });
 for (const id of ['filter', 'operations']) $(id).addEventListener('keydown', onListKey);
-for (const id of ['headers', 'envelope']) $(id).addEventListener('input', () => (draft[id] = $(id).value));
+for (const id of ['headers', 'envelope']) {
+  $(id).addEventListener('input', () => {
+    draft[id] = $(id).value;
+    carryFrom(draft);
+    hideCurl();
+  });
+}
+$('credentials').addEventListener('input', () => {
+  $('signed-in').textContent = ['username', 'password', 'token'].some((id) => $(id).value) ? 'are sent' : '';
+  hideCurl();
+});
+$('copy').addEventListener('click', copyCurl);
 $('binding').addEventListener('change', () => {
   chosen.binding = $('binding').selectedIndex;
   opened = open();
 });
 $('form').addEventListener('change', () => (opened = open()));
-$('reset').addEventListener('click', () => draft && Object.assign(draft, sampleOf(draft.view)) && showRequest());
+$('reset').addEventListener('click', () => {
+  if (!draft) return;
+  carryInto(Object.assign(draft, sampleOf(draft.view)));
+  showRequest();
+});
 // The second click of a double click would cancel what the first has sent.
 $('send').addEventListener('click', ({ detail }) => detail < 2 && (draft?.sending ? draft.sending.abort() : send()));
 $('raw').addEventListener('change', () => draft && showAnswer());
@@ -261,8 +430,9 @@ addEventListener('keydown', (event) => {
   if (event.key === 'Enter' && command) {
     event.preventDefault();
     if (!event.repeat) send();
-  } else if (event.key === 'Escape' || (event.key === '/' && !command && !event.target.matches('textarea, #filter'))) {
-    if (event.target === $('filter') || event.isComposing) return;
+  } else if (event.key === 'Escape' || (event.key === '/' && !command && !event.target.matches(EDITORS))) {
+    // No operation's name has a slash, so in the filter too the key only selects what is there.
+    if (event.isComposing || (event.key === 'Escape' && event.target === $('filter'))) return;
     event.preventDefault();
     $('filter').focus();
     $('filter').select();

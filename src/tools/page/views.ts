@@ -1,6 +1,7 @@
 // What the page's script is told. Shapes and samples are made when an operation is opened, so a large contract is quick.
 import { type Contract, ContractError, type Operation } from '../../index.js';
 import { outlineOf, summaryOf } from '../outline/outline.js';
+import { plainText } from '../outline/plain-text.js';
 import { brief, sectionsOf } from '../outline/text.js';
 import { sample } from '../sample/sample.js';
 import { sampleRequest } from '../sample/xml.js';
@@ -12,10 +13,10 @@ const explain = ({ summary }: ContractError): string => summary;
 
 export const serviceView = (contract: Contract<unknown>) => ({
   name: contract.name,
-  documentation: contract.documentation,
+  documentation: plainText(contract.documentation),
   operations: [...new Set(contract.operations.map(({ name }) => name))].map((name) => ({
     name,
-    documentation: brief(contract.operation(name).documentation, FILTERED_LENGTH),
+    documentation: brief(plainText(contract.operation(name).documentation), FILTERED_LENGTH),
   })),
 });
 

@@ -11,6 +11,7 @@ import {
   type SimpleType,
   type Wildcard,
 } from '../../index.js';
+import { NAMESPACES } from '../../plugin.js';
 import { allows, Possibilities } from './possibilities.js';
 import { isQName, sampleText } from './simple.js';
 
@@ -37,7 +38,6 @@ interface Place {
   readonly tight: boolean;
 }
 
-const XSD_NS = 'http://www.w3.org/2001/XMLSchema';
 const INVENTED_NS = 'urn:example:any';
 /** Types that all refer to each other would give millions of elements, so a sample too large is made less deep. */
 const MOST_ELEMENTS = 5000;
@@ -154,13 +154,13 @@ export class Drafter {
     if (wildcard.processContents === 'strict') {
       const particles = this.#possible
         .elementsFor(wildcard)
-        .filter((element) => !element.abstract && !place.types.includes(element.type))
         .map((element) => ({ kind: 'element' as const, min: 1, max: 1, element }));
       const chosen = this.#choose(particles, tight);
-      if (chosen) return this.#element(chosen.element, tight);
+      if (chosen && this.#possible.height(chosen) < Infinity) return this.#element(chosen.element, tight);
     }
+    // A strict wildcard gets here only if it is required and the contract declares nothing that fits it.
     const namespace = [INVENTED_NS, ...wildcard.namespaces].find((one) => allows(wildcard, one)) ?? '';
-    let name = namespace === XSD_NS ? 'schema' : 'any';
+    let name = namespace === NAMESPACES.xsd ? 'schema' : 'any';
     while (this.#possible.schema.element({ name, namespace })) name += '_';
     return { name, namespace };
   }

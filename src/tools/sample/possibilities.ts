@@ -1,4 +1,12 @@
-import type { ComplexType, ElementDeclaration, Particle, Schema, SchemaType, Wildcard } from '../../index.js';
+import {
+  type ComplexType,
+  ContractError,
+  type ElementDeclaration,
+  type Particle,
+  type Schema,
+  type SchemaType,
+  type Wildcard,
+} from '../../index.js';
 import { sampleText } from './simple.js';
 
 /** No sample is nested deeper than this. */
@@ -7,9 +15,20 @@ const DEEPEST = 64;
 export const allows = ({ namespaces, except }: Wildcard, namespace: string): boolean =>
   namespaces.includes(namespace) !== except;
 
+/** A defect in an element that the operation does not name must not cost it its sample. */
+function isSound(element: ElementDeclaration): boolean {
+  try {
+    return element.type !== undefined;
+  } catch (error) {
+    if (error instanceof ContractError) return false;
+    throw error;
+  }
+}
+
 /** What can stand at each place of a schema, and how deep it must be nested at the least. This is what ends recursion. */
 export class Possibilities {
   readonly #verdicts = new Map<SchemaType, boolean[]>();
+  readonly #allowed = new Map<Wildcard, ElementDeclaration[]>();
   readonly #standIns = new Map<ElementDeclaration, SchemaType[]>();
 
   constructor(readonly schema: Schema) {}
@@ -32,7 +51,14 @@ export class Possibilities {
 
   /** The global elements that a wildcard lets in. */
   elementsFor(wildcard: Wildcard): ElementDeclaration[] {
-    return this.schema.elements().filter((element) => allows(wildcard, element.namespace));
+    if (!this.#allowed.has(wildcard)) {
+      const allowed = this.schema.elements().filter((element) => allows(wildcard, element.namespace));
+      this.#allowed.set(
+        wildcard,
+        allowed.filter((element) => !element.abstract && isSound(element)),
+      );
+    }
+    return this.#allowed.get(wildcard)!;
   }
 
   /** The least depth of a type's value, or of one occurrence of a particle; `Infinity` if nothing can be made. */
@@ -68,7 +94,11 @@ export class Possibilities {
 
   #occursWithin(particle: Particle, depth: number): boolean {
     if (particle.kind === 'element') return this.#elementWithin(particle.element, depth);
-    if (particle.kind === 'any') return particle.wildcard.except || particle.wildcard.namespaces.length > 0;
+    if (particle.kind === 'any') {
+      const { wildcard } = particle;
+      if (wildcard.processContents !== 'strict') return wildcard.except || wildcard.namespaces.length > 0;
+      return this.elementsFor(wildcard).some((element) => this.#elementWithin(element, depth));
+    }
     return particle.particles[particle.kind === 'choice' ? 'some' : 'every']((member) => this.#within(member, depth));
   }
 }

@@ -11,6 +11,7 @@ import {
   type XmlAttribute,
   XmlElement,
 } from '../../index.js';
+import { NAMESPACES } from '../../plugin.js';
 import { type Draft, Drafter, type Wild } from './draft.js';
 import { isQName, valueOfText } from './simple.js';
 
@@ -30,8 +31,6 @@ export interface Sample<Types extends OperationTypes = UntypedService[string]> {
   /** For each declared fault, by its name, a `detail` for `SoapFault`. */
   readonly faults: Readonly<Record<string, Types['detail']['read']>>;
 }
-
-const XSI_NS = 'http://www.w3.org/2001/XMLSchema-instance';
 
 export function checkForm(form: unknown = 'full'): void {
   if (form === 'full' || form === 'minimal') return;
@@ -118,7 +117,8 @@ function treeOf(draft: Draft | Wild | QName): XmlElement {
   const attributes = [...draft.attributes].map(([{ name, namespace, prefix, type }, value]): XmlAttribute => {
     return { name, namespace, prefix, value: isQName(type) ? prefixed(value) : value };
   });
-  const mark = (name: string, value: string) => attributes.push({ name, namespace: XSI_NS, prefix: 'xsi', value });
+  const mark = (name: string, value: string) =>
+    attributes.push({ name, namespace: NAMESPACES.xsi, prefix: 'xsi', value });
   if (!type) mark('nil', 'true');
   else if (type !== element.type) mark('type', prefixed(`{${type.name!.namespace}}${type.name!.name}`));
   const simple = type?.kind === 'complex' ? type.simpleContent : type;
