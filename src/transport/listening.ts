@@ -5,6 +5,7 @@ import { ConfigurationError } from '../support/errors.js';
 import { USUAL_KINDS } from '../support/option-kinds.js';
 import { checkOptions } from '../support/options.js';
 import { quote } from '../support/quote.js';
+import { inNewContext } from './async-context.js';
 import { urlHost } from './http/node-adapter.js';
 
 /** Checks the options of a transport that listens. */
@@ -27,7 +28,7 @@ export function checkListening(
 /** Listens, and gives the host and port by which a caller on this machine gets there. */
 export async function listen(server: Server, host: string, port: number): Promise<string> {
   try {
-    await once(server.listen({ port, host }), 'listening');
+    await inNewContext(() => once(server.listen({ port, host }), 'listening'));
   } catch (cause) {
     const { code, message } = cause as NodeJS.ErrnoException;
     const reason = code === 'EADDRINUSE' ? 'it is in use. Choose another "port", or 0 for a free one' : message;

@@ -1,12 +1,23 @@
 import { textResponse } from '../plugin.js';
 import type { SoapResponse, TransportHost } from '../public.js';
+import { afterStream, type Chunks, chunksOf, transformed } from '../support/content.js';
 import { ConfigurationError } from '../support/errors.js';
+
+/** Milliseconds after which a caller that neither sends nor reads is dropped, unless an option says otherwise. */
+export const IDLE_TIME = 75_000;
+
+interface StreamedAnswer {
+  /** Whether a chunk has passed since `close` last looked. */
+  moved: boolean;
+  cut(): void;
+}
 
 /** The server behind a transport, and the work that the transport has taken on for it. */
 export class PendingRequests {
   /** None while the transport takes no requests. */
   host: TransportHost | undefined;
   readonly #pending = new Set<Promise<unknown>>();
+  readonly #streams = new Set<StreamedAnswer>();
   #stopped = false;
   readonly #owner: string;
 
@@ -19,11 +30,31 @@ export class PendingRequests {
     this.host = host;
   }
 
+  /** Has `close` wait for the work. */
   track<T>(work: Promise<T>): Promise<T> {
     const done = (): void => void this.#pending.delete(work);
     this.#pending.add(work);
     work.then(done, done);
     return work;
+  }
+
+  /** Has `close` wait for a streamed answer, and `cut` it if it stands still, as no timeout of the host's need end it. */
+  trackStream(content: AsyncIterable<Uint8Array>, cut: () => void): Chunks {
+    const answer = { moved: true, cut };
+    let ended: () => void;
+    void this.track(new Promise<void>((resolve) => (ended = resolve)));
+    this.#streams.add(answer);
+    const watched = transformed(content, async function* (chunks) {
+      for await (const chunk of chunks) {
+        answer.moved = true;
+        yield chunk;
+      }
+    });
+    return afterStream(watched, async () => {
+      await watched.return();
+      this.#streams.delete(answer);
+      ended();
+    });
   }
 
   /** The answer for a request that comes while there is no host. */
@@ -34,13 +65,23 @@ export class PendingRequests {
   }
 
   async close(): Promise<void> {
+    const idleTime = Math.min(this.host?.limits.handlerTime ?? IDLE_TIME, IDLE_TIME);
     this.host = undefined;
     this.#stopped = true;
-    await Promise.allSettled(this.#pending);
+    const cutIdle = (): void => {
+      for (const answer of this.#streams) {
+        if (!answer.moved) answer.cut();
+        answer.moved = false;
+      }
+    };
+    for (const answer of this.#streams) answer.moved = false;
+    const sweep = setInterval(cutIdle, idleTime);
+    while (this.#pending.size > 0) await Promise.allSettled(this.#pending);
+    clearInterval(sweep);
   }
 }
 
-/** Gives up an answer that will not be sent, which frees the temporary files of its attachments. */
+/** Gives up an answer that will not be sent, which closes its attachments and frees their temporary files. */
 export async function discard({ content }: SoapResponse): Promise<void> {
-  if (!(content instanceof Uint8Array)) await content[Symbol.asyncIterator]().return?.();
+  await chunksOf(content).return();
 }

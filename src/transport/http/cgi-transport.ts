@@ -5,8 +5,9 @@ import type { SoapResponse, Transport, TransportHost } from '../../public.js';
 import { chunksOf } from '../../support/content.js';
 import { ConfigurationError } from '../../support/errors.js';
 import { checkOptions } from '../../support/options.js';
+import { inNewContext } from '../async-context.js';
 import { discard } from '../pending-requests.js';
-import { prefixed, writeOut } from '../stream/bare-message.js';
+import { prefixed, writeOut } from '../streams.js';
 import { urlHost } from './node-adapter.js';
 
 type Environment = Readonly<Record<string, string | undefined>>;
@@ -21,7 +22,14 @@ export interface CgiTransportOptions {
   output?: Writable;
 }
 
-/** Answers the one request of a CGI program (RFC 3875). `server.start()` resolves when the answer is written. */
+/**
+ * Answers the one request of a CGI program (RFC 3875). `server.start()` resolves when the answer is written.
+ *
+ * @example
+ * ```ts
+ * await createServer({ contract, handlers, transport: new CgiTransport() }).start();
+ * ```
+ */
 export class CgiTransport implements Transport {
   readonly #options: CgiTransportOptions;
 
@@ -30,7 +38,13 @@ export class CgiTransport implements Transport {
     this.#options = options;
   }
 
-  async start(host: TransportHost): Promise<void> {
+  start(host: TransportHost): Promise<void> {
+    return inNewContext(() => this.#serve(host));
+  }
+
+  stop(): void {}
+
+  async #serve(host: TransportHost): Promise<void> {
     const { env = process.env, input = process.stdin, output = process.stdout } = this.#options;
     const method = env.REQUEST_METHOD;
     if (!method) {
@@ -54,8 +68,6 @@ export class CgiTransport implements Transport {
       (input as Partial<Readable>).destroy?.();
     }
   }
-
-  stop(): void {}
 }
 
 const variableOf = (header: string): string =>

@@ -8,6 +8,8 @@ import type { Content } from '../../support/content.js';
 import { ConfigurationError } from '../../support/errors.js';
 import { quote } from '../../support/quote.js';
 import { checkListening, keep, listen } from '../listening.js';
+import { IDLE_TIME } from '../pending-requests.js';
+import { allowHalfClose, responseOn } from './half-close.js';
 import { bodyOf, NodeRequest, sendResponse } from './node-adapter.js';
 
 /** The options of `HttpTransport`. */
@@ -32,7 +34,15 @@ const GRACE_TIME = 100;
 /** How many connections may wait to be accepted, as Node listens. It takes one in each turn of the event loop. */
 const BACKLOG = 511;
 
-/** Serves over HTTP or HTTPS, with kept-alive connections. */
+/**
+ * Serves over HTTP or HTTPS, with kept-alive connections.
+ *
+ * @example
+ * ```ts
+ * const transport = new HttpTransport({ host: '0.0.0.0', port: 8080, path: '/orders' });
+ * await createServer({ contract, handlers, transport }).start();
+ * ```
+ */
 export class HttpTransport implements Transport {
   readonly #options: HttpTransportOptions;
   readonly #sockets = new Set<Socket>();
@@ -61,7 +71,7 @@ export class HttpTransport implements Transport {
 
   async start(host: TransportHost): Promise<void> {
     if (this.#server) throw new ConfigurationError('This HttpTransport is already started. Give each server its own.');
-    const { host: address = '127.0.0.1', port = USUAL_PORT, path, tls, idleTimeout = 75_000 } = this.#options;
+    const { host: address = '127.0.0.1', port = USUAL_PORT, path, tls, idleTimeout = IDLE_TIME } = this.#options;
     const route = path && normalise(new URL(`http://localhost${path}`).pathname);
     const listener = (request: IncomingMessage, response: ServerResponse): void => {
       if (route === undefined || request.url === path || normalise(request.url!) === route)
@@ -81,7 +91,10 @@ export class HttpTransport implements Transport {
         )
       : createServer(settings, listener);
     server.timeout = server.keepAliveTimeout = idleTimeout > 2 ** 31 - 2000 ? 0 : idleTimeout;
-    server.on(tls ? 'secureConnection' : 'connection', (socket: Socket) => keep(socket, this.#sockets));
+    server.on(tls ? 'secureConnection' : 'connection', (socket: Socket) => {
+      keep(socket, this.#sockets);
+      allowHalfClose(socket);
+    });
     if (tls) server.on('connection', (socket: Socket) => keep(socket, this.#connections));
     server.on('timeout', closeUnlessHandling);
     this.#url = `${tls ? 'https' : 'http'}://${await listen(server, address, port)}${path ?? '/'}`;
@@ -115,24 +128,25 @@ export class HttpTransport implements Transport {
 
   #receive(host: TransportHost, request: IncomingMessage, response: ServerResponse): void {
     this.#active = true;
-    const answer = (content: Content): void => {
-      host
-        .handle(new NodeRequest(request, response, content))
-        .then((result) => {
-          this.#active = true;
-          if (this.#stopping) response.shouldKeepAlive = false;
-          sendResponse(result, request, response, host.report);
-        })
-        .catch((error) => {
-          response.destroy();
-          host.report(error);
-        });
-    };
-    const length = Number(request.headers['content-length']);
-    if (!(length > 0 && length <= SMALL_BODY)) return answer(bodyOf(request));
-    // By then the parser has pushed all that came with the headers.
-    afterPoll(() => answer(request.readableLength === length ? (request.read() as Buffer) : bodyOf(request)));
+    afterPoll()
+      .then(() => host.handle(new NodeRequest(request, response, contentOf(request))))
+      .then((answer) => {
+        this.#active = true;
+        if (this.#stopping) response.shouldKeepAlive = false;
+        sendResponse(answer, request, response, host.report);
+      })
+      .catch((error) => {
+        response.destroy();
+        host.report(error);
+      });
   }
+}
+
+/** After the poll, the parser has pushed all that came with the headers. */
+function contentOf(request: IncomingMessage): Content {
+  const length = request.readableLength;
+  const whole = length > 0 && length <= SMALL_BODY && length === Number(request.headers['content-length']);
+  return whole ? (request.read() as Buffer) : bodyOf(request);
 }
 
 /** Closing would reset the connections in the system's queue, whose callers could not tell that nothing had arrived. */
@@ -148,23 +162,22 @@ async function acceptWaiting(server: Server): Promise<void> {
   server.off('connection', note);
 }
 
-let waiting: (() => void)[] = [];
+let polled: Promise<void> | undefined;
 
-/** Requests that arrive together are worked on together, and then answered together, which keeps CPU caches warm. */
-function afterPoll(work: () => void): void {
-  if (waiting.push(work) > 1) return;
-  setImmediate(() => {
-    const batch = waiting;
-    waiting = [];
-    for (const next of batch) next();
-  });
-}
+/**
+ * Requests that arrive together are worked on together, and then answered together, which keeps CPU caches warm. They
+ * share a promise and not a callback, as each `then` keeps the async context of its own request.
+ */
+const afterPoll = (): Promise<void> =>
+  (polled ??= new Promise((resolve) => {
+    setImmediate(() => {
+      polled = undefined;
+      resolve();
+    });
+  }));
 
 const normalise = (target: string): string =>
   target.replace(/^https?:\/\/[^/?]*/i, '').replace(/\/?(\?.*)?$/s, '') || '/';
-
-const responseOn = (socket: Socket): ServerResponse | undefined =>
-  (socket as { _httpMessage?: ServerResponse | null })._httpMessage ?? undefined;
 
 /** While a handler works it is the server that is silent, and `limits.handlerTime` rules. */
 function closeUnlessHandling(socket: Socket): void {

@@ -1,12 +1,15 @@
 import type { IncomingMessage, OutgoingHttpHeader, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import { textResponse } from '../../plugin.js';
 import type { SoapResponse, Transport, TransportHost } from '../../public.js';
+import { chunksOf } from '../../support/content.js';
 import { PendingRequests } from '../pending-requests.js';
-import { bodyOf, NodeRequest, sendResponse } from './node-adapter.js';
+import { DRAIN_TIME } from '../streams.js';
+import { allowHalfClose } from './half-close.js';
+import { bodyOf, NodeRequest, sendResponse, whenOver } from './node-adapter.js';
 
 /** What frameworks and their body parsers add to a request. */
 interface Additions {
-  readonly originalUrl?: string;
   readonly body?: unknown;
   readonly rawBody?: unknown;
 }
@@ -29,9 +32,20 @@ class InflatedRequest extends NodeRequest {
   }
 }
 
-/** Serves inside an HTTP server of your own: `node:http`, Express or Fastify. */
+/**
+ * Serves inside an HTTP server of your own: `node:http`, Express, Fastify or NestJS.
+ *
+ * @example
+ * ```ts
+ * const transport = new ListenerTransport();
+ * await createServer({ contract, handlers, transport }).start();
+ * app.use('/orders', transport.listener);
+ * ```
+ */
 export class ListenerTransport implements Transport {
   readonly #requests = new PendingRequests('ListenerTransport');
+  readonly #sockets = new WeakSet<Socket>();
+  readonly #responses = new WeakSet<ServerResponse>();
 
   /** A request listener, an Express handler and a Fastify handler. It answers every request that it is given. */
   readonly listener = (request: IncomingMessage | WrappedRequest, response: ServerResponse | WrappedResponse): void => {
@@ -39,14 +53,8 @@ export class ListenerTransport implements Transport {
     const outgoing = 'hijack' in response ? takeOver(response) : response;
     const { host } = this.#requests;
     if (!host) return sendResponse(this.#requests.refusal(), incoming, outgoing, () => undefined);
-    const answered = answer(host, incoming, outgoing, request as Additions)
-      .then((result) => sendResponse(result, incoming, outgoing, host.report))
-      .catch((error: unknown) => {
-        // A middleware may have answered first, as on a timeout of its own.
-        if (!outgoing.writableEnded) outgoing.destroy();
-        host.report(error);
-      });
-    void this.#requests.track(answered);
+    this.#allowHalfClose(incoming, outgoing);
+    void this.#requests.track(this.#serve(host, incoming, outgoing, request as Additions));
   };
 
   start(host: TransportHost): void {
@@ -56,6 +64,41 @@ export class ListenerTransport implements Transport {
   stop(): Promise<void> {
     return this.#requests.close();
   }
+
+  async #serve(host: TransportHost, request: IncomingMessage, response: ServerResponse, raw: Additions): Promise<void> {
+    try {
+      const { status, headers, content: given } = await answer(host, request, response, raw);
+      const content = given instanceof Uint8Array ? given : this.#requests.trackStream(given, () => response.destroy());
+      // A middleware may have answered first, as on a timeout of its own.
+      if (response.headersSent) await chunksOf(content).return();
+      if (response.headersSent) throw new Error('Something else has answered this request before the SOAP server did');
+      sendResponse({ status, headers, content }, request, response, host.report);
+      await flushed(request, response);
+    } catch (error) {
+      if (!response.writableEnded) response.destroy();
+      host.report(error);
+    }
+  }
+
+  #allowHalfClose({ socket, httpVersionMajor }: IncomingMessage, response: ServerResponse): void {
+    if (httpVersionMajor !== 1 || !socket) return;
+    this.#responses.add(response);
+    if (this.#sockets.has(socket)) return;
+    this.#sockets.add(socket);
+    allowHalfClose(socket, (due) => this.#responses.has(due));
+  }
+}
+
+/** Waits until the answer is out. Once it is all written it belongs to the host's server, so that wait is short. */
+function flushed(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setInterval(() => response.writableEnded && done(), DRAIN_TIME).unref();
+    const done = (): void => {
+      clearInterval(timer);
+      resolve();
+    };
+    whenOver(request, response, done);
+  });
 }
 
 function takeOver(reply: WrappedResponse): ServerResponse {
@@ -69,11 +112,11 @@ async function answer(
   host: TransportHost,
   request: IncomingMessage,
   response: ServerResponse,
-  { originalUrl, body, rawBody }: Additions,
+  raw: Additions,
 ): Promise<SoapResponse> {
-  if (!request.readableDidRead) return host.handle(new NodeRequest(request, response, bodyOf(request), originalUrl));
+  if (!request.readableDidRead) return host.handle(new NodeRequest(request, response, bodyOf(request), raw));
   const length = Number(request.headers['content-length']);
-  const candidates = [rawBody, body];
+  const candidates = [raw.rawBody, raw.body];
   const content =
     candidates.find((kept) => kept instanceof Uint8Array) ??
     candidates.filter((kept) => typeof kept === 'string').find((text) => isIntact(text, length));
@@ -86,7 +129,7 @@ async function answer(
   }
   // Express's parsers inflate, and Fastify's do not.
   const asSent = typeof content !== 'string' && (content.length === length || looksCompressed(content));
-  return host.handle(new (asSent ? NodeRequest : InflatedRequest)(request, response, content, originalUrl));
+  return host.handle(new (asSent ? NodeRequest : InflatedRequest)(request, response, content, raw));
 }
 
 /** A parser that guessed the charset wrongly, or took an attachment for text, has put U+FFFD for what it lost. */

@@ -1,11 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { pipeline } from 'node:stream/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { PeerCertificate, TLSSocket } from 'node:tls';
 import type { SoapRequest, SoapResponse } from '../../public.js';
-import type { Content } from '../../support/content.js';
-
-/** How long a caller may go on sending a request that has been refused, so that it gets to read the refusal. */
-const DRAIN_TIME = 5000;
+import { type Chunks, type Content, transformed } from '../../support/content.js';
+import { discardRest, DRAIN_TIME, sendStream } from '../streams.js';
 
 /** A request of `node:http` as a `SoapRequest`. What few calls need is worked out when asked for. */
 export class NodeRequest implements SoapRequest {
@@ -14,19 +12,23 @@ export class NodeRequest implements SoapRequest {
   readonly #request: IncomingMessage;
   readonly #response: ServerResponse;
   #controller: AbortController | undefined;
-  /** The path and query, where a framework has cut its prefix off `request.url`. */
-  readonly #target: string;
+  readonly #raw: object;
 
+  /** `raw` is the request as a framework has wrapped it. */
   constructor(
     request: IncomingMessage,
     response: ServerResponse,
     readonly content: Content,
-    target = request.url ?? '/',
+    raw: object = request,
   ) {
-    this.#target = target;
     this.#request = request;
     this.#response = response;
+    this.#raw = raw;
     this.method = request.method;
+  }
+
+  get raw(): SoapRequest['raw'] {
+    return this.#raw;
   }
 
   header(name: string): string | undefined {
@@ -39,18 +41,18 @@ export class NodeRequest implements SoapRequest {
     const scheme = (socket as TLSSocket).encrypted ? 'https' : 'http';
     const sound = /^[\w.\-:[\]]+$/.test(headers.host ?? '') && URL.canParse(`http://${headers.host}`);
     const host = sound ? headers.host : `${urlHost(socket.localAddress ?? 'localhost')}:${socket.localPort}`;
-    return `${scheme}://${host}${this.#target.replace(/^https?:\/\/[^/?]*/i, '').replace(/^(?!\/)/, '/')}`;
+    // A framework may have cut its prefix off `url`.
+    const target = (this.#raw as { originalUrl?: string }).originalUrl ?? this.#request.url ?? '/';
+    return `${scheme}://${host}${target.replace(/^https?:\/\/[^/?]*/i, '').replace(/^(?!\/)/, '/')}`;
   }
 
   get signal(): AbortSignal {
     if (!this.#controller) {
       const controller = (this.#controller = new AbortController());
       const response = this.#response;
-      const closed = (): void => {
-        if (!response.writableFinished) controller.abort(new DOMException('The caller has gone', 'AbortError'));
-      };
-      if (response.closed) closed();
-      else response.once('close', closed);
+      whenOver(this.#request, response, (sent) => {
+        if (!sent) controller.abort(new DOMException('The caller has gone', 'AbortError'));
+      });
     }
     return this.#controller.signal;
   }
@@ -72,30 +74,57 @@ export const bodyOf = (request: IncomingMessage): AsyncIterable<Uint8Array> => (
   [Symbol.asyncIterator]: () => request.iterator({ destroyOnReturn: false }) as AsyncIterator<Uint8Array>,
 });
 
-/** Sends the answer. `failed` gets the error of a streamed answer whose source broke. */
+/** Calls `over` once: when the answer has been handed to the system, or its connection has closed. */
+export function whenOver(request: IncomingMessage, response: ServerResponse, over: (sent: boolean) => void): void {
+  // An answer that waits behind another on its connection hears nothing when that closes.
+  const waitingOn = response.socket ? undefined : request.socket;
+  if (response.closed || response.writableFinished || waitingOn?.destroyed) return over(response.writableFinished);
+  const end = (sent: boolean): void => {
+    response.off('finish', finished).off('close', closed);
+    waitingOn?.off?.('close', closed);
+    over(sent);
+  };
+  const finished = (): void => end(true);
+  const closed = (): void => end(response.writableFinished);
+  response.on('finish', finished).on('close', closed);
+  waitingOn?.on?.('close', closed);
+}
+
+/** Sends the answer. `report` gets the error of a streamed answer whose source broke. */
 export function sendResponse(
-  { status, headers, content }: SoapResponse,
+  { status, headers, content }: Omit<SoapResponse, 'text'>,
   request: IncomingMessage,
   response: ServerResponse,
-  failed: (error: unknown) => void,
+  report: (error: unknown) => void,
 ): void {
-  if (!request.complete) discardRest(request);
+  if (!request.complete) drainRequest(request);
   if (content instanceof Uint8Array) {
     response.writeHead(status, { ...headers, 'content-length': content.length });
     response.end(content);
     return;
   }
-  response.writeHead(status, headers);
-  pipeline(content, response).catch((error: NodeJS.ErrnoException) => {
-    // A caller that leaves also aborts the source, and then both errors come as one.
-    const causes = error instanceof AggregateError ? (error.errors as NodeJS.ErrnoException[]) : [];
-    if (![error, ...causes].some((one) => /^(ERR_STREAM_|ECONNRESET|EPIPE)/.test(one?.code ?? ''))) failed(error);
-  });
+  async function* withHead(chunks: Chunks): AsyncGenerator<Uint8Array, void> {
+    // By then a half-close that came with the request has been seen.
+    await nextTurn();
+    // More or fewer bytes than were promised would spoil the next answer on this connection.
+    response.strictContentLength = true;
+    response.writeHead(status, headers);
+    yield* chunks;
+  }
+  const over = new Promise((resolve) => whenOver(request, response, resolve));
+  void sendStream(transformed(content, withHead), response, over, report);
 }
 
-function discardRest(request: IncomingMessage): void {
-  const timer = setTimeout(() => request.complete || request.socket.destroy(), DRAIN_TIME).unref();
-  request.once('end', () => clearTimeout(timer));
-  // A read that was given up may still be waiting, and would hold the stream paused.
-  request.removeAllListeners('readable').resume();
+/** Reads what is left of a refused request, so that its connection can carry the next. */
+function drainRequest(request: IncomingMessage): void {
+  const { socket } = request;
+  if (socket.destroyed) return;
+  const timer = setTimeout(() => request.complete || socket.destroy(), DRAIN_TIME).unref();
+  const done = (): void => {
+    clearTimeout(timer);
+    socket.off?.('close', done);
+  };
+  request.once('end', done);
+  socket.once?.('close', done);
+  discardRest(request);
 }

@@ -12,6 +12,7 @@ import { checkOptions } from '../../support/options.js';
 import { requirePeers } from '../../support/libraries/peer.js';
 import { pop3Command, postalMime } from '../../support/libraries/pop3.js';
 import { quote, shorten } from '../../support/quote.js';
+import { inNewContext } from '../async-context.js';
 import { discard, PendingRequests } from '../pending-requests.js';
 import { parseEntity } from './entity.js';
 import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
@@ -32,7 +33,15 @@ export interface Pop3TransportOptions extends MailServerOptions {
 /** POP3 deletes only when a session ends, so this is the most that a crash can cause to be handled twice. */
 const MAILS_A_SESSION = 20;
 
-/** Handles the mails in a POP3 mailbox, one at a time and oldest first. A mail is deleted once it has been handled. */
+/**
+ * Handles the mails in a POP3 mailbox, one at a time and oldest first. A mail is deleted once it has been handled.
+ *
+ * @example
+ * ```ts
+ * const transport = new Pop3Transport({ server: 'pop3s://mail.example.org', auth: { username, password } });
+ * await createServer({ contract, handlers, transport }).start();
+ * ```
+ */
 export class Pop3Transport implements Transport {
   readonly #options: Pop3TransportOptions;
   readonly #server: MailServer;
@@ -69,7 +78,7 @@ export class Pop3Transport implements Transport {
       throw new ConfigurationError(`Cannot log in to ${this.#server.url}: ${(cause as Error).message}`, { cause });
     }
     this.#stopping = new AbortController();
-    void this.#requests.track(this.#poll(host, mailbox, this.#stopping.signal));
+    void this.#requests.track(inNewContext(() => this.#poll(host, mailbox, this.#stopping.signal)));
   }
 
   /** Finishes the mail in hand, and leaves the others for the next start. */
@@ -122,7 +131,7 @@ export class Pop3Transport implements Transport {
     try {
       const entity = parseEntity(await mailbox.fetch(mail));
       name = entity.headers.get('message-id') ?? name;
-      const answer = await host.handle(await readMail(entity, host.limits));
+      const answer = await inNewContext(async () => host.handle(await readMail(entity, host.limits)));
       try {
         await this.#options.onAnswer?.(answer, { header: (field) => entity.headers.get(field.toLowerCase()) });
         if (answer.status >= 300) throw new Error(await reasonOf(answer));

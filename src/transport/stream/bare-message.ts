@@ -1,10 +1,9 @@
 // On a plain stream a message is its envelope alone. One with attachments needs a Content-Type to be read by, so it
 // goes as a MIME entity: header lines, an empty line, and the body.
-import type { Writable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
 import type { Payload, SoapRequest, SoapResponse, TransportHost } from '../../public.js';
-import { chunksOf, type Content, withDeadline } from '../../support/content.js';
+import { afterStream, type Chunks, chunksOf, type Content, withDeadline } from '../../support/content.js';
 import { parseMediaType } from '../../support/media-type.js';
+import { prefixed } from '../streams.js';
 
 const OPENINGS = ['mime-version:', 'content-type:'];
 const LONGEST_HEAD = 16 * 1024;
@@ -44,27 +43,17 @@ export async function readBare(stream: AsyncIterable<Uint8Array>): Promise<Paylo
     failure = { error };
   }
   async function* content(): AsyncGenerator<Uint8Array, void> {
-    try {
-      if (failure) throw failure.error;
-      if (start.length > 0) yield start;
-      yield* chunks;
-    } finally {
-      await chunks.return();
-    }
+    if (failure) throw failure.error;
+    if (start.length > 0) yield start;
+    yield* chunks;
   }
-  return { header: (name) => headers.get(name.toLowerCase()), content: content() };
+  return { header: (name) => headers.get(name.toLowerCase()), content: afterStream(content(), () => chunks.return()) };
 }
 
 /** The bytes of a message on a plain stream. */
-export function writeBare(contentType: string | undefined, content: Content): AsyncIterable<Uint8Array> {
+export function writeBare(contentType: string | undefined, content: Content): Chunks {
   const packed = /^(multipart\/|application\/dime$)/.test(parseMediaType(contentType).type);
   return prefixed(packed ? `MIME-Version: 1.0\r\nContent-Type: ${contentType}\r\n\r\n` : '', content);
-}
-
-/** The content, after a head. */
-export async function* prefixed(head: string, content: Content): AsyncGenerator<Uint8Array, void> {
-  if (head) yield Buffer.from(head, 'latin1');
-  yield* chunksOf(content);
 }
 
 /** Has the server answer the one request that a plain stream holds. */
@@ -73,12 +62,11 @@ export async function handleBare(
   stream: AsyncIterable<Uint8Array>,
   caller?: Omit<SoapRequest, keyof Payload>,
 ): Promise<SoapResponse> {
-  return host.handle({ ...caller, ...(await readBare(withDeadline(stream, host.limits.receiveTime))) });
-}
-
-/** Writes it all, and ends the stream. Not so stdout and stderr, which may be a socket that other processes share. */
-export async function writeOut(content: AsyncIterable<Uint8Array>, target: Writable): Promise<void> {
-  const end = target !== process.stdout && target !== process.stderr;
-  await pipeline(content, target, { end });
-  if (!end) await new Promise((resolve) => target.write('', resolve));
+  const chunks = withDeadline(stream, host.limits.receiveTime);
+  try {
+    return await host.handle({ ...caller, ...(await readBare(chunks)) });
+  } finally {
+    // The server may have answered without reading.
+    await chunks.return();
+  }
 }

@@ -3,8 +3,10 @@ import type { Readable, Writable } from 'node:stream';
 import type { Transport, TransportHost } from '../../public.js';
 import { ConfigurationError } from '../../support/errors.js';
 import { checkOptions } from '../../support/options.js';
+import { inNewContext } from '../async-context.js';
 import { discard } from '../pending-requests.js';
-import { handleBare, writeBare, writeOut } from './bare-message.js';
+import { writeOut } from '../streams.js';
+import { handleBare, writeBare } from './bare-message.js';
 
 /** The options of `IoTransport`. */
 export interface IoTransportOptions {
@@ -16,7 +18,15 @@ export interface IoTransportOptions {
 
 const isFile = (place: unknown): place is string | URL => typeof place === 'string' || place instanceof URL;
 
-/** Answers one request from a stream or a file. `server.start()` resolves when the answer is written. */
+/**
+ * Answers one request from a stream or a file. `server.start()` resolves when the answer is written.
+ *
+ * @example
+ * ```ts
+ * const transport = new IoTransport({ input: 'request.xml', output: 'response.xml' });
+ * await createServer({ contract, handlers, transport }).start();
+ * ```
+ */
 export class IoTransport implements Transport {
   readonly #options: IoTransportOptions;
   #status: number | undefined;
@@ -31,7 +41,13 @@ export class IoTransport implements Transport {
     return this.#status;
   }
 
-  async start(host: TransportHost): Promise<void> {
+  start(host: TransportHost): Promise<void> {
+    return inNewContext(() => this.#serve(host));
+  }
+
+  stop(): void {}
+
+  async #serve(host: TransportHost): Promise<void> {
     const { input = process.stdin, output = process.stdout } = this.#options;
     const source = isFile(input) ? (await openFile('input', input, 'r')).createReadStream() : input;
     try {
@@ -50,8 +66,6 @@ export class IoTransport implements Transport {
       (source as Partial<Readable>).destroy?.();
     }
   }
-
-  stop(): void {}
 }
 
 async function openFile(option: string, file: string | URL, flags: string) {

@@ -1,11 +1,12 @@
 import { createServer, type Server, type Socket } from 'node:net';
-import { pipeline } from 'node:stream/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { TlsOptions, TLSSocket } from 'node:tls';
 import type { Transport, TransportHost } from '../../public.js';
 import { ConfigurationError } from '../../support/errors.js';
+import { inNewContext } from '../async-context.js';
 import { checkListening, keep, listen } from '../listening.js';
-import { discard, PendingRequests } from '../pending-requests.js';
+import { IDLE_TIME, PendingRequests } from '../pending-requests.js';
+import { discardRest, DRAIN_TIME, sendStream } from '../streams.js';
 import { handleBare, writeBare } from './bare-message.js';
 
 /** The options of `TcpTransport`. */
@@ -20,12 +21,17 @@ export interface TcpTransportOptions {
   idleTimeout?: number;
 }
 
-/** How long a caller may go on sending a request that has been refused, so that it gets to read the refusal. */
-const DRAIN_TIME = 5000;
 /** How long `stop` leaves silent connections open, for the requests that are on their way. */
 const GRACE_TIME = 200;
 
-/** Serves one call a connection over TCP or TLS. A request ends when the caller half-closes. */
+/**
+ * Serves one call a connection over TCP or TLS. A request ends when the caller half-closes.
+ *
+ * @example
+ * ```ts
+ * await createServer({ contract, handlers, transport: new TcpTransport({ port: 8000 }) }).start();
+ * ```
+ */
 export class TcpTransport implements Transport {
   readonly #options: TcpTransportOptions;
   readonly #requests = new PendingRequests('TcpTransport');
@@ -50,7 +56,7 @@ export class TcpTransport implements Transport {
     const { host: address = '127.0.0.1', port, tls } = this.#options;
     const accept = (socket: Socket): void => {
       keep(socket, this.#callers);
-      void this.#requests.track(this.#serve(host, socket).catch(host.report));
+      void this.#requests.track(inNewContext(() => this.#serve(host, socket)).catch(host.report));
     };
     const settings = { allowHalfOpen: true, noDelay: true };
     const handshakeTimeout = Math.min(Math.ceil(host.limits.receiveTime), 60_000);
@@ -97,17 +103,13 @@ export class TcpTransport implements Transport {
       certificate: secure.authorized ? secure.getPeerCertificate() : undefined,
     });
     // Closing with input unread would reset the connection, and lose the answer.
-    socket.removeAllListeners('readable').resume();
-    const { idleTimeout = 75_000 } = this.#options;
+    discardRest(socket);
+    const { idleTimeout = IDLE_TIME } = this.#options;
     socket.setTimeout(idleTimeout < 2 ** 31 ? idleTimeout : 0, () => socket.destroy());
-    try {
-      if (!socket.destroyed) await pipeline(writeBare(answer.headers['content-type'], answer.content), socket);
-    } catch (error) {
-      if (!/^(ERR_STREAM_|ERR_SSL_|ECONN|EPIPE|ETIMEDOUT)/.test((error as NodeJS.ErrnoException)?.code ?? ''))
-        throw error;
-    } finally {
-      const timer = setTimeout(() => socket.destroy(), DRAIN_TIME);
-      await Promise.all([closed, discard(answer)]).finally(() => clearTimeout(timer));
-    }
+    const over = Promise.race([closed, new Promise((resolve) => socket.once('finish', resolve))]);
+    await sendStream(writeBare(answer.headers['content-type'], answer.content), socket, over, host.report);
+    const timer = setTimeout(() => socket.destroy(), DRAIN_TIME);
+    await closed;
+    clearTimeout(timer);
   }
 }
