@@ -6,7 +6,8 @@ import type { ConnectionOptions } from './core/plugins/client-transport.js';
 import { HttpClientTransport } from './transport/http-client/http-client-transport.js';
 import { buildContract } from './wsdl/build-contract.js';
 import type { Contract } from './wsdl/contract.js';
-import { gatherDocuments, type GatherOptions, type WsdlSource } from './wsdl/gather.js';
+import { gatherDocuments, gatherFromMemory, type GatherOptions, type WsdlSource } from './wsdl/gather.js';
+import type { WsdlInMemory } from './wsdl/load/source.js';
 import type { UntypedService } from './wsdl/typing.js';
 
 /** The options of `loadWsdl`. */
@@ -14,7 +15,13 @@ export interface LoadOptions extends GatherOptions, ConnectionOptions {
   limits?: Partial<Limits>;
 }
 
-/** Reads a WSDL 1.1 document and its imports. Rejects with `ContractError`. */
+/**
+ * Reads a WSDL 1.1 document and its imports. Rejects with `ContractError`.
+ *
+ * @example
+ * const contract = await loadWsdl('orders.wsdl');
+ * const remote = await loadWsdl('https://orders.example/service?wsdl', { auth: { username, password } });
+ */
 export async function loadWsdl<Service = UntypedService>(
   source: WsdlSource,
   options: LoadOptions = {},
@@ -30,4 +37,18 @@ export async function loadWsdl<Service = UntypedService>(
   } finally {
     transport.close().catch(() => undefined);
   }
+}
+
+/**
+ * Reads a WSDL 1.1 document and its imports from memory, at once. It touches no disk or network. Throws `ContractError`.
+ *
+ * @example
+ * export const contract = parseWsdl({ xml: wsdlText, files: { 'types/orders.xsd': schemaText } });
+ */
+export function parseWsdl<Service = UntypedService>(
+  source: WsdlInMemory,
+  options: Pick<LoadOptions, 'limits'> = {},
+): Contract<Service> {
+  checkUsualOptions('parseWsdl', options, ['limits']);
+  return buildContract(gatherFromMemory(source, resolveLimits(options.limits)));
 }

@@ -9,6 +9,14 @@ const ADDRESSING_METADATA = [
   'http://www.w3.org/2006/05/addressing/wsdl',
 ];
 
+/** Older contracts put the attribute in the namespace of the headers or of a draft. */
+const ACTION_NAMESPACES = [
+  ...ADDRESSING_METADATA,
+  'http://www.w3.org/2006/02/addressing/wsdl',
+  ADDRESSING_NS,
+  'http://schemas.xmlsoap.org/ws/2004/08/addressing',
+];
+
 type Need = Operation['addressing'];
 
 const valueOf = ({ attributes }: SourceElement, name: RegExp): string =>
@@ -50,8 +58,10 @@ export function addressingOf(node: SourceElement, roots: readonly SourceElement[
 }
 
 /** The action that an input, output or fault of a port type declares. */
-export const declaredAction = (node: SourceElement): string | undefined =>
-  node.attributes.find(({ name, namespace }) => name === 'Action' && ADDRESSING_METADATA.includes(namespace))?.value;
+export const declaredAction = (node: SourceElement | undefined): string | undefined =>
+  node?.attributes
+    .find(({ name, namespace }) => name === 'Action' && ACTION_NAMESPACES.includes(namespace))
+    ?.value.trim();
 
 /** The action that WS-Addressing gives a message that declares none. */
 export function defaultAction(namespace: string, ...steps: string[]): string {

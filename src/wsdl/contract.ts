@@ -1,4 +1,5 @@
 import { ContractError } from '../schema/errors.js';
+import type { ContractWarning } from '../schema/lint/warnings.js';
 import type { Schema } from '../schema/model.js';
 import { quote } from '../support/quote.js';
 import { suggestName } from '../support/suggest.js';
@@ -12,6 +13,7 @@ export interface ContractParts {
   /** Why each port that is missing from the contract could not be read, by its name. */
   readonly defectivePorts: ReadonlyMap<string, ContractError>;
   documents(ports: readonly Port[]): ContractDocument[];
+  warnings(): readonly ContractWarning[];
 }
 
 /** A service's ports, operations and schemas. `loadWsdl` and `defineService` make one. */
@@ -38,16 +40,26 @@ export class Contract<Service = UntypedService> {
     this.operations = [...new Set(ports.flatMap((port) => port.operations))];
     this.documents = parts.documents(ports);
     this.#parts = parts;
-    for (const operation of this.operations) this.#file(operation.name, operation);
+    for (const operation of this.operations) this.#index(operation.name, operation);
     const names = new Set(this.#byName.keys());
     for (const { operations } of ports) {
       const counts = new Map<string, number>();
       for (const { name } of operations) counts.set(name, (counts.get(name) ?? 0) + 1);
       for (const operation of operations) {
         const overloaded = counts.get(operation.name)! > 1;
-        if (overloaded && !names.has(operation.input.name)) this.#file(operation.input.name, operation);
+        if (overloaded && !names.has(operation.input.name)) this.#index(operation.input.name, operation);
       }
     }
+  }
+
+  /**
+   * What is wrong with its files, by file and line. The whole contract is checked when this is first read.
+   *
+   * @example
+   * for (const { file, line, message } of contract.warnings) console.warn(`${file}:${line}: ${message}`);
+   */
+  get warnings(): readonly ContractWarning[] {
+    return this.#parts.warnings();
   }
 
   /** The contract narrowed to one port. Where two services share a port's name, give `Service.Port`. */
@@ -74,7 +86,7 @@ export class Contract<Service = UntypedService> {
     throw new ContractError(`The contract has no operation ${quote(name)}.${suggestName(name, this.#byName.keys())}`);
   }
 
-  #file(name: string, operation: Operation): void {
+  #index(name: string, operation: Operation): void {
     const known = this.#byName.get(name);
     if (known) known.push(operation);
     else this.#byName.set(name, [operation]);

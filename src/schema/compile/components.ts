@@ -1,6 +1,7 @@
 import { XML_LIMITS } from '../../xml/limits.js';
-import { formatName, type QName } from '../../xml/names.js';
+import type { QName } from '../../xml/names.js';
 import { ContractError } from '../errors.js';
+import { SCHEMA_NAMESPACES } from '../simple/built-in-types.js';
 import { builtInSchema } from './built-in-schemas.js';
 import { parseSource, type SourceElement } from './source.js';
 
@@ -28,6 +29,10 @@ const KINDS = new Map<string, ComponentKind>([
   ['attributeGroup', 'attributeGroup'],
 ]);
 
+/** What a child of a schema defines. An element of another namespace defines nothing, whatever its name. */
+export const kindOf = (node: SourceElement, root: SourceElement): ComponentKind | undefined =>
+  node.namespace === root.namespace || SCHEMA_NAMESPACES.includes(node.namespace) ? KINDS.get(node.name) : undefined;
+
 type Table = Record<ComponentKind, Map<string, Component>>;
 
 /** The global definitions of a set of schemas, by name. Nothing is compiled here. */
@@ -53,9 +58,7 @@ export class Components {
 
   /** The error for a reference that leads nowhere, with the failed import that explains it, if one does. */
   missing(kind: ComponentKind, name: QName, at: SourceElement): ContractError {
-    const cause = this.#unread.get(name.namespace);
-    const error = at.error(`the ${kind} ${formatName(name)} is not declared`);
-    return cause ? new ContractError(`${cause.message}; so at ${error.message}`, { cause }, error.summary) : error;
+    return at.missing(kind, name, this.#unread.get(name.namespace));
   }
 
   #findBuiltIn(kind: ComponentKind, { name, namespace }: QName): Component | undefined {
@@ -76,7 +79,7 @@ export class Components {
     this.byNamespace.set(namespace, table);
 
     for (const node of root.children) {
-      const kind = KINDS.get(node.name);
+      const kind = kindOf(node, root);
       const name = node.get('name')?.trim();
       if (kind && name && !table[kind].has(name)) table[kind].set(name, { node, root, namespace });
       const link = kind ? undefined : this.#links.get(node);

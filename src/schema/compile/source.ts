@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { quote } from '../../support/quote.js';
 import type { XmlAttribute, XmlHandler } from '../../xml/events.js';
 import type { XmlLimits } from '../../xml/limits.js';
-import { type QName, resolveName, XML_NS } from '../../xml/names.js';
+import { formatName, type QName, resolveName, XML_NS } from '../../xml/names.js';
 import { type Binding, XmlParser } from '../../xml/parse/parser.js';
 import { requireWellFormed } from '../../xml/parse/tree-builder.js';
 import { ContractError } from '../errors.js';
@@ -126,14 +126,41 @@ export class SourceElement {
   }
 
   error(reason: string): ContractError {
-    return new ContractError(`${this.place}: ${reason}`, undefined, `${basename(this.place)}: ${reason}`);
+    const error = new ContractError(`${this.place}: ${reason}`, undefined, `${basename(this.place)}: ${reason}`);
+    origins.set(error, { node: this, reason });
+    return error;
+  }
+
+  /** The error for a reference that leads nowhere. A document that could not be read may be the cause. */
+  missing(kind: string, name: QName, cause: ContractError | undefined): ContractError {
+    const hint = httpsHint(name.namespace);
+    const error = this.error(`the ${kind} ${formatName(name)} is not declared${hint && `: ${hint}`}`);
+    return cause ? new ContractError(`${cause.message}; so at ${error.message}`, { cause }, error.summary) : error;
   }
 }
+
+const origins = new WeakMap<ContractError, { node: SourceElement; reason: string }>();
+
+/** The element that an error is about. An error that follows from another has none. */
+export const originOf = (error: ContractError): { node: SourceElement; reason: string } | undefined =>
+  origins.get(error);
+
+/** For the namespace of a standard that was changed to https along with a site's links: what to write instead. */
+export const httpsHint = (namespace: string): string =>
+  /^https:\/\/(schemas\.xmlsoap\.org|www\.w3\.org)\//.test(namespace)
+    ? `in the namespace ${namespace}, "https:" must be "http:", as a namespace is a name and not an address`
+    : '';
+
+const HTML_BLOCK = /^(br|p|div|li|tr|h[1-6])$/i;
 
 export function parseSource(text: string, file: string, limits: XmlLimits): SourceElement {
   const cells: Cells = [];
   const open: number[] = [];
   let documentation = -1;
+  const breakLine = (name: string): void => {
+    const text = cells[documentation + TEXT] as string;
+    if (HTML_BLOCK.test(name) && !text.endsWith('\n')) cells[documentation + TEXT] = `${text}\n`;
+  };
   const handler: XmlHandler = {
     open({ name, namespace, attributes, line }) {
       const at = cells.length;
@@ -143,7 +170,8 @@ export function parseSource(text: string, file: string, limits: XmlLimits): Sour
         const attribute = attributes[i]!;
         cells.push(attribute.name, attribute.namespace, attribute.prefix, attribute.value);
       }
-      if (name === 'documentation' && documentation < 0) documentation = at;
+      if (documentation >= 0) breakLine(name);
+      else if (name === 'documentation') documentation = at;
       open.push(at);
     },
     text(content) {
@@ -153,6 +181,7 @@ export function parseSource(text: string, file: string, limits: XmlLimits): Sour
       const at = open.pop()!;
       cells[at + END_AT] = cells.length;
       if (at === documentation) documentation = -1;
+      else if (documentation >= 0) breakLine(cells[at + NAME] as string);
     },
   };
   const parser: XmlParser = new XmlParser(handler, limits, true);

@@ -1,7 +1,7 @@
 import { XML_LIMITS } from '../../xml/limits.js';
 import { buildContract } from '../build-contract.js';
 import type { Contract } from '../contract.js';
-import { SourceDocument } from '../document.js';
+import { SourceDocument } from '../load/document.js';
 import type { InferredService, NoStrayKeys, OperationDefinitions, ServiceDefinition } from './definition.js';
 import { outlineOf } from './outline.js';
 import { writeWsdl } from './write-wsdl.js';

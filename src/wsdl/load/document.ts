@@ -1,14 +1,14 @@
-import { WSDL_NS } from '../schema/compile/built-in-schemas.js';
-import { parseSource, type SourceElement } from '../schema/compile/source.js';
-import { ContractError } from '../schema/errors.js';
-import { SCHEMA_NAMESPACES } from '../schema/simple/built-in-types.js';
-import { LimitError } from '../support/errors.js';
-import { quote } from '../support/quote.js';
-import { XmlError } from '../xml/errors.js';
-import type { XmlLimits } from '../xml/limits.js';
-import { formatName } from '../xml/names.js';
-import { decodeXml } from '../xml/parse/decoder.js';
-import { escapeXml } from '../xml/write/escape.js';
+import { WSDL_NS } from '../../schema/compile/built-in-schemas.js';
+import { httpsHint, parseSource, type SourceElement } from '../../schema/compile/source.js';
+import { ContractError } from '../../schema/errors.js';
+import { SCHEMA_NAMESPACES } from '../../schema/simple/built-in-types.js';
+import { LimitError } from '../../support/errors.js';
+import { quote } from '../../support/quote.js';
+import { XmlError } from '../../xml/errors.js';
+import type { XmlLimits } from '../../xml/limits.js';
+import { formatName } from '../../xml/names.js';
+import { decodeXml } from '../../xml/parse/decoder.js';
+import { escapeXml } from '../../xml/write/escape.js';
 
 const WSDL_2 = /^http:\/\/www\.w3\.org\/(ns|\d{4}\/\d\d)\/wsdl$/;
 const HTML = /^<(?:!doctype\s+html|html|head|body|meta|title|script)\b/i;
@@ -29,6 +29,8 @@ export class SourceDocument {
   readonly root: SourceElement;
   readonly schemas: readonly SourceElement[];
   readonly references: readonly Reference[];
+  /** Whether a comment stood before the XML declaration, which XML forbids. */
+  readonly lateDeclaration: boolean;
   readonly #text: string;
 
   constructor(
@@ -41,7 +43,9 @@ export class SourceDocument {
     if (HTML.test(start)) throw htmlPage(location, start);
     try {
       if (Buffer.byteLength(content) > limits.xmlBytes) throw new LimitError('xmlBytes', limits.xmlBytes);
-      const text = typeof content === 'string' ? content : decodeXml(content, charset);
+      const given = typeof content === 'string' ? content : decodeXml(content, charset || lateEncoding(content));
+      const text = withDeclarationFirst(given);
+      this.lateDeclaration = text !== given;
       this.root = parseSource(text, location, limits);
       this.#text = text.slice(text.indexOf('<'));
     } catch (cause) {
@@ -84,6 +88,30 @@ export class SourceDocument {
   }
 }
 
+/** An XML declaration that comments come before, as where a tool has put a licence at the top of each file. */
+function lateDeclaration(text: string): { start: number; end: number } | undefined {
+  const skipSpace = (from: number): number => from + text.slice(from).search(/\S|$/);
+  const first = skipSpace(0);
+  let start = first;
+  for (let end; text.startsWith('<!--', start) && (end = text.indexOf('-->', start + 4)) >= 0;)
+    start = skipSpace(end + 3);
+  const end = start > first && /^<\?xml\s/.test(text.slice(start, start + 6)) ? text.indexOf('?>', start) : -1;
+  return end < 0 ? undefined : { start, end: end + 2 };
+}
+
+/** No line break is added or lost, so every element keeps its line. */
+function withDeclarationFirst(text: string): string {
+  const late = lateDeclaration(text);
+  if (!late) return text;
+  return text.slice(late.start, late.end) + text.slice(0, late.start).replaceAll('\uFEFF', '') + text.slice(late.end);
+}
+
+function lateEncoding(bytes: Uint8Array): string | undefined {
+  const text = Buffer.from(bytes.subarray(0, 8 * SNIFFED)).toString('latin1');
+  const late = lateDeclaration(text);
+  return late && /encoding\s*=\s*["']([^"']*)/.exec(text.slice(late.start, late.end))?.[1];
+}
+
 /** A rough reading of the first markup after the prolog, in whatever encoding. */
 function startOf(content: string | Uint8Array): string {
   const start = typeof content === 'string' ? content.slice(0, SNIFFED) : Buffer.from(content.subarray(0, SNIFFED));
@@ -108,5 +136,6 @@ function kindOf(root: SourceElement): 'wsdl' | 'xsd' {
   if (root.name === 'definitions' && (root.namespace === WSDL_NS || root.namespace === '')) return 'wsdl';
   if (WSDL_2.test(root.namespace)) throw root.error('this is a WSDL 2.0 document; only WSDL 1.1 is supported');
   if (root.name.toLowerCase() === 'html') throw htmlPage(root.file, '');
+  if (httpsHint(root.namespace)) throw root.error(httpsHint(root.namespace));
   throw root.error(`expected a WSDL 1.1 document or a schema, got <${formatName(root)}>`);
 }
