@@ -100,9 +100,9 @@ test('takes WS-Security headers unchecked, unless it has middleware that checks 
       .with({ middleware })
       .call('GetOrder', { id: 1 });
   expect((await call()).value).toEqual(sample(orders, 'GetOrder').output);
-  await expect(call({ middleware: [wsSecurity({ users: { clerk: { password: 'right' } } })] })).rejects.toMatchObject({
-    code: 'Client',
-  });
+  await expect(call({ middleware: [wsSecurity({ users: { clerk: { password: 'right' } } })] })).rejects.toThrow(
+    'The username or the password',
+  );
 });
 
 test.for([

@@ -1,20 +1,13 @@
 // The service page's script. It is inlined, and makes only text nodes: its policy forbids writing HTML.
-const $ = (id) => document.getElementById(id);
+import { answerOf, laidOut } from './answer.browser.js';
+import { carryFrom, carryInto } from './carry.browser.js';
+import { $, counted, element, endpoint, headerLines } from './dom.browser.js';
+import { curlOf, requestOf } from './request.browser.js';
+
 const service = JSON.parse($('data').textContent);
-/** Without the fragment, and without any credentials, which fetch refuses. */
-const endpoint = location.origin + location.pathname + location.search;
-/** More text than this makes a browser crawl. */
-const LONGEST_SHOWN = 200_000;
 /** A longer shape starts folded. */
 const MOST_LINES_UNFOLDED = 60;
 
-function element(name, properties, ...children) {
-  const node = Object.assign(document.createElement(name), properties);
-  node.append(...children);
-  return node;
-}
-
-const counted = (number, noun) => `${number.toLocaleString('en')} ${noun}${number === 1 ? '' : 's'}`;
 const withQuery = (query) => `${endpoint}${location.search ? '&' : '?'}${query}`;
 
 // The list
@@ -90,7 +83,7 @@ async function open() {
       const response = await fetch(withQuery(query), { headers: { accept: 'application/json' }, signal });
       if (!response.ok) throw new Error(`the server answered ${response.status}`);
       const view = await response.json();
-      drafts.set(query, { view, ...sampleOf(view) });
+      drafts.set(query, { view, sample: sampleOf(view), ...sampleOf(view) });
     }
     if (signal.aborted) return;
     draft = drafts.get(query);
@@ -107,8 +100,6 @@ async function open() {
 function sampleOf({ request: { headers, xml } = { headers: { 'content-type': 'text/xml' }, xml: '' } }) {
   return { headers: headerLines(Object.entries(headers)), envelope: xml.trimEnd() };
 }
-
-const headerLines = (headers) => [...headers].map(([name, value]) => `${name}: ${value}`).join('\n');
 
 function showOperation({ facts = [], documentation = '', problem = '', bindings, sections }) {
   $('name').textContent = chosen.name;
@@ -153,137 +144,7 @@ function showRequest() {
   }
 }
 
-// What carries over
-
-/** The user's own HTTP header lines, and SOAP header blocks by their names. They are kept in memory only. */
-const carried = { lines: [], blocks: new Map() };
-
-/** These differ for each operation and port. */
-const isOfOperation = (line) => /^\s*(content-type|soapaction)\s*:/i.test(line);
-const linesOf = (text) => text.split('\n').filter((line) => line.trim());
-const declarationsOf = (tag) =>
-  [...tag.matchAll(/\sxmlns(?::([^\s=]+))?\s*=\s*(["'])(.*?)\2/g)].map(([, prefix = '', , uri]) => [prefix, uri]);
-
-/** Where an envelope's Header, its blocks and its Body stand in the text, with the prefixes declared around them. */
-function partsOf(envelope) {
-  const parts = { blocks: [], scope: new Map() };
-  let [depth, block] = [0, undefined];
-  for (const { 0: text, index } of envelope.matchAll(TOKEN)) {
-    const [, slash, prefix = '', name] = /^<(\/?)(?:([^\s:/>!?]+):)?([^\s:/>!?]+)[^]*>$/.exec(text) ?? [];
-    if (!name) continue;
-    if (!slash && depth === 1 && name === 'Body') return { ...parts, prefix, body: index };
-    if (!slash && depth < 2) for (const entry of declarationsOf(text)) parts.scope.set(...entry);
-    if (!slash && depth === 2) {
-      const namespace = new Map([...parts.scope, ...declarationsOf(text)]).get(prefix) ?? '';
-      block = { key: `{${namespace}}${name}`, start: index, tag: text };
-    }
-    depth += slash ? -1 : Number(!text.endsWith('/>'));
-    if (depth === 2 && block) {
-      const end = index + text.length;
-      parts.blocks.push({ ...block, end, xml: envelope.slice(block.start, end) });
-      block = undefined;
-    }
-    if (depth === 1 && name === 'Header') parts.header = { start: index, tag: text };
-  }
-  return undefined;
-}
-
-/** Notes the headers that the user added or changed. */
-function carryFrom(own) {
-  carried.lines = linesOf(own.headers).filter((line) => !isOfOperation(line));
-  const [edited, sample] = [partsOf(own.envelope), partsOf(sampleOf(own.view).envelope)];
-  // Half-typed XML says nothing yet.
-  if (!edited || !sample) return;
-  for (const key of own.carriedKeys) carried.blocks.delete(key);
-  own.carriedKeys = [];
-  for (const block of edited.blocks) {
-    const original = sample.blocks.find(({ key }) => key === block.key);
-    // WS-Addressing's headers are about one message.
-    if (original?.xml === block.xml || /^\{[^}]*\/addressing\}/.test(block.key)) continue;
-    carried.blocks.set(block.key, { ...block, scope: edited.scope, declared: original !== undefined });
-    own.carriedKeys.push(block.key);
-  }
-}
-
-/** A block's XML for another envelope, with the declarations that it would lose there. */
-function moved({ xml, tag, scope }, target) {
-  const own = new Map(declarationsOf(tag));
-  const declarations = [...scope].flatMap(([prefix, uri]) => {
-    if (own.has(prefix) || target.scope.get(prefix) === uri || (prefix && !xml.includes(`${prefix}:`))) return [];
-    // The envelope's own namespace, as on mustUnderstand, follows the SOAP version.
-    const now = /\/soap[/-]envelope\/?$/.test(uri) ? target.scope.get(target.prefix) : uri;
-    return target.scope.get(prefix) === now ? [] : ` xmlns${prefix && ':'}${prefix}="${now.replaceAll('"', '&quot;')}"`;
-  });
-  return xml.replace(/^<[^\s/>]+/, (start) => start + declarations.join(''));
-}
-
-/** The envelope with this block in place of the one of its name, or added. With no block, that one is removed. */
-function withBlock(envelope, key, block) {
-  const parts = partsOf(envelope);
-  const spliced = (start, end, text) => envelope.slice(0, start) + text + envelope.slice(end);
-  const old = parts.blocks.find((other) => other.key === key);
-  if (!block) return old ? envelope.slice(0, old.start).trimEnd() + envelope.slice(old.end) : envelope;
-  const xml = moved(block, parts);
-  if (old) return spliced(old.start, old.end, xml);
-  const { header, body, prefix } = parts;
-  if (header?.tag.startsWith('</')) return spliced(header.start, header.start, `  ${xml}\n  `);
-  const name = `${prefix && `${prefix}:`}Header`;
-  const start = header?.tag.replace(/\/>$/, '>') ?? `<${name}>`;
-  return spliced(header?.start ?? body, body, `${start}\n    ${xml}\n  </${name}>\n  `);
-}
-
-/** A SOAP header that the contract declares goes only to the operations that declare it. */
-function carryInto(own) {
-  own.headers = [...linesOf(own.headers).filter(isOfOperation), ...carried.lines].join('\n');
-  const sample = partsOf(sampleOf(own.view).envelope);
-  const before = own.carriedKeys ?? [];
-  own.carriedKeys = [];
-  if (!sample || !partsOf(own.envelope)) return;
-  for (const key of new Set([...before, ...carried.blocks.keys()])) {
-    const original = sample.blocks.find((other) => other.key === key);
-    const block = carried.blocks.get(key);
-    const wanted = block && (original || !block.declared);
-    own.envelope = withBlock(own.envelope, key, wanted ? block : original && { ...original, scope: sample.scope });
-    if (wanted) own.carriedKeys.push(key);
-  }
-}
-
 // The call
-
-function requestOf({ headers, envelope }, signal) {
-  const request = new Request(endpoint, { method: 'POST', body: new Blob([envelope]), signal });
-  for (const line of headers.split('\n').filter((text) => text.trim())) {
-    const [, name, value] = /^\s*([\w!#$%&'*+.^`|~-]+):([\t -\xff]*)$/.exec(line) ?? [];
-    if (!name) throw new Error(`"${line}" is no header. Write "name: value", in Latin-1.`);
-    request.headers.append(name, value);
-    // A browser drops Cookie, Host and their like without a word.
-    if (!request.headers.has(name)) throw new Error(`A browser does not let a page set "${name}".`);
-  }
-  const authorization = authorizationOf();
-  if (authorization && request.headers.has('authorization')) {
-    throw new Error('Give credentials or an "authorization" header, not both.');
-  }
-  if (authorization) request.headers.set('authorization', authorization);
-  return request;
-}
-
-function authorizationOf() {
-  const [username, password, token] = ['username', 'password', 'token'].map((id) => $(id).value);
-  if (token && (username || password)) throw new Error('Give a user name and a password or a token, not both.');
-  if (token) return `Bearer ${token.trim()}`;
-  if (!username && !password) return undefined;
-  if (username.includes(':')) throw new Error('HTTP Basic cannot send a user name that has a colon.');
-  return `Basic ${btoa(String.fromCharCode(...new TextEncoder().encode(`${username}:${password}`)))}`;
-}
-
-/** The request as a command for a POSIX shell. */
-function curlOf(own) {
-  const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
-  // To curl, "name:" means that the header is to be left out.
-  const headers = [...requestOf(own).headers].map(([name, value]) => (value ? `${name}: ${value}` : `${name};`));
-  const options = [...headers.map((line) => `--header ${quoted(line)}`), `--data-raw ${quoted(own.envelope)}`];
-  return [`curl --globoff ${quoted(endpoint)}`, ...options].join(' \\\n  ');
-}
 
 async function copyCurl() {
   if (!draft) return;
@@ -333,26 +194,6 @@ async function send() {
   $('status').scrollIntoView({ block: 'nearest' });
 }
 
-function answerOf(headers, bytes) {
-  const type = headers.get('content-type') ?? '';
-  const xml = /^[^;]*[/+]xml\s*(;|$)/i.test(type);
-  let decoder;
-  try {
-    decoder = new TextDecoder(/;\s*charset="?([\w-]+)/i.exec(type)?.[1]);
-  } catch {
-    decoder = new TextDecoder();
-  }
-  const cut = bytes.byteLength > LONGEST_SHOWN;
-  return {
-    xml,
-    headers: headerLines(headers),
-    text: decoder.decode(bytes.slice(0, LONGEST_SHOWN)),
-    note: cut ? `\n\n… and ${counted(bytes.byteLength - LONGEST_SHOWN, 'byte')} more. Save has them all.` : '',
-    // With this type a browser saves it, and never opens it as a document of this origin.
-    file: URL.createObjectURL(new Blob([bytes], { type: 'application/octet-stream' })),
-  };
-}
-
 function showAnswer() {
   const { sending, status, answer } = draft;
   $('send').textContent = sending ? 'Cancel' : 'Send';
@@ -363,31 +204,6 @@ function showAnswer() {
   Object.assign($('save'), { href: file, download: `${chosen.name}.${xml ? 'xml' : 'bin'}` });
   const plain = $('raw').checked ? `${headers}\n\n${text}` : text || '(empty)';
   $('answer').replaceChildren(xml && text && !$('raw').checked ? laidOut(text) : plain, note);
-}
-
-const TOKEN = /<!\[CDATA\[[^]*?\]\]>|<!--[^]*?-->|<(?:"[^"<]*"|'[^'<]*'|[^"'<>])*>|<?[^<]+|</g;
-
-/** XML as its own characters, with line breaks added only inside elements that hold no text. */
-function laidOut(xml) {
-  const ancestors = [{}];
-  const tokens = xml.match(TOKEN).map((text) => {
-    const tag = /^<(?!!\[)[^]*>$/.test(text);
-    const closes = tag && text[1] === '/' && ancestors.length > 1;
-    const parent = closes ? ancestors.pop() : ancestors.at(-1);
-    const token = { text, tag, parent, depth: ancestors.length - 1 };
-    if (!tag) parent.hasText ||= ancestors.length > 1;
-    else if (!closes) parent.hasTags = true;
-    if (tag && /^<[^/?!]/.test(text) && !text.endsWith('/>')) ancestors.push({ parent });
-    return token;
-  });
-  const fragment = new DocumentFragment();
-  for (const { text, tag, parent, depth } of tokens) {
-    parent.hasText ||= parent.parent?.hasText;
-    const breaks = tag && parent.hasTags && !parent.hasText && fragment.hasChildNodes();
-    if (breaks) fragment.append(`\n${'  '.repeat(Math.min(depth, 40))}`);
-    if (tag || depth > 0 || text.trim()) fragment.append(tag ? element('span', { className: 'tag' }, text) : text);
-  }
-  return fragment;
 }
 
 // The wiring
@@ -418,7 +234,7 @@ $('binding').addEventListener('change', () => {
 $('form').addEventListener('change', () => (opened = open()));
 $('reset').addEventListener('click', () => {
   if (!draft) return;
-  carryInto(Object.assign(draft, sampleOf(draft.view)));
+  carryInto(Object.assign(draft, draft.sample));
   showRequest();
 });
 // The second click of a double click would cancel what the first has sent.
