@@ -8,14 +8,8 @@ export { parseMediaType } from './support/media-type.js';
 export { formatName, isNcName, resolveName, sameName } from './xml/names.js';
 
 // For a dispatcher.
-export {
-  actionConflict,
-  checkAction,
-  narrowByAction,
-  operationsByAction,
-  operationsByBody,
-} from './core/server/action.js';
-export { bodyIndex } from './core/server/body-index.js';
+export { checkAction, operationsByAction, operationsByBody } from './core/server/action.js';
+export { lacksCredentials } from './core/server/gate-members.js';
 export { derivesFrom } from './schema/derivation.js';
 
 // For a transport.
@@ -28,4 +22,4 @@ export { AttachmentIndex } from './core/message/attachment.js';
 
 // For middleware.
 export { addHeaders, addressedTo } from './core/message/headers.js';
-export { authenticator, gateOf } from './core/server/gate.js';
+export { authenticator, authorizer, gateOf } from './core/server/gate-members.js';

@@ -1,4 +1,4 @@
-import { bodyIndex, clientFault } from '../plugin.js';
+import { clientFault } from '../plugin.js';
 import type { Operation, Route, Settings } from '../public.js';
 import { ConfigurationError } from '../support/errors.js';
 
@@ -28,12 +28,12 @@ export function findAmbiguities(
   { contract }: Settings,
   handled: (operation: string) => boolean,
   keyOf: (operation: Operation) => string | undefined,
-  what: string,
+  keyName: string,
 ): string[] {
   const warnings = new Set<string>();
   for (const version of contract ? (['1.1', '1.2'] as const) : []) {
     const groups = new Map<string, Operation[]>();
-    for (const operation of bodyIndex(contract!, version).operations) {
+    for (const operation of contract!.operations.filter((one) => one.version === version)) {
       const key = keyOf(operation);
       if (key !== undefined && !groups.get(key)?.push(operation)) groups.set(key, [operation]);
     }
@@ -41,7 +41,7 @@ export function findAmbiguities(
       if (group.length === 1 || new Set(group.map(identity)).size === 1) continue;
       if (!group.some(({ name, input }) => handled(name) || handled(input.name))) continue;
       warnings.add(
-        `The operations ${list(group)} have the same ${what}, so requests for them get a fault. ` +
+        `The operations ${list(group)} have the same ${keyName}, so requests for them get a fault. ` +
           'Narrow the contract with contract.port(), or add a dispatcher that tells them apart.',
       );
     }

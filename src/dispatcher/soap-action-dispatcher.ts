@@ -1,4 +1,4 @@
-import { actionConflict, operationsByAction, operationsByBody } from '../plugin.js';
+import { checkAction, operationsByAction, operationsByBody } from '../plugin.js';
 import type { Dispatcher, Message, Route, ServerContext, Settings } from '../public.js';
 import { ConfigurationError } from '../support/errors.js';
 import { checkOptions } from '../support/options.js';
@@ -10,7 +10,12 @@ export interface SoapActionDispatcherOptions {
   actions?: Readonly<Record<string, string>>;
 }
 
-/** Dispatches by the SOAPAction header, or SOAP 1.2's `action` parameter. */
+/**
+ * Dispatches by the SOAPAction header, or SOAP 1.2's `action` parameter.
+ *
+ * @example
+ * createServer({ contract, handlers, dispatcher: new SoapActionDispatcher({ actions: { 'urn:old#get': 'GetOrder' } }) });
+ */
 export class SoapActionDispatcher implements Dispatcher {
   readonly #actions: ReadonlyMap<string, string>;
 
@@ -43,12 +48,11 @@ export class SoapActionDispatcher implements Dispatcher {
 
     if (!settings.contract) {
       const name = message.body[0]?.name ?? mapped!;
-      if (name !== mapped && [...this.#actions.values()].includes(name)) throw actionConflict(action, mapped!, name);
+      if ([...this.#actions.values()].includes(name)) checkAction(name, context, [mapped!]);
       return { operation: mapped! };
     }
     const named = mapped === undefined ? byContract! : settings.contract.find(mapped);
-    const agreed = byBody.filter((operation) => named.includes(operation));
-    if (byBody.length > 0 && agreed.length === 0) throw actionConflict(action, named[0]!.name, byBody[0]!.name);
+    const agreed = checkAction(byBody, context, named);
     if (mapped !== undefined) return { operation: agreed.length === 1 ? agreed[0]! : mapped };
     return soleRoute(named);
   }

@@ -1,4 +1,4 @@
-import { actionConflict, bodyIndex, formatName, narrowByAction, operationsByAction } from '../plugin.js';
+import { checkAction, formatName, operationsByBody } from '../plugin.js';
 import type { Dispatcher, Message, Operation, Route, ServerContext, Settings } from '../public.js';
 import { checkOptions } from '../support/options.js';
 import { actionOf, checkTargets, findAmbiguities, soleRoute } from './ambiguity.js';
@@ -30,14 +30,15 @@ export class TopLevelElementDispatcher implements Dispatcher {
     return this.#elements ? [] : findAmbiguities(settings, handled, keyOf, 'first element and the same action');
   }
 
-  dispatch({ body: [first] }: Message, context: ServerContext): Route | undefined {
+  dispatch(message: Message, context: ServerContext): Route | undefined {
+    const [first] = message.body;
     if (!first) return undefined;
     const { settings, action, version } = context;
     const { contract } = settings;
     if (contract && !this.#elements) {
-      const index = bodyIndex(contract, version);
-      const candidates = index.find(first)?.leading ?? index.named(first.name).flatMap(({ leading }) => leading);
-      return soleRoute(narrowByAction(candidates, context));
+      const known = operationsByBody(message, context);
+      const isNamesake = (one: Operation) => one.version === version && one.input.body[0]?.element.name === first.name;
+      return soleRoute(checkAction(known.length > 0 ? known : contract.operations.filter(isNamesake), context));
     }
 
     const handled = this.#handlers.get(settings);
@@ -48,8 +49,6 @@ export class TopLevelElementDispatcher implements Dispatcher {
     // With no contract, an action of the usual forms `uri#name` and `uri/name` can still name a handler.
     const tail = action.replace(/^.*[#/:]/s, '');
     const guessed = !contract && tail !== first.name && handled?.(tail) && !handled('') ? [tail] : undefined;
-    const named = operationsByAction(context)?.map(({ name }) => name) ?? guessed;
-    if (named && !named.includes(operation)) throw actionConflict(action, named[0]!, operation);
-    return { operation };
+    return { operation: checkAction(operation, context, guessed) };
   }
 }

@@ -1,8 +1,7 @@
 import {
-  bodyIndex,
+  checkAction,
   derivesFrom,
   formatName,
-  narrowByAction,
   operationsByAction,
   operationsByBody,
   resolveName,
@@ -37,16 +36,17 @@ export class WireSignatureDispatcher implements Dispatcher {
         'WireSignatureDispatcher needs a "contract". With none, use TopLevelElementDispatcher.',
       );
     }
+    const leadOf = ({ version, input }: Operation): string =>
+      `${version} ${input.body[0] ? formatName(input.body[0].element) : ''}`;
+    const counts = new Map<string, number>();
+    for (const lead of contract.operations.map(leadOf)) counts.set(lead, (counts.get(lead) ?? 0) + 1);
     const keyOf = (operation: Operation): string | undefined => {
-      const index = bodyIndex(contract, operation.version);
-      const first = operation.input.body[0]?.element;
       // Most operations have no rival, and their types need not be compiled.
-      const rivals = first ? index.find(first)!.leading : index.withEmptyBody;
-      if (rivals.length < 2 || operation.defect) return undefined;
+      if (counts.get(leadOf(operation)) === 1 || operation.defect) return undefined;
       const parts = partsOf(operation, contract.schema).map(
         (part) => `${formatName(part)} ${contract.schema.typeKey(part.type)}`,
       );
-      return [actionOf(operation), first && formatName(first), ...parts].join('\n');
+      return [actionOf(operation), leadOf(operation), ...parts].join('\n');
     };
     return findAmbiguities(settings, handled, keyOf, 'body and the same action');
   }
@@ -54,7 +54,7 @@ export class WireSignatureDispatcher implements Dispatcher {
   dispatch(message: Message, context: ServerContext): Route | undefined {
     const candidates = operationsByBody(message, context);
     if (candidates.length === 0) return soleRoute(byOtherMeans(message, context));
-    if (candidates.length === 1) return soleRoute(narrowByAction(candidates, context));
+    if (candidates.length === 1) return soleRoute(checkAction(candidates, context));
     const { schema } = context.settings.contract!;
     const given = (operation: Operation): readonly BodyPart[] =>
       operation.style === 'rpc' ? (message.body[0]!.element?.elements().map(asPart) ?? []) : message.body;
@@ -75,7 +75,7 @@ export class WireSignatureDispatcher implements Dispatcher {
       left,
       matching((declared, part) => derivesFrom(typeOf(part) ?? declared.type, declared.type)),
     );
-    left = narrowByAction(left, context);
+    left = checkAction(left, context);
     left = narrow(
       left,
       matching((declared, part) => (typeOf(part) ?? declared.type) === declared.type),

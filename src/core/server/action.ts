@@ -5,17 +5,17 @@ import type { Message } from '../message/message.js';
 import type { ServerContext } from '../plugins/context.js';
 import { bodyIndex } from './body-index.js';
 
-export const actionConflict = (action: string, named: string, body: string): SoapFault =>
-  clientFault(
-    `The action ${JSON.stringify(shorten(action, 200))} names ${named}, but the body is for ${shorten(body)}`,
-  );
-
-/** The operations that the request's action names; none if it is absent or unknown. */
+/**
+ * The operations that the request's action names; `undefined` if it is absent or unknown.
+ *
+ * @example
+ * const [operation] = operationsByAction(context) ?? [];
+ */
 export function operationsByAction({
   action,
   settings: { contract },
   version,
-}: ServerContext): readonly Operation[] | undefined {
+}: Pick<ServerContext, 'action' | 'settings' | 'version'>): readonly Operation[] | undefined {
   if (action === '' || !contract) return undefined;
   const own = bodyIndex(contract, version).byAction.get(action);
   if (own) return own;
@@ -24,35 +24,60 @@ export function operationsByAction({
   return names?.map((other) => contract.find(other.name).find((twin) => twin.version === version) ?? other);
 }
 
-/** The operations whose first body element is this message's. */
+/**
+ * The operations whose first body element is this message's. A lax server also takes the element in another namespace
+ * or in none, if its local name fits one operation only.
+ */
 export function operationsByBody(
-  { body }: Message,
-  { settings: { contract }, version }: ServerContext,
+  { body: [first] }: Message,
+  { settings: { contract, validation }, version }: ServerContext,
 ): readonly Operation[] {
   if (!contract) return [];
   const index = bodyIndex(contract, version);
-  return body[0] ? (index.find(body[0])?.leading ?? []) : index.withEmptyBody;
-}
-
-/** Narrows the operations that fit the body by the action, and refuses an action that names another. */
-export function narrowByAction(candidates: readonly Operation[], context: ServerContext): readonly Operation[] {
-  const named = candidates.length > 0 ? operationsByAction(context) : undefined;
-  if (!named || (candidates.length === 1 && named.includes(candidates[0]!))) return candidates;
-  const agreed = candidates.filter((operation) => named.includes(operation));
-  if (agreed.length === 0) throw actionConflict(context.action, named[0]!.name, candidates[0]!.name);
-  return agreed;
+  if (!first) return index.withEmptyBody;
+  const exact = index.find(first);
+  if (exact || validation !== 'lax') return exact?.leading ?? [];
+  const namesakes = index.named(first.name).filter(({ leading }) => leading.length > 0);
+  const operations = namesakes.length === 1 ? namesakes[0]!.leading : [];
+  // Several ports may bind the one operation.
+  return operations.every(({ name }) => name === operations[0]!.name) ? operations : [];
 }
 
 /**
  * Throws a Client fault if the request's action names another operation than this one. A gateway may have authorised
- * the request by its action, so a dispatcher that goes by anything else must check it.
+ * the request by its action, so a dispatcher that goes by anything else must check it. `named` is what the action
+ * names, by default in the contract.
  *
  * @example
  * const dispatcher = (message, context) => ({ operation: checkAction('GetOrder', context) });
  */
-export function checkAction(operation: string, context: ServerContext): string {
-  const named = operationsByAction(context);
-  const agrees = named?.some(({ name, input }) => name === operation || input.name === operation) ?? true;
-  if (!agrees) throw actionConflict(context.action, named![0]!.name, operation);
-  return operation;
+export function checkAction(operation: string, context: ServerContext, named?: readonly (string | Operation)[]): string;
+/** Of several operations that fit the body, returns those that the action allows. It throws if that leaves none. */
+export function checkAction(
+  operations: readonly Operation[],
+  context: ServerContext,
+  named?: readonly (string | Operation)[],
+): readonly Operation[];
+export function checkAction(
+  chosen: string | readonly Operation[],
+  context: ServerContext,
+  named: readonly (string | Operation)[] | undefined = operationsByAction(context),
+): string | readonly Operation[] {
+  if (!named?.length) return chosen;
+  if (typeof chosen === 'string') {
+    if (named.some((one) => nameOf(one) === chosen || (typeof one !== 'string' && one.input.name === chosen)))
+      return chosen;
+    throw conflict(context.action, named[0]!, chosen);
+  }
+  if (chosen.length === 0 || (chosen.length === 1 && named.includes(chosen[0]!))) return chosen;
+  const agreed = chosen.filter((operation) => named.includes(operation) || named.includes(operation.name));
+  if (agreed.length === 0) throw conflict(context.action, named[0]!, chosen[0]!);
+  return agreed;
 }
+
+const nameOf = (operation: string | Operation): string => (typeof operation === 'string' ? operation : operation.name);
+
+const conflict = (action: string, named: string | Operation, body: string | Operation): SoapFault =>
+  clientFault(
+    `The action ${JSON.stringify(shorten(action, 200))} names ${nameOf(named)}, but the body is for ${shorten(nameOf(body))}`,
+  );

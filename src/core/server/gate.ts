@@ -1,64 +1,78 @@
-import { ConfigurationError } from '../../support/errors.js';
-import type { Awaitable } from '../../support/promises.js';
+// Refuses a caller with no credentials as early as a server's middleware allows. The members' own `around` hooks would
+// refuse the same callers, but only after the body was read and dispatched.
 import { SoapFault } from '../message/fault.js';
-import type { Principal, ServerContext } from '../plugins/context.js';
-import type { MiddlewareHooks } from '../plugins/middleware.js';
+import type { ServerContext } from '../plugins/context.js';
+import type { Dispatcher } from '../plugins/dispatcher.js';
+import type { Middleware, MiddlewareHooks } from '../plugins/middleware.js';
+import { isIdentified, lacksCredentials, memberOf } from './gate-members.js';
 
-/** What the access middleware of one call tell each other. */
-interface Gate {
-  /** The values for `WWW-Authenticate`. */
-  readonly challenges: string[];
-  /** Whether `authorize` will decide about a caller with no credentials. */
-  hasAuthorizer: boolean;
+type Hooks = MiddlewareHooks<ServerContext>;
+
+/** What a server adds to its stages so that strangers cause no work and learn nothing. */
+export interface Gate {
+  /** The middleware that the gate was made for, followed by its own. */
+  readonly middleware: readonly Middleware<ServerContext>[];
+  /** Wraps the dispatchers, so that a stranger gets the same answer whether an operation exists or not. */
+  guard(dispatchers: readonly Dispatcher[]): readonly Dispatcher[];
 }
 
-const gates = new WeakMap<ServerContext, Gate>();
+/** A fault that says that no operation fits the request. One with a status of its own is a deliberate answer. */
+const isMismatch = (error: unknown): boolean =>
+  error instanceof SoapFault && error.code === 'Client' && error.status === undefined;
 
-export function gateOf(context: ServerContext): Gate {
-  let gate = gates.get(context);
-  if (!gate) gates.set(context, (gate = { challenges: [], hasAuthorizer: false }));
-  return gate;
-}
+export function createGate(middleware: readonly Middleware<ServerContext>[]): Gate {
+  const steps = middleware.map((step): Hooks => (typeof step === 'function' ? { around: step } : (step ?? {})));
+  const authorizers = steps.filter((step) => memberOf(step)?.open);
+  const decider = authorizers[0] ?? steps.find(memberOf);
+  if (!decider) return { middleware, guard: (dispatchers) => dispatchers };
+  const { anonymousFault } = memberOf(decider)!;
 
-/** HTTP allows 401 only with a challenge, which a client certificate or a SOAP header does not have. */
-export const unauthenticated = (message: string, challenges: readonly string[]): SoapFault =>
-  new SoapFault({
-    code: 'Client.Unauthenticated',
-    message,
-    status: challenges.length > 0 ? 401 : 403,
-    httpHeaders: challenges.length > 0 ? { 'www-authenticate': challenges.join(', ') } : undefined,
+  // Middleware that the gate does not know may name a principal, or answer a call itself, so it must get its turn.
+  const unknown = (step: Hooks): boolean => step.grantsAccess !== false;
+  const waitsForCall = steps
+    .slice(0, steps.indexOf(decider))
+    .some((step) => step.around && unknown(step) && !memberOf(step));
+  const waitsForMessage = steps.some(
+    (step) => step.receive && unknown(step) && step.receive !== memberOf(step)?.passiveReceive,
+  );
+  const hasOpenOperations = authorizers.length > 0 && authorizers.every((step) => memberOf(step)!.open!.size > 0);
+
+  function requireCredentials(context: ServerContext): void {
+    if (!isIdentified(context)) throw anonymousFault(context);
+  }
+  const own: Hooks = waitsForMessage
+    ? { receive: (_message, context) => requireCredentials(context) }
+    : { admit: requireCredentials };
+
+  const guarded = (dispatcher: Dispatcher, isLast: boolean): Dispatcher => ({
+    dispatch(message, context) {
+      if (context.principal) return dispatcher.dispatch(message, context);
+      return (async () => dispatcher.dispatch(message, context))().then(
+        (route) => {
+          const refused = route ? !waitsForCall && lacksCredentials(route.operation, context) : isLast;
+          if (refused) requireCredentials(context);
+          return route;
+        },
+        (error: unknown) => {
+          throw isMismatch(error) ? anonymousFault(context) : error;
+        },
+      );
+    },
   });
 
-export const credentialsNeeded = (context: ServerContext): SoapFault =>
-  unauthenticated('Authentication is required', gateOf(context).challenges);
-
-/** Turns away a caller whom nothing has identified, unless `authorize` is there to decide. */
-function requirePrincipal(context: ServerContext, next: () => Promise<unknown>): Promise<unknown> {
-  if (!context.principal && !gateOf(context).hasAuthorizer) throw credentialsNeeded(context);
-  return next();
+  return {
+    middleware: waitsForCall || hasOpenOperations ? middleware : [...middleware, own],
+    guard: (dispatchers) => dispatchers.map((dispatcher, i) => guarded(dispatcher, i === dispatchers.length - 1)),
+  };
 }
 
-/** On a client it would refuse each call before it is sent, with a fault that looks like the service's. */
-export const serverOnly =
-  (owner: string): MiddlewareHooks['prepare'] =>
-  (_settings, side) => {
-    if (side === 'server') return;
-    throw new ConfigurationError(`${owner} is for a server. A client sends its credentials by "auth" or "tls".`);
-  };
-
-/** Middleware that identifies callers before dispatch, so that it does not matter where `authorize` stands. */
-export function authenticator(
-  owner: string,
-  challenge: string | undefined,
-  identify: (context: ServerContext) => Awaitable<Principal | undefined>,
-): MiddlewareHooks<ServerContext> {
-  return {
-    prepare: serverOnly(owner),
-    async receive(_message, context) {
-      if (challenge) gateOf(context).challenges.push(challenge);
-      const principal = await identify(context);
-      context.principal ??= principal;
-    },
-    around: requirePrincipal,
-  };
+declare module '../plugins/middleware.js' {
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars
+  interface MiddlewareHooks<Context> {
+    /**
+     * `false` promises that it neither sets `context.principal` nor answers a call in the handler's place. A server
+     * can then refuse a caller with no credentials without waiting for this middleware.
+     */
+    readonly grantsAccess?: boolean;
+  }
 }

@@ -1,8 +1,9 @@
-import { addHeaders, clientFault, NAMESPACES } from '../../plugin.js';
+import { addHeaders, clientFault, lacksCredentials, NAMESPACES } from '../../plugin.js';
 import {
   type Dispatcher,
   type Message,
   type Parameter,
+  type QName,
   type Route,
   type ServerContext,
   SoapHeader,
@@ -59,6 +60,9 @@ function offers(target: object, name: string): boolean {
 /**
  * Calls functions and methods, with no contract: the body's element names the method, its namespace the module, and
  * its children are the parameters, by position. The operation is named as `My/Examples#method`.
+ *
+ * @example
+ * createServer({ dispatcher: new ModuleDispatcher({ folder: new URL('modules', import.meta.url) }) });
  */
 export class ModuleDispatcher implements Dispatcher {
   readonly #folder: ModuleFolder | undefined;
@@ -89,12 +93,33 @@ export class ModuleDispatcher implements Dispatcher {
 
   async dispatch({ body: [first] }: Message, context: ServerContext): Promise<Route | undefined> {
     if (!first) return undefined;
-    const { name, namespace } = first;
+    const { bound, module } = this.#moduleOf(first.namespace, context.action);
+    const operation = `${module}#${first.name}`;
+    if (!lacksCredentials(operation, context)) return this.#route(first, context);
+
+    // No module is imported for a stranger. The handler runs only if later middleware lets the caller in after all.
+    const given = bound ?? this.#modules.get(module);
+    if (!(given ? offers(given, first.name) : await this.#folder?.has(module))) return undefined;
+    return {
+      operation,
+      handler: async (input, call) => {
+        const route = await this.#route(first, call);
+        if (route?.operation !== operation) throw clientFault(`Unknown operation: ${shorten(operation, 200)}`);
+        return route.handler!(input, call);
+      },
+    };
+  }
+
+  /** The name of the module that a request is for, and the module itself if a namespace or an action is bound to it. */
+  #moduleOf(namespace: string, action: string): { module: string; bound?: object; byAction?: boolean } {
+    if (this.#namespaces.has(namespace)) return { module: namespace, bound: this.#namespaces.get(namespace)! };
+    if (this.#actions.has(action)) return { module: action, bound: this.#actions.get(action)!, byAction: true };
+    return { module: pathOf(namespace) };
+  }
+
+  async #route({ name, namespace }: QName, context: ServerContext): Promise<Route | undefined> {
     const { action } = context;
-    const byNamespace = this.#namespaces.get(namespace);
-    const byAction = byNamespace ? undefined : this.#actions.get(action);
-    const bound = byNamespace ?? byAction;
-    const module = byNamespace ? namespace : byAction ? action : pathOf(namespace);
+    const { module, bound, byAction } = this.#moduleOf(namespace, action);
     const target = (bound ? [bound] : await this.#load(module)).find((candidate) => offers(candidate, name));
     if (!target) return undefined;
 
@@ -110,7 +135,7 @@ export class ModuleDispatcher implements Dispatcher {
     }
     // The caller chooses the object's class, so middleware must be told whose method will run.
     const remote = isClass(target) && target.remote !== undefined && inheritedMethod(target.prototype, name);
-    const overrider = remote && (await this.#remote.overrider(parametersOf(context)[0]?.value, target, name));
+    const overrider = remote && (await this.#remote.overrider(parametersOf(context)[0]?.value, target, name, context));
     const operation = `${overrider || module}#${name}`;
     return { operation, handler: (_, call) => this.#run(target, name, pathOf(module), call) };
   }
@@ -141,6 +166,7 @@ export class ModuleDispatcher implements Dispatcher {
       throw clientFault(`Expected at most ${MOST_PARAMETERS} parameters, got ${sent.length}`);
     const values = await this.#remote.revive(
       sent.map(({ value }) => value),
+      context,
       trace,
     );
     const own = isClass(target) && values[0] instanceof target && inheritedMethod(target.prototype, name);

@@ -30,29 +30,39 @@ export class ModuleFolder {
     }
   }
 
+  /** Whether there is a module at this path. It runs none of its code. */
+  async has(path: string): Promise<boolean> {
+    return this.#loaded.has(path) || (await this.#find(path)) !== undefined;
+  }
+
   /** What a module exposes: its exports, then its default export or the class of its own name. */
   async load(path: string): Promise<readonly object[]> {
     const known = this.#loaded.get(path);
-    if (known || !path.split('/').every((segment) => SEGMENT.test(segment))) return known ?? [];
+    const found = known ? undefined : await this.#find(path);
+    if (!found) return known ?? [];
+    const { default: main, ...exported } = (await import(
+      /* webpackIgnore: true */ pathToFileURL(found.file).href
+    )) as Record<string, unknown>;
+    const namesake = exported[basename(path)];
+    // Node finds only some of the names of a CommonJS module, so its `this` and `withContext` are in the default.
+    const whole =
+      isExposable(main) &&
+      Object.entries(exported).every(([name, value]) => value === main || Reflect.get(main, name) === value);
+    const others = [exported, isClass(namesake) ? namesake : undefined];
+    const targets = (whole ? [main, ...others] : [...others, main]).filter(isExposable);
+    // Links can give one file endless names.
+    if (!found.isLink) this.#loaded.set(path, targets);
+    return targets;
+  }
+
+  async #find(path: string): Promise<{ file: string; isLink: boolean } | undefined> {
+    if (!path.split('/').every((segment) => SEGMENT.test(segment))) return undefined;
     for (const extension of EXTENSIONS) {
       const named = join(this.#root, path + extension);
       const file = await realpath(named).catch(() => undefined);
-      if (!file?.startsWith(this.#root) || !(await stat(file)).isFile()) continue;
-      const { default: main, ...exported } = (await import(
-        /* webpackIgnore: true */ pathToFileURL(file).href
-      )) as Record<string, unknown>;
-      const namesake = exported[basename(path)];
-      // Node finds only some of the names of a CommonJS module, so its `this` and `withContext` are in the default.
-      const whole =
-        isExposable(main) &&
-        Object.entries(exported).every(([name, value]) => value === main || Reflect.get(main, name) === value);
-      const others = [exported, isClass(namesake) ? namesake : undefined];
-      const targets = (whole ? [main, ...others] : [...others, main]).filter(isExposable);
-      // Links can give one file endless names.
-      if (file === named) this.#loaded.set(path, targets);
-      return targets;
+      if (file?.startsWith(this.#root) && (await stat(file)).isFile()) return { file, isLink: file !== named };
     }
-    return [];
+    return undefined;
   }
 }
 

@@ -1,5 +1,5 @@
-import { clientFault, isNcName, NAMESPACES } from '../../plugin.js';
-import type { Tracer } from '../../public.js';
+import { clientFault, isNcName, lacksCredentials, NAMESPACES } from '../../plugin.js';
+import type { ServerContext, Tracer } from '../../public.js';
 import { ConfigurationError } from '../../support/errors.js';
 import { quote } from '../../support/quote.js';
 import { type Class, inheritedMethod, isClass, methodOf } from './methods.js';
@@ -56,19 +56,21 @@ export class RemoteObjects {
   }
 
   /** The module of a parameter's own class, if that is a subclass which has another method under this name. */
-  async overrider(parameter: unknown, base: Class, name: string): Promise<string | undefined> {
-    const [object] = await this.revive([parameter], undefined);
+  async overrider(parameter: unknown, base: Class, name: string, context: ServerContext): Promise<string | undefined> {
+    const [object] = await this.revive([parameter], context);
     if (!(object instanceof base) || methodOf(object, name) === inheritedMethod(base.prototype, name)) return undefined;
     return this.#modules.get(remoteClassOf(object)!);
   }
 
   /** Parameters, with objects in place of the structs that stand for them. */
-  async revive(parameters: unknown[], trace: Tracer | undefined): Promise<unknown[]> {
+  async revive(parameters: unknown[], context: ServerContext, trace?: Tracer): Promise<unknown[]> {
     const holders = survey(parameters, () => false);
     const structs = [...holders.keys()].filter(typeOf);
     const unknown = new Set(structs.map((struct) => typeOf(struct)!).filter((type) => !this.#classes.has(type)));
     for (const type of [...unknown].slice(0, SEARCHES)) {
-      await this.#load(type.slice(TYPE_PREFIX.length).replaceAll('__', '/'));
+      const path = type.slice(TYPE_PREFIX.length).replaceAll('__', '/');
+      // A stranger may have a class imported only if it is open to them to make one.
+      if (!lacksCredentials(`${path}#new`, context)) await this.#load(path);
     }
     const [found, blank] = [new Map<object, object>(), new Map<object, object>()];
     for (const struct of structs) {

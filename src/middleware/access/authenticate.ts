@@ -1,6 +1,5 @@
 import { isUtf8 } from 'node:buffer';
 import type { PeerCertificate } from 'node:tls';
-import { unauthenticated } from '../../core/server/gate.js';
 import { authenticator } from '../../plugin.js';
 import type { Middleware, Principal, ServerContext } from '../../public.js';
 import { ConfigurationError } from '../../support/errors.js';
@@ -48,20 +47,28 @@ function credentialsOf({ request }: ServerContext, scheme: string): string | und
   return given.toLowerCase() === scheme ? rest.join(' ') : undefined;
 }
 
-/** Server middleware that identifies callers by HTTP Basic. */
+/**
+ * Server middleware that identifies callers by HTTP Basic.
+ *
+ * @example
+ * createServer({ contract, handlers, middleware: [basicAuth({ users: { shop: { password, roles: ['read'] } } })] });
+ */
 export function basicAuth(options: BasicAuthOptions): Middleware<ServerContext> {
   checkOptions('basicAuth', options ?? {}, ['users', 'verify', 'realm']);
   const users = new Users('basicAuth', options ?? {});
   const challenge = `${challengeOf('Basic', options.realm)}, charset="UTF-8"`;
-  return authenticator('basicAuth', challenge, async (context) => {
-    const credentials = credentialsOf(context, 'basic');
-    if (credentials === undefined) return undefined;
-    const bytes = Buffer.from(credentials, 'base64');
-    // Python's requests and older Java send Latin-1, whatever the challenge asks for.
-    const [, name, password] = /^([^:]*):(.*)$/s.exec(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1')) ?? [];
-    const principal = name !== undefined && (await users.withPassword(name, password!, context));
-    if (!principal) throw unauthenticated('The username or the password is wrong', [challenge]);
-    return principal;
+  return authenticator({
+    name: 'basicAuth',
+    challenge,
+    async fromRequest(context, refuse) {
+      const credentials = credentialsOf(context, 'basic');
+      if (credentials === undefined) return undefined;
+      const bytes = Buffer.from(credentials, 'base64');
+      // Python's requests and older Java send Latin-1, whatever the challenge asks for.
+      const [, name, password] = /^([^:]*):(.*)$/s.exec(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1')) ?? [];
+      const principal = name !== undefined && (await users.withPassword(name, password!, context));
+      return principal || refuse('The username or the password is wrong');
+    },
   });
 }
 
@@ -82,18 +89,26 @@ function tokenTable(tokens: BearerAuthOptions['tokens']): (token: string) => Pri
   return (token) => table.get(hashOf(token).toString('hex'));
 }
 
-/** Server middleware that identifies callers by a bearer token in the Authorization header. */
+/**
+ * Server middleware that identifies callers by a bearer token in the Authorization header.
+ *
+ * @example
+ * bearerAuth({ verify: async (token) => ({ name: (await verifyJwt(token)).sub }) });
+ */
 export function bearerAuth(options: BearerAuthOptions): Middleware<ServerContext> {
   checkOptions('bearerAuth', options ?? {}, ['tokens', 'verify', 'realm']);
   requireOneOf('bearerAuth', options ?? {}, 'tokens');
   const verify = options.verify ?? tokenTable(options.tokens);
   const challenge = challengeOf('Bearer', options.realm);
-  return authenticator('bearerAuth', challenge, async (context) => {
-    const token = credentialsOf(context, 'bearer');
-    if (token === undefined) return undefined;
-    const principal = checkPrincipal('bearerAuth: "verify"', token && (await verify(token, context)));
-    if (!principal) throw unauthenticated('The token is not valid', [`${challenge}, error="invalid_token"`]);
-    return principal;
+  return authenticator({
+    name: 'bearerAuth',
+    challenge,
+    async fromRequest(context, refuse) {
+      const token = credentialsOf(context, 'bearer');
+      if (token === undefined) return undefined;
+      const principal = checkPrincipal('bearerAuth: "verify"', token && (await verify(token, context)));
+      return principal ?? refuse('The token is not valid', `${challenge}, error="invalid_token"`);
+    },
   });
 }
 
@@ -121,8 +136,11 @@ async function principalOf(
 export function certificateAuth(options: CertificateAuthOptions = {}): Middleware<ServerContext> {
   checkOptions('certificateAuth', options, ['subjects', 'verify']);
   checkSubjects('certificateAuth', options);
-  return authenticator('certificateAuth', undefined, (context) => {
-    const { certificate } = context.request;
-    return certificate && principalOf(certificate, options, context);
+  return authenticator({
+    name: 'certificateAuth',
+    fromRequest(context) {
+      const { certificate } = context.request;
+      return certificate && principalOf(certificate, options, context);
+    },
   });
 }

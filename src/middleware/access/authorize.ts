@@ -1,11 +1,10 @@
-import { credentialsNeeded, serverOnly } from '../../core/server/gate.js';
-import { gateOf } from '../../plugin.js';
-import { type Middleware, type Principal, type ServerContext, SoapFault } from '../../public.js';
+import { authorizer } from '../../plugin.js';
+import type { Middleware, Principal, ServerContext } from '../../public.js';
 import { ConfigurationError } from '../../support/errors.js';
 import { isTexts } from '../../support/option-kinds.js';
 import { checkOptions } from '../../support/options.js';
 import type { Awaitable } from '../../support/promises.js';
-import { quote, shorten } from '../../support/quote.js';
+import { quote } from '../../support/quote.js';
 
 /** What an operation asks of its caller: a level or role, any of several, or a principal for whom this gives `true`. */
 export type AccessRule =
@@ -38,13 +37,18 @@ function checkRules(options: AuthorizeOptions): void {
   }
 }
 
-/** An overload that has a rule under its input's name is hasAuthorizer by that, as its handler is found by it. */
+/** An overload that has a rule under its input's name is judged by that, as its handler is found by it. */
 function nameInRules(rules: ReadonlyMap<string, AccessRule>, { operation, definition, settings }: ServerContext) {
   const overload = definition?.input.name ?? '';
   return rules.has(overload) && settings.contract?.find(overload).includes(definition!) ? overload : operation;
 }
 
-/** Server middleware that lets a call through only if its operation has a rule, and the caller meets it. */
+/**
+ * Server middleware that lets a call through only if its operation has a rule, and the caller meets it.
+ *
+ * @example
+ * authorize({ levels: ['read', 'write'], operations: { GetOrder: 'read', PlaceOrder: 'write' } });
+ */
 export function authorize(options: AuthorizeOptions): Middleware<ServerContext> {
   checkRules(options ?? {});
   const { levels = [], everyone } = options;
@@ -52,24 +56,20 @@ export function authorize(options: AuthorizeOptions): Middleware<ServerContext> 
   const grants = (held: string, needed: string): boolean =>
     held === needed || (levels.includes(needed) && levels.indexOf(held) > levels.indexOf(needed));
 
-  async function allows(rule: AccessRule, context: ServerContext): Promise<boolean> {
-    const { principal } = context;
-    if (typeof rule === 'function') return principal !== undefined && (await rule(principal, context)) === true;
+  function hasRole(rule: AccessRule, principal: Principal | undefined): boolean {
     const roles = [everyone ?? [], principal?.roles ?? []].flat();
-    return [rule].flat().some((needed) => roles.some((held) => grants(held, needed)));
+    return typeof rule !== 'function' && [rule].flat().some((needed) => roles.some((held) => grants(held, needed)));
   }
 
-  return {
-    prepare: serverOnly('authorize'),
-    receive(_message, context) {
-      gateOf(context).hasAuthorizer = true;
+  return authorizer({
+    name: 'authorize',
+    open: [...rules].filter(([, rule]) => hasRole(rule, undefined)).map(([operation]) => operation),
+    allows(context) {
+      const { principal } = context;
+      const rule = rules.get(nameInRules(rules, context)) ?? [];
+      return typeof rule === 'function'
+        ? principal !== undefined && rule(principal, context)
+        : hasRole(rule, principal);
     },
-    async around(context, next) {
-      const rule = rules.get(nameInRules(rules, context));
-      if (rule !== undefined && (await allows(rule, context))) return next();
-      if (!context.principal) throw credentialsNeeded(context);
-      const message = `${quote(context.principal.name)} may not call ${shorten(context.operation)}`;
-      throw new SoapFault({ code: 'Client.Forbidden', message, status: 403 });
-    },
-  };
+  });
 }

@@ -1,84 +1,92 @@
-import { addHeaders, bodyIndex, formatName, NAMESPACES, versionOf } from '../../plugin.js';
-import { type CallContext, type Message, SoapData, type SoapFault, XmlElement } from '../../public.js';
-import { isStruct } from '../../schema/values/rules.js';
+import { addHeaders, formatName, operationsByAction, versionOf } from '../../plugin.js';
+import { type CallContext, type Message, SoapData, SoapFault, XmlElement } from '../../public.js';
 import { quote, shorten } from '../../support/quote.js';
-import { ANONYMOUS, blocksOf, element, headerFault, newMessageId, qualified, supply } from './blocks.js';
+import { blocksOf, element, newMessageId, qualified, supply } from './blocks.js';
+import { type AddressingVersion, VERSION_1_0, VERSIONS } from './versions.js';
 
-const NONE = `${NAMESPACES.addressing}/none`;
 const SINGLE = ['Action', 'MessageID', 'To', 'From', 'ReplyTo', 'FaultTo'];
 const MOST_PARAMETERS = 100;
 const SECURITY_NAMESPACES = /^http:\/\/docs\.oasis-open\.org\/wss\//;
 
 const show = (uri: string): string => JSON.stringify(shorten(uri, 200));
 
-const missing = (name: string, { version }: CallContext): SoapFault =>
-  headerFault(['MessageAddressingHeaderRequired'], name, `Expected the header ${qualified(name)}, got none`, version);
-
-const invalid = (code: string, name: string, message: string, { version }: CallContext): SoapFault =>
-  headerFault(['InvalidAddressingHeader', code], name, message, version);
-
-const parametersOf = (destination: XmlElement | undefined): XmlElement[] =>
-  destination?.elements('ReferenceParameters', NAMESPACES.addressing)[0]?.elements() ?? [];
-
-/** The addressing of one request, and of the answer to it. */
+/** The addressing of one request, and of the answer to it, which is in the same version. */
 export class AddressedRequest {
-  readonly #blocks: readonly XmlElement[];
-  #sound = false;
-  #answered = false;
+  /** What the application's own middleware says. It comes before what the contract says. */
+  required: boolean | undefined;
   readonly #context: CallContext;
+  #version: AddressingVersion;
+  #blocks: readonly XmlElement[];
+  #isValid = false;
+  #isAnswered = false;
 
   constructor(message: Message, context: CallContext) {
     this.#context = context;
-    this.#blocks = blocksOf(message);
+    this.#version = VERSIONS.find((version) => blocksOf(message, version).length > 0) ?? VERSION_1_0;
+    this.#blocks = blocksOf(message, this.#version);
+  }
+
+  /** Refuses a request in another version. */
+  requireVersion(version: AddressingVersion): void {
+    const other = this.#blocks.length > 0 && this.#version !== version;
+    this.#version = version;
+    if (!other) return;
+    this.#blocks = [];
+    throw this.#missing('Action');
   }
 
   /** Checks what can be checked before dispatch, and lets the Action take part in that. */
-  receive(): void {
+  checkHeaders(): void {
     const blocks = this.#blocks;
     const context = this.#context;
     if (blocks.length === 0) return;
     const doubled = SINGLE.find((name) => blocks.filter((block) => block.name === name).length > 1);
-    if (doubled) throw invalid('InvalidCardinality', doubled, `Expected one ${doubled} header, got a second`, context);
+    if (doubled) throw this.#invalid('InvalidCardinality', doubled, `Expected one ${doubled} header, got a second`);
     const action = this.#text('Action');
-    if (!action) throw missing('Action', context);
+    if (!action) throw this.#missing('Action');
     if (context.action !== '' && context.action !== action && !this.#nameOneOperation(action, context.action)) {
       const message = `The Action ${show(action)} differs from the transport's action ${show(context.action)}`;
-      throw invalid('ActionMismatch', 'Action', message, context);
+      throw this.#invalid('ActionMismatch', 'Action', message);
     }
     context.action = action;
-    this.#checkDestinations([ANONYMOUS, NONE]);
-    this.#sound = true;
+    this.#checkDestinations([this.#version.anonymous, this.#version.none]);
+    this.#isValid = true;
   }
 
   /** Checks what depends on the operation. */
-  admit(required: boolean): void {
-    const blocks = this.#blocks;
-    const context = this.#context;
-    if (blocks.length === 0 && required) throw missing('Action', context);
-    if (blocks.length === 0 || (context.definition && !context.definition.output)) return;
-    if (required && !this.#text('MessageID')) throw missing('MessageID', context);
-    this.#checkDestinations([ANONYMOUS]);
+  checkForOperation(): void {
+    const { definition } = this.#context;
+    const required = this.required ?? definition?.addressing === 'required';
+    if (this.#blocks.length === 0 && required) throw this.#missing('Action');
+    if (this.#blocks.length === 0 || (definition && !definition.output)) return;
+    if (required && !this.#text('MessageID')) throw this.#missing('MessageID');
+    this.#checkDestinations([this.#version.anonymous]);
   }
 
   /** Adds the headers of the response, if the request had any. */
   answer(fault?: SoapFault): void {
-    const blocks = this.#blocks;
+    const version = this.#version;
     const context = this.#context;
     const { definition, responseHeaders } = context;
-    const ownFault = fault?.subcodes[0]?.startsWith(qualified('')) === true;
-    if (blocks.length === 0 && !ownFault) return;
+    const ownFault = fault?.subcodes[0]?.startsWith(qualified(version, '')) === true;
+    if (this.#blocks.length === 0 && !ownFault) return;
     // A value may fail as it is written, after it was given the Action of a response.
-    if (fault) delete responseHeaders[qualified('Action')];
+    if (fault) delete responseHeaders[qualified(version, 'Action')];
     const action = fault
-      ? (this.#declaredAction(fault) ?? `${NAMESPACES.addressing}/${ownFault ? 'fault' : 'soap/fault'}`)
+      ? (this.#declaredAction(fault) ?? (ownFault ? `${version.namespace}/fault` : version.soapFaultAction))
       : (definition?.output?.addressingAction ?? `${context.action}Response`);
     const id = this.#text('MessageID');
-    const related = id ? [element('RelatesTo', id)] : [];
-    const own = [element('Action', action), element('MessageID', newMessageId()), ...related, element('To', ANONYMOUS)];
+    const own = [
+      element(version, 'Action', action),
+      element(version, 'MessageID', newMessageId()),
+      ...(id ? [element(version, 'RelatesTo', id)] : []),
+      element(version, 'To', version.anonymous),
+    ];
     supply(responseHeaders, own, definition?.output);
-    if (this.#sound && !this.#answered && !ownFault)
+    if (this.#isValid && !this.#isAnswered && !ownFault) {
       addHeaders(responseHeaders, this.#referenceParameters(fault !== undefined));
-    this.#answered = true;
+    }
+    this.#isAnswered = true;
   }
 
   #find(name: string): XmlElement | undefined {
@@ -89,41 +97,64 @@ export class AddressedRequest {
     return this.#find(name)?.text.trim();
   }
 
+  #missing(header: string): SoapFault {
+    const message = `Expected the header ${qualified(this.#version, header)}, got none`;
+    return this.#fault([this.#version.missingHeaderCode], header, message);
+  }
+
+  #invalid(code: string, header: string, message: string): SoapFault {
+    return this.#fault([this.#version.invalidHeaderCode, code], header, message);
+  }
+
+  /** A fault about one header. SOAP 1.1 has room for only the most particular code, and its detail goes in a header. */
+  #fault(codes: readonly string[], header: string, message: string): SoapFault {
+    const version = this.#version;
+    const subcodes = codes.map((code) => qualified(version, code));
+    // The older version has neither the finer codes nor an element that names the header.
+    if (version !== VERSION_1_0) return new SoapFault({ code: 'Client', subcodes: subcodes.slice(0, 1), message });
+    const problem = element(version, 'ProblemHeaderQName', `wsa:${header}`);
+    if (this.#context.version === '1.2') return new SoapFault({ code: 'Client', subcodes, message, detail: problem });
+    const headers = { [qualified(version, 'FaultDetail')]: element(version, 'FaultDetail', problem) };
+    return new SoapFault({ code: 'Client', subcodes: subcodes.slice(-1), message, headers });
+  }
+
   /** A contract may give an operation a `soapAction` that is not its Action, and some callers then send each. */
-  #nameOneOperation(action: string, other: string): boolean {
+  #nameOneOperation(one: string, other: string): boolean {
     const { settings, version } = this.#context;
-    const named = settings.contract && bodyIndex(settings.contract, version).byAction;
-    return named?.get(action)?.some((operation) => named.get(other)?.includes(operation)) === true;
+    const namedBy = (action: string) => operationsByAction({ action, settings, version }) ?? [];
+    return namedBy(one).some((operation) => namedBy(other).includes(operation));
   }
 
   /** A server that sent answers wherever it was told to could be aimed at any host. */
-  #checkDestinations(allowed: readonly string[]): void {
+  #checkDestinations(allowed: readonly (string | undefined)[]): void {
     for (const name of ['ReplyTo', 'FaultTo']) {
-      const addresses = this.#find(name)?.elements('Address', NAMESPACES.addressing);
+      const addresses = this.#find(name)?.elements('Address', this.#version.namespace);
       if (!addresses) continue;
       if (addresses.length !== 1) {
         const code = addresses.length === 0 ? 'MissingAddressInEPR' : 'InvalidEPR';
-        throw invalid(code, name, `Expected one Address in ${name}, got ${addresses.length}`, this.#context);
+        throw this.#invalid(code, name, `Expected one Address in ${name}, got ${addresses.length}`);
       }
-      if (parametersOf(this.#find(name)).length > MOST_PARAMETERS) {
-        throw invalid(
-          'InvalidEPR',
-          name,
-          `${name} has more than ${MOST_PARAMETERS} reference parameters`,
-          this.#context,
-        );
+      if (this.#parametersOf(name).length > MOST_PARAMETERS) {
+        throw this.#invalid('InvalidEPR', name, `${name} has more than ${MOST_PARAMETERS} reference parameters`);
       }
       const address = addresses[0]!.text.trim();
       if (allowed.includes(address)) continue;
       const message = `Expected the anonymous address in ${name}, got ${quote(address)}`;
-      throw invalid('OnlyAnonymousAddressSupported', name, message, this.#context);
+      throw this.#invalid('OnlyAnonymousAddressSupported', name, message);
     }
+  }
+
+  #parametersOf(header: string): XmlElement[] {
+    const { references, namespace } = this.#version;
+    return references.flatMap((name) => this.#find(header)?.elements(name, namespace)[0]?.elements() ?? []);
   }
 
   #declaredAction({ detail }: SoapFault): string | undefined {
     const names = [detail].flat().flatMap((item) => {
-      if (!(item instanceof XmlElement || item instanceof SoapData)) return isStruct(item) ? Object.keys(item) : [];
-      return formatName({ name: item.name ?? '', namespace: item.namespace ?? '' });
+      if (item instanceof XmlElement || item instanceof SoapData) {
+        return formatName({ name: item.name ?? '', namespace: item.namespace ?? '' });
+      }
+      return typeof item === 'object' && item !== null && !ArrayBuffer.isView(item) ? Object.keys(item) : [];
     });
     return this.#context.definition?.faults.find(({ key, name, element }) =>
       [key, name, formatName(element)].some((one) => names.includes(one)),
@@ -132,20 +163,22 @@ export class AddressedRequest {
 
   /** What the caller wants back as headers. It may not have the server speak for it in a header that has a meaning. */
   #referenceParameters(failed: boolean): XmlElement[] {
-    const destination = (failed && this.#find('FaultTo')) || this.#find('ReplyTo');
     const declared = this.#context.definition?.output?.headers.map(({ element }) => formatName(element)) ?? [];
     const reserved = (parameter: XmlElement): boolean =>
-      parameter.namespace === NAMESPACES.addressing ||
+      VERSIONS.some(({ namespace }) => namespace === parameter.namespace) ||
       versionOf(parameter.namespace) !== undefined ||
       SECURITY_NAMESPACES.test(parameter.namespace) ||
       declared.includes(formatName(parameter)) ||
       Object.hasOwn(this.#context.responseHeaders, formatName(parameter));
-    const mark = { name: 'IsReferenceParameter', namespace: NAMESPACES.addressing, prefix: 'wsa', value: 'true' };
-    return parametersOf(destination)
-      .filter((parameter) => !reserved(parameter))
-      .map((parameter) => {
-        const attributes = parameter.attributes.filter(({ namespace }) => namespace !== NAMESPACES.addressing);
-        return new XmlElement({ ...parameter, attributes: [...attributes, mark] });
-      });
+    const parameters = this.#parametersOf(failed && this.#find('FaultTo') ? 'FaultTo' : 'ReplyTo');
+    const allowed = parameters.filter((parameter) => !reserved(parameter));
+    return this.#version === VERSION_1_0 ? allowed.map(markAsReference) : allowed;
   }
+}
+
+function markAsReference(parameter: XmlElement): XmlElement {
+  const { namespace } = VERSION_1_0;
+  const others = parameter.attributes.filter((attribute) => attribute.namespace !== namespace);
+  const mark = { name: 'IsReferenceParameter', namespace, prefix: 'wsa', value: 'true' };
+  return new XmlElement({ ...parameter, attributes: [...others, mark] });
 }

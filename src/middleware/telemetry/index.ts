@@ -49,7 +49,12 @@ function addressOf(endpoint: string): Attributes {
   return { ...(url?.hostname && { 'server.address': url.hostname }), ...(port && { 'server.port': port }) };
 }
 
-/** Middleware for a server or a client that records an OpenTelemetry span and a duration for each call. */
+/**
+ * Middleware for a server or a client that records an OpenTelemetry span and a duration for each call.
+ *
+ * @example
+ * createServer({ contract, handlers, middleware: [telemetry()] });
+ */
 export function telemetry(options: TelemetryOptions = {}): Middleware {
   checkOptions('telemetry', options, ['tracerProvider', 'meterProvider']);
   requirePeers('telemetry', [openTelemetry]);
@@ -95,6 +100,7 @@ export function telemetry(options: TelemetryOptions = {}): Middleware {
   }
 
   return {
+    grantsAccess: false,
     observe(call) {
       const { request } = call as ServerContext;
       if ((request.method ?? 'POST').toUpperCase() !== 'POST') return undefined;

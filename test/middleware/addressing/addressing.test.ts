@@ -244,3 +244,59 @@ test('on failover, To names the endpoint that is tried', async () => {
   const client = createClient({ contract, endpoint, transport: { send }, keepXml: true });
   expect(addressingIn((await client.call('GetOrder', { id: 4711 })).requestXml).To).toBe(endpoint[1]);
 });
+
+test('`required: false` overrules a contract that demands the headers', async () => {
+  for (const header of ['', block('Action', GET)]) {
+    expect(faultOf((await service().send(header)).text).code).toBe('MessageAddressingHeaderRequired');
+    expect((await service({ middleware: [wsAddressing()] }).send(header)).status).toBe(500);
+    expect((await service({ middleware: [wsAddressing({ required: false })] }).send(header)).status).toBe(200);
+  }
+});
+
+describe('the version 2004/08', () => {
+  const OLD = 'http://schemas.xmlsoap.org/ws/2004/08/addressing';
+  const ANONYMOUS = `${OLD}/role/anonymous`;
+  const old = (header) => header.replaceAll(WSA, OLD);
+  const middleware = [wsAddressing({ version: '2004/08' })];
+
+  test('a client sends it alone, whatever the contract says, and is answered in it', async () => {
+    const { requestXml, xml } = await service().client({ middleware }).call('GetOrder', { id: 4711 });
+    const request = addressingIn(requestXml);
+    expect(request).toMatchObject({ Action: GET, ReplyTo: ANONYMOUS });
+    expect(addressingIn(xml)).toMatchObject({ RelatesTo: request.MessageID, To: ANONYMOUS });
+    expect(requestXml + xml).not.toContain(WSA);
+  });
+
+  test('reference properties and parameters come back unmarked', async () => {
+    const references = ['Properties', 'Parameters'].map(
+      (kind) => `<a:Reference${kind}><${kind} xmlns="urn:t">1</${kind}></a:Reference${kind}>`,
+    );
+    const { text } = await service().send(old(usual() + to('ReplyTo', ANONYMOUS, references.join(''))));
+    expect(addressingIn(text)).toMatchObject({ Properties: '1', Parameters: '1' });
+    expect(text).not.toContain('IsReferenceParameter');
+  });
+
+  test.for([
+    [block('MessageID', 'urn:id:1'), 'MessageInformationHeaderRequired'],
+    [usual() + block('Action', GET), 'InvalidMessageInformationHeader'],
+    [usual() + to('ReplyTo', 'http://127.0.0.1:9/'), 'InvalidMessageInformationHeader'],
+  ])('has its own fault codes: %#', async ([header, code]) => {
+    const { text } = await service().send(old(header));
+    expect(faultOf(text).code).toBe(code);
+    expect(addressingIn(text)).toMatchObject({ Action: `${OLD}/fault`, RelatesTo: 'urn:id:1' });
+  });
+
+  test('a server that names it takes no other', async () => {
+    const { send } = service({ middleware });
+    expect((await send(old(usual()))).status).toBe(200);
+    expect(faultOf((await send(usual())).text).message).toBe(`Expected the header {${OLD}}Action, got none`);
+  });
+
+  test('a client refuses the answer to another request', async () => {
+    const send = (xml) => xml.replace(/(RelatesTo[^>]*)>urn:uuid:/, '$1 RelationshipType="wsa:Reply">urn:other:');
+    const client = service({ middleware: [{ send }] }).client({ middleware });
+    await expect(client.call('GetOrder', { id: 4711 })).rejects.toThrow('answered the message "urn:other:');
+  });
+
+  test('no other version is taken', () => expect(() => wsAddressing({ version: '2004' })).toThrow('"2004/08"'));
+});
