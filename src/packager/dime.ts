@@ -5,8 +5,8 @@ import type { Attachment, CallContext, Payload, Serialized, Unpacked } from '../
 import { showId } from '../support/content-id.js';
 import { ConfigurationError } from '../support/errors.js';
 import { parseMediaType } from '../support/media-type.js';
+import { parameter } from '../support/mime/parameters.js';
 import type { ByteSource } from './byte-source.js';
-import { parameter } from './mime-headers.js';
 import { type IncomingPart, partName, receive } from './receive.js';
 import { bytesOf, distinct, type Envelope, join, type Segment } from './send.js';
 

@@ -1,6 +1,7 @@
 import type { Attachment, CallContext, Serialized } from '../public.js';
 import { parseMediaType } from '../support/media-type.js';
-import { dispositionOf, parameter, XOP_TYPE } from './mime-headers.js';
+import { dispositionOf, parameter } from '../support/mime/parameters.js';
+import { XOP_TYPE } from './mime-headers.js';
 import { bytesOf, distinct, type Envelope, join, type Segment } from './send.js';
 
 /** SOAP with Attachments. */

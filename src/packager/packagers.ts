@@ -21,7 +21,15 @@ function formatOf(payload: Payload): 'mime' | 'mtom' | 'dime' | undefined {
   return parameters.get('type')?.toLowerCase().startsWith('application/xop+xml') ? 'mtom' : 'mime';
 }
 
-/** SOAP with Attachments, for `swaRef`, WSDL's MIME binding and encoded `href`s. */
+/**
+ * SOAP with Attachments, for `swaRef`, WSDL's MIME binding and encoded `href`s.
+ *
+ * @example
+ * ```ts
+ * const client = createClient({ contract, packager: MimePackager });
+ * await client.call('Send', { letter: letter.href }, { attachments: [letter] });
+ * ```
+ */
 export class MimePackager implements Packager {
   unpack(payload: Payload, context: CallContext): Promise<Unpacked> | undefined {
     if (formatOf(payload) !== 'mime') return undefined;
@@ -46,7 +54,15 @@ export interface MtomPackagerOptions {
   streamThreshold?: number;
 }
 
-/** MTOM: `base64Binary` values travel as raw bytes, in parts of their own. */
+/**
+ * MTOM: `base64Binary` values travel as raw bytes, in parts of their own.
+ *
+ * @example
+ * ```ts
+ * const client = createClient({ contract, packager: new MtomPackager({ threshold: 1024 }) });
+ * await client.operations.Upload({ data: await Attachment.fromFile('film.mp4') });
+ * ```
+ */
 export class MtomPackager implements Packager {
   readonly #threshold: number;
   readonly #streamThreshold: number;
@@ -91,7 +107,14 @@ export class MtomPackager implements Packager {
   }
 }
 
-/** DIME, the binary framing of Axis 1, gSOAP and Microsoft's WSE. */
+/**
+ * DIME, the binary framing of Axis 1, gSOAP and Microsoft's WSE.
+ *
+ * @example
+ * ```ts
+ * const client = createClient({ contract, packager: DimePackager });
+ * ```
+ */
 export class DimePackager implements Packager {
   unpack(payload: Payload, context: CallContext): Promise<Unpacked> | undefined {
     if (formatOf(payload) !== 'dime') return undefined;

@@ -31,8 +31,8 @@ export function negotiate(header: string): Coding | undefined {
   return weigh(best) > 0 && weigh(best) >= (weights.get('identity') ?? 0) ? best : undefined;
 }
 
-export async function compress(content: string | Uint8Array, coding: Coding): Promise<Buffer> {
-  const { createGzip, createDeflate, constants } = await import('node:zlib');
+export function compress(content: string | Uint8Array, coding: Coding): Promise<Buffer> {
+  const { createGzip, createDeflate, constants } = zlib();
   const options = { level: constants.Z_BEST_SPEED, chunkSize: 64 * 1024 };
   return readAll((coding === 'gzip' ? createGzip(options) : createDeflate(options)).end(content));
 }
@@ -42,7 +42,7 @@ export const inflate = (content: Content, coding: string): Chunks =>
   transformed(content, (chunks) => inflateChunks(chunks, coding));
 
 async function* inflateChunks(chunks: Chunks, coding: string): AsyncGenerator<Uint8Array, void> {
-  const { createInflateRaw, createUnzip } = await import('node:zlib');
+  const { createInflateRaw, createUnzip } = zlib();
   let first = await chunks.next();
   while (!first.done && first.value.length === 0) first = await chunks.next();
   if (first.done) return;

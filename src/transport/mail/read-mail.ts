@@ -5,7 +5,9 @@ import { chunksOf } from '../../support/content.js';
 import { LimitError } from '../../support/errors.js';
 import { parseMediaType, quoteHeader } from '../../support/media-type.js';
 import { postalMime } from '../../support/libraries/pop3.js';
-import { type Entity, parseEntity, partsOf } from './entity.js';
+import { splitMultipart } from '../../support/mime/multipart.js';
+import { filenameOf } from '../../support/mime/parameters.js';
+import { type Entity, parseEntity } from './entity.js';
 
 const XML = /^(text|application)\/(soap\+)?xml$/;
 /** A multipart that is nested deeper stays one attachment. */
@@ -33,7 +35,7 @@ export async function readMail(mail: Entity, limits: Limits): Promise<Payload> {
   if (type === 'application/dime') return request(type, await decode(mail, Infinity));
 
   const parts = leavesOf(mail, limits.parts);
-  const file = await firstXmlFile(parts);
+  const file = parts.find(isXmlFile);
   const root = file ?? parts[0];
   if (!root) throw new Error('It has no parts');
   const { contentType, content } = await envelopeOf(root, root === file, limits.xmlBytes);
@@ -55,7 +57,7 @@ function leavesOf(mail: Entity, maximum: number): Entity[] {
     const { type, parameters } = typeOf(entity);
     const boundary = type.startsWith('multipart/') && depth < DEEPEST && parameters.get('boundary');
     if (!boundary) return void leaves.push(entity);
-    for (const part of partsOf(entity.body, boundary)) {
+    for (const part of splitMultipart(entity.body, boundary)) {
       if (++count > maximum) throw new LimitError('parts', maximum);
       visit(parseEntity(part), depth + 1);
     }
@@ -64,14 +66,8 @@ function leavesOf(mail: Entity, maximum: number): Entity[] {
   return leaves;
 }
 
-async function firstXmlFile(parts: readonly Entity[]): Promise<Entity | undefined> {
-  for (const part of parts) {
-    if (XML.test(typeOf(part).type)) return part;
-    const head = ['content-type', 'content-disposition'].map((name) => `${name}: ${part.headers.get(name) ?? ''}\r\n`);
-    if (/\.xml$/i.test((await asFile(`${head.join('')}\r\n`))?.filename ?? '')) return part;
-  }
-  return undefined;
-}
+const isXmlFile = (part: Entity): boolean =>
+  XML.test(typeOf(part).type) || /\.xml$/i.test(filenameOf(part.headers) ?? '');
 
 async function envelopeOf(part: Entity, isFile: boolean, maximum: number) {
   const { type, parameters } = typeOf(part);
@@ -111,8 +107,6 @@ async function decode({ headers, body }: Entity, maximum: number): Promise<Buffe
   if (body.length > maximum * (swelling ?? 1) + 1024) throw new LimitError('xmlBytes', maximum);
   if (!swelling) return body;
   const head = `Content-Type: application/octet-stream\r\nContent-Transfer-Encoding: ${encoding}\r\n\r\n`;
-  const file = await asFile(Buffer.concat([Buffer.from(head), body]));
+  const [file] = (await postalMime().parse(Buffer.concat([Buffer.from(head), body]))).attachments;
   return Buffer.from((file?.content as ArrayBuffer | undefined) ?? new ArrayBuffer(0));
 }
-
-const asFile = async (entity: string | Buffer) => (await postalMime().parse(entity)).attachments[0];

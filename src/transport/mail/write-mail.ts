@@ -4,7 +4,8 @@ import type { ClientRequest } from '../../public.js';
 import { readAll } from '../../support/content.js';
 import { parseMediaType } from '../../support/media-type.js';
 import { mimeNode } from '../../support/libraries/nodemailer.js';
-import { partsOf } from './entity.js';
+import { splitMultipart } from '../../support/mime/multipart.js';
+import { parseEntity } from './entity.js';
 
 /** A request as a mail. Every body goes in base64, since mail servers change line ends and fold long lines. */
 export async function writeMail(
@@ -23,15 +24,16 @@ export async function writeMail(
   const boundary = parseMediaType(headers['content-type']).parameters.get('boundary');
   if (boundary === undefined) return mail.setHeader('content-transfer-encoding', 'base64').setContent(bytes);
   // MIME allows no transfer encoding on a multipart as a whole.
-  for (const part of partsOf(bytes, boundary)) mail.createChild().setRaw(inBase64(part));
+  for (const part of splitMultipart(bytes, boundary)) mail.createChild().setRaw(inBase64(part));
   return mail;
 }
 
 function inBase64(part: Buffer): Buffer {
-  const end = part.indexOf('\r\n\r\n');
-  const lines = part.toString('latin1', 0, end).split('\r\n');
-  if (lines.some((line) => /^content-transfer-encoding:\s*(base64|quoted-printable)/i.test(line))) return part;
-  const kept = lines.filter((line) => !/^content-(transfer-encoding|length):/i.test(line));
-  const body = part.toString('base64', end + 4).replace(/.{76}(?!$)/g, '$&\r\n');
-  return Buffer.from([...kept, 'Content-Transfer-Encoding: base64', '', body].join('\r\n'), 'latin1');
+  const { headers, body } = parseEntity(part);
+  if (/^(base64|quoted-printable)/i.test(headers.get('content-transfer-encoding') ?? '')) return part;
+  // The other lines stay as they are spelt, as not every peer ignores case.
+  const lines = part.toString('latin1', 0, part.length - body.length).split(/\r?\n(?![ \t])/);
+  const kept = lines.filter((line) => line !== '' && !/^content-(transfer-encoding|length):/i.test(line));
+  const encoded = body.toString('base64').replace(/.{76}(?!$)/g, '$&\r\n');
+  return Buffer.from([...kept, 'Content-Transfer-Encoding: base64', '', encoded].join('\r\n'), 'latin1');
 }

@@ -3,6 +3,7 @@
 import type { Payload, SoapRequest, SoapResponse, TransportHost } from '../../public.js';
 import { afterStream, type Chunks, chunksOf, type Content, withDeadline } from '../../support/content.js';
 import { parseMediaType } from '../../support/media-type.js';
+import { findBody, parseHeaders } from '../../support/mime/headers.js';
 import { prefixed } from '../streams.js';
 
 const OPENINGS = ['mime-version:', 'content-type:'];
@@ -11,15 +12,6 @@ const LONGEST_HEAD = 16 * 1024;
 /** Whether the text is, or may yet become, the start of a header block. */
 const opensEntity = (text: string): boolean =>
   OPENINGS.some((opening) => opening.startsWith(text.slice(0, opening.length).toLowerCase()));
-
-/** The header lines of a MIME entity, by their names in lower case. */
-export const parseHeaders = (head: string): Map<string, string> =>
-  new Map(
-    [...head.replace(/\r?\n(?=[ \t])/g, '').matchAll(/^([^:\s]+):(.*)/gm)].map(([, name, value]) => [
-      name!.toLowerCase(),
-      value!.trim(),
-    ]),
-  );
 
 /** Reads as far as it takes to know the headers. If the stream fails on the way, its content fails. */
 export async function readBare(stream: AsyncIterable<Uint8Array>): Promise<Payload> {
@@ -33,10 +25,10 @@ export async function readBare(stream: AsyncIterable<Uint8Array>): Promise<Paylo
       if (next.done) break;
       start = Buffer.concat([start, next.value]);
       text = start.toString('latin1', 0, LONGEST_HEAD);
-      const end = opensEntity(text) && /\r?\n\r?\n/.exec(text);
-      if (!end) continue;
-      headers = parseHeaders(text.slice(0, end.index));
-      start = start.subarray(end.index + end[0].length);
+      const body = opensEntity(text) ? findBody(start.subarray(0, LONGEST_HEAD)) : -1;
+      if (body < 0) continue;
+      headers = parseHeaders(start.subarray(0, body));
+      start = start.subarray(body);
       break;
     }
   } catch (error) {
