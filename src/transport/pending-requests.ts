@@ -2,13 +2,19 @@ import { textResponse } from '../plugin.js';
 import type { SoapResponse, TransportHost } from '../public.js';
 import { afterStream, type Chunks, chunksOf, transformed } from '../support/content.js';
 import { ConfigurationError } from '../support/errors.js';
+import { DRAIN_TIME } from './streams.js';
 
 /** Milliseconds after which a caller that neither sends nor reads is dropped, unless an option says otherwise. */
 export const IDLE_TIME = 75_000;
 
+/** How often `close` looks for answers that stand still. */
+const SWEEP_TIME = 1000;
+
 interface StreamedAnswer {
-  /** Whether a chunk has passed since `close` last looked. */
-  moved: boolean;
+  /** Whether anyone has begun to read it. */
+  begun: boolean;
+  /** Milliseconds for which `close` has seen no chunk pass. */
+  idle: number;
   cut(): void;
 }
 
@@ -40,13 +46,14 @@ export class PendingRequests {
 
   /** Has `close` wait for a streamed answer, and `cut` it if it stands still, as no timeout of the host's need end it. */
   trackStream(content: AsyncIterable<Uint8Array>, cut: () => void): Chunks {
-    const answer = { moved: true, cut };
+    const answer = { begun: false, idle: 0, cut };
     let ended: () => void;
     void this.track(new Promise<void>((resolve) => (ended = resolve)));
     this.#streams.add(answer);
     const watched = transformed(content, async function* (chunks) {
+      answer.begun = true;
       for await (const chunk of chunks) {
-        answer.moved = true;
+        answer.idle = 0;
         yield chunk;
       }
     });
@@ -65,17 +72,17 @@ export class PendingRequests {
   }
 
   async close(): Promise<void> {
-    const idleTime = Math.min(this.host?.limits.handlerTime ?? IDLE_TIME, IDLE_TIME);
+    const idleTime = Math.min(this.host?.limits.handlerTime || IDLE_TIME, IDLE_TIME);
     this.host = undefined;
     this.#stopped = true;
     const cutIdle = (): void => {
       for (const answer of this.#streams) {
-        if (!answer.moved) answer.cut();
-        answer.moved = false;
+        if (answer.idle >= Math.min(idleTime, answer.begun ? Infinity : DRAIN_TIME)) answer.cut();
+        answer.idle += SWEEP_TIME;
       }
     };
-    for (const answer of this.#streams) answer.moved = false;
-    const sweep = setInterval(cutIdle, idleTime);
+    cutIdle();
+    const sweep = setInterval(cutIdle, SWEEP_TIME);
     while (this.#pending.size > 0) await Promise.allSettled(this.#pending);
     clearInterval(sweep);
   }

@@ -51,3 +51,7 @@ export function oneServerEach(options, exchange) {
     stop: () => Promise.all(servers.map((server) => server.stop())),
   };
 }
+
+/** The text of a POST, for a test that writes to a socket itself. */
+export const httpRequest = (body, ...headers) =>
+  ['POST / HTTP/1.1', 'Host: a', `Content-Length: ${Buffer.byteLength(body)}`, ...headers, '', body].join('\r\n');

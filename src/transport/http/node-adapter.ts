@@ -104,7 +104,8 @@ export function sendResponse(
     return;
   }
   async function* withHead(chunks: Chunks): AsyncGenerator<Uint8Array, void> {
-    // By then a half-close that came with the request has been seen.
+    // A poll lies between two turns, so a half-close that came with the request is seen before the head goes.
+    await nextTurn();
     await nextTurn();
     // More or fewer bytes than were promised would spoil the next answer on this connection.
     response.strictContentLength = true;
