@@ -4,7 +4,7 @@ import type { Operation } from './model.js';
 
 export const ADDRESSING_NS = 'http://www.w3.org/2005/08/addressing';
 
-const ADDRESSING_METADATA = [
+export const ADDRESSING_METADATA = [
   'http://www.w3.org/2007/05/addressing/metadata',
   'http://www.w3.org/2006/05/addressing/wsdl',
 ];

@@ -144,7 +144,7 @@ export function readOperations(node: SourceElement, shared: Omit<Binding, 'style
 }
 
 /** A notification or a solicit-response is sent by the service, and has no SOAP binding. */
-const startsWithOutput = (operation: SourceElement): boolean =>
+export const startsWithOutput = (operation: SourceElement): boolean =>
   operation.children.find(({ name, namespace }) => namespace === operation.namespace && /^(in|out)put$/.test(name))
     ?.name === 'output';
 

@@ -56,8 +56,14 @@ export class Components {
     for (const table of this.byNamespace.values()) yield* table[kind].values();
   }
 
+  /** Each schema, once for each namespace that it is read into. */
+  *schemas(): Generator<Component> {
+    for (const [root, namespaces] of this.#added)
+      for (const namespace of namespaces) yield { node: root, root, namespace };
+  }
+
   /** The error for a reference that leads nowhere, with the failed import that explains it, if one does. */
-  missing(kind: ComponentKind, name: QName, at: SourceElement): ContractError {
+  missing(kind: ComponentKind | 'key', name: QName, at: SourceElement): ContractError {
     return at.missing(kind, name, this.#unread.get(name.namespace));
   }
 

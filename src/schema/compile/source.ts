@@ -135,15 +135,22 @@ export class SourceElement {
   missing(kind: string, name: QName, cause: ContractError | undefined): ContractError {
     const hint = httpsHint(name.namespace);
     const error = this.error(`the ${kind} ${formatName(name)} is not declared${hint && `: ${hint}`}`);
+    origins.get(error)!.dangling = true;
     return cause ? new ContractError(`${cause.message}; so at ${error.message}`, { cause }, error.summary) : error;
   }
 }
 
-const origins = new WeakMap<ContractError, { node: SourceElement; reason: string }>();
+interface Origin {
+  readonly node: SourceElement;
+  readonly reason: string;
+  /** Whether it is a reference that leads nowhere. */
+  dangling?: boolean;
+}
+
+const origins = new WeakMap<ContractError, Origin>();
 
 /** The element that an error is about. An error that follows from another has none. */
-export const originOf = (error: ContractError): { node: SourceElement; reason: string } | undefined =>
-  origins.get(error);
+export const originOf = (error: ContractError): Origin | undefined => origins.get(error);
 
 /** For the namespace of a standard that was changed to https along with a site's links: what to write instead. */
 export const httpsHint = (namespace: string): string =>

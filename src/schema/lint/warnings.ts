@@ -12,15 +12,22 @@ export interface ContractWarning {
 /** Collects the warnings of a contract, each once. */
 export class Warnings {
   readonly #byText = new Map<string, ContractWarning>();
+  readonly #places = new WeakSet<object>();
 
-  add({ file, line }: Pick<SourceElement, 'file' | 'line'>, message: string): void {
+  add(place: Pick<SourceElement, 'file' | 'line'>, message: string): void {
+    const { file, line } = place;
+    this.#places.add(place);
     this.#byText.set(`${file}:${line}: ${message}`, { file, line, message });
   }
 
-  /** An error that follows from a failed import is left out, as the import has its own warning. */
+  /**
+   * An error that follows from a failed import is left out, as the import has its own warning. So is one about an
+   * element that has a warning, as it most likely says the same in other words.
+   */
   addError(error: ContractError): void {
     const origin = originOf(error);
-    if (origin) this.add(origin.node, origin.reason);
+    if (!origin || (this.#places.has(origin.node) && !origin.dangling)) return;
+    this.add(origin.node, origin.reason);
   }
 
   /** The result of `step`, or nothing and a warning where the contract is defective. */
