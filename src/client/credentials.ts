@@ -1,33 +1,68 @@
-import type { ClientRequest } from '../core/plugins/client-transport.js';
-import { basicCredentials, type Login, loginOf } from '../support/login.js';
-
-/** The tokens that a `bearer` function gave, so that they can be masked too. */
-const tokens = new WeakMap<ClientRequest, string>();
+import type { Authentication, ClientRequest, NegotiateAuthentication } from '../core/plugins/client-transport.js';
+import { ConfigurationError } from '../support/errors.js';
+import {
+  basicCredentials,
+  type Login,
+  loginOf,
+  rememberedSecrets,
+  rememberLogin,
+  rememberSecret,
+  secretsOfLogin,
+} from '../support/login.js';
+import { quote } from '../support/quote.js';
 
 /** The Authorization header for a request's `auth`, or else for the login in its URL. */
-async function authorizationOf(request: ClientRequest): Promise<string | undefined> {
-  const { auth = loginOf(request.url) } = request.options;
+async function authorizationOf({ url, options, signal }: ClientRequest): Promise<string | undefined> {
+  const auth: Authentication | undefined = (options.auth as Authentication | undefined) ?? loginOf(url);
   if (!auth) return undefined;
-  if (!('bearer' in auth && auth.bearer)) return basicCredentials(auth as Login);
-  const given: unknown = typeof auth.bearer === 'string' ? auth.bearer : await auth.bearer();
+  if (typeof auth === 'function') return basicCredentials(rememberLogin(signal, checkedLogin(await auth())));
+  if ('bearer' in auth && auth.bearer) return `Bearer ${rememberSecret(signal, await bearerToken(auth.bearer))}`;
+  const scheme = ('scheme' in auth && auth.scheme) || 'basic';
+  if (scheme === 'basic') return basicCredentials(auth as Login);
+  if (scheme === 'negotiate')
+    return `Negotiate ${rememberSecret(signal, await kerberosToken(auth as NegotiateAuthentication, url))}`;
+  throw new ConfigurationError(
+    `This transport cannot log in with the scheme ${quote(scheme)}, which answers a server's challenge. ` +
+      'Send the request through an HttpClientTransport, or use another "auth".',
+  );
+}
+
+function checkedLogin(given: unknown): Login {
+  const { username, password, scheme = 'basic' } = Object(given) as Record<string, unknown>;
+  if (typeof username === 'string' && typeof password === 'string' && scheme === 'basic') return { username, password };
+  throw new TypeError('The function in "auth" must give { username, password } for Basic, with strings');
+}
+
+async function bearerToken(bearer: string | (() => unknown)): Promise<string> {
+  const given = typeof bearer === 'string' ? bearer : await bearer();
   if (typeof given !== 'string') throw new TypeError('The function in "auth.bearer" must give a string');
   // A token that was read from a file ends in a line break.
-  const token = given.trim();
-  tokens.set(request, token);
-  return `Bearer ${token}`;
+  return given.trim();
+}
+
+async function kerberosToken(auth: NegotiateAuthentication, address: string): Promise<string> {
+  const url = Object.assign(new URL(address), { username: '', password: '' });
+  const given: unknown = await auth.token({ url: url.href, host: url.hostname });
+  const text = ArrayBuffer.isView(given) ? Buffer.from(given as Uint8Array).toString('base64') : given;
+  // Tools break long base64 into lines.
+  const token = typeof text === 'string' ? text.replace(/^\s*Negotiate |\s/gi, '') : '';
+  if (/^[\w.~+/-]+=*$/.test(token)) return token;
+  throw new TypeError('The function in "auth.token" must give a token, as bytes or in base64');
 }
 
 /** The credentials that go with a request, in each form that an answer might repeat. */
-export function secretsOf(request: ClientRequest): unknown[] {
-  const { auth, proxy } = request.options;
-  const logins = [auth as Partial<Login> | undefined, loginOf(request.url), proxy ? loginOf(proxy) : undefined];
+export function secretsOf({ url, options: { auth, proxy }, signal }: ClientRequest): unknown[] {
+  const logins = [auth as Partial<Login> | undefined, loginOf(url), proxy ? loginOf(proxy) : undefined];
   return [
-    tokens.get(request),
-    ...logins.flatMap((login) => (login?.password ? [basicCredentials(login as Login).slice(6), login.password] : [])),
+    ...rememberedSecrets(signal),
+    ...logins.flatMap((login) => (login?.password ? secretsOfLogin(login as Login) : [])),
   ];
 }
 
-/** All the headers of a request, in lower case: the message's, its credentials, and the caller's own. */
+/**
+ * All the headers of a request, in lower case: the message's, its credentials, and the caller's own. It throws a
+ * `ConfigurationError` for NTLM and Digest, which no single request can do.
+ */
 export async function requestHeaders(request: ClientRequest): Promise<Record<string, string>> {
   const { auth, httpHeaders = {} } = request.options;
   const all = { ...request.headers };

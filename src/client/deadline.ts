@@ -1,9 +1,31 @@
-import { setMaxListeners } from 'node:events';
 import { TransportError } from '../core/http/transport-error.js';
+import { SoapFault } from '../core/message/fault.js';
 import { maskUrls } from '../support/secrets.js';
 import { startTimer } from '../support/timers.js';
 
 const DEFAULT_TIMEOUT = 120_000;
+
+/** The attempts under way for each of the callers' signals. */
+const watchers = new WeakMap<AbortSignal, Set<() => void>>();
+
+function tellWatchers(this: AbortSignal): void {
+  for (const abort of watchers.get(this) ?? []) abort();
+}
+
+/** Many calls at a time may share a signal. They share one listener too, as Node would take more for a leak. */
+function watch(signal: AbortSignal, abort: () => void): void {
+  const known = watchers.get(signal);
+  if (known) return void known.add(abort);
+  watchers.set(signal, new Set([abort]));
+  signal.addEventListener('abort', tellWatchers);
+}
+
+function unwatch(signal: AbortSignal, abort: () => void): void {
+  const known = watchers.get(signal);
+  if (!known?.delete(abort) || known.size > 0) return;
+  watchers.delete(signal);
+  signal.removeEventListener('abort', tellWatchers);
+}
 
 /** Runs one attempt under its timeout and the caller's signals, and names the endpoint in a transport's error. */
 export function withinTime<T>(
@@ -19,10 +41,12 @@ export function withinTime<T>(
     let late = false;
     const release = (): void => {
       clearTimeout(timer);
-      for (const signal of signals) signal?.removeEventListener('abort', abort);
+      for (const signal of signals) if (signal) unwatch(signal, abort);
     };
     const fail = (error: unknown): void => {
       release();
+      // Whatever the attempt still has under way would else have no limit. A fault is an answer, read to its end.
+      if (!(error instanceof SoapFault)) controller.abort(error);
       if (aborted()) return reject(aborted()!.reason as Error);
       const known = error instanceof TransportError ? error : undefined;
       const place = maskUrls(endpoint);
@@ -47,11 +71,7 @@ export function withinTime<T>(
       late = true;
       abort();
     });
-    for (const signal of signals) {
-      // Many calls at a time may share a signal, which Node would take for a leak.
-      if (signal) setMaxListeners(0, signal);
-      signal?.addEventListener('abort', abort, { once: true });
-    }
+    for (const signal of signals) if (signal) watch(signal, abort);
     try {
       Promise.resolve(attempt(controller.signal)).then((value) => {
         release();

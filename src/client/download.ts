@@ -7,7 +7,7 @@ import type { Download } from '../wsdl/gather.js';
 import { withoutCredentials } from './connection-options.js';
 import { decompressResponse } from './content-encoding.js';
 import { withinTime } from './deadline.js';
-import { excerptOf } from './excerpts.js';
+import { excerptOf, offeredSchemes } from './excerpts.js';
 
 /** Fetches a contract's documents. Credentials go to the first origin only: an import may name any host. */
 export function downloader(transport: ClientTransport, given: ConnectionOptions, maximum: number): Download {
@@ -27,7 +27,8 @@ export function downloader(transport: ClientTransport, given: ConnectionOptions,
       if (status >= 300) {
         const body = excerptOf(content.toString('utf8', 0, 2048), request);
         const kind = /<html/i.test(body) ? ', with an HTML page' : '';
-        throw new TransportError(`the server answered HTTP ${status}${kind}`, { status, body });
+        const offered = status === 401 ? offeredSchemes(response.header('www-authenticate')) : '';
+        throw new TransportError(`the server answered HTTP ${status}${offered}${kind}`, { status, body });
       }
       return { content, charset: charsetOf(response.header('content-type')), url: new URL(response.url ?? url) };
     });

@@ -1,5 +1,6 @@
 import type { ClientRequest } from '../core/plugins/client-transport.js';
 import { maskXml } from '../core/trace/mask.js';
+import { parseChallenges } from '../support/login.js';
 import { isSecret, MASK } from '../support/secrets.js';
 import { secretsOf } from './credentials.js';
 
@@ -23,4 +24,11 @@ export function maskSecrets(text: string, request: ClientRequest): string {
   for (const secret of [...inHeaders, ...secretsOf(request)])
     if (typeof secret === 'string' && secret.length > 2) masked = masked.replaceAll(secret, MASK);
   return masked;
+}
+
+/** The end of an error's sentence about a 401: the schemes in its WWW-Authenticate header. */
+export function offeredSchemes(header: string | null | undefined): string {
+  const schemes = parseChallenges(header ?? '').map(({ scheme }) => scheme);
+  const names = [...new Set(schemes)].filter((name) => /^[\w.-]{1,32}$/.test(name)).slice(0, 10);
+  return names.length > 0 ? ` (it offers ${names.join(', ')})` : '';
 }

@@ -14,3 +14,50 @@ export function loginOf(url: string | URL): Login | undefined {
 
 export const basicCredentials = ({ username, password }: Login): string =>
   `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
+
+/** A password in each form that an answer might repeat. */
+export const secretsOfLogin = (login: Login): string[] => [basicCredentials(login).slice(6), login.password];
+
+/** By a request's signal, which stays the same when a transport copies the request. */
+const remembered = new WeakMap<AbortSignal, string[]>();
+/** A signal may outlive its request, so only the newest are kept. */
+const MOST_REMEMBERED = 32;
+
+/** Notes a credential that is made for a request and is not in its options, so that errors can mask it too. */
+export function rememberSecret(signal: AbortSignal, secret: string): string {
+  remembered.set(signal, [secret, ...rememberedSecrets(signal)].slice(0, MOST_REMEMBERED));
+  return secret;
+}
+
+export function rememberLogin(signal: AbortSignal, login: Login): Login {
+  for (const secret of secretsOfLogin(login).reverse()) rememberSecret(signal, secret);
+  return login;
+}
+
+export const rememberedSecrets = (signal: AbortSignal): readonly string[] => remembered.get(signal) ?? [];
+
+/** One way to log in that a server offers. */
+export interface Challenge {
+  readonly scheme: string;
+  /** What NTLM and Negotiate have in place of parameters. */
+  token?: string;
+  /** By their names in lower case. */
+  readonly parameters: Map<string, string>;
+}
+
+/** Reads a WWW-Authenticate header, in which commas separate both the challenges and their parameters. */
+export function parseChallenges(header: string): Challenge[] {
+  const challenges: Challenge[] = [];
+  let afterScheme = false;
+  const parts = /,|([^\s,="]+)(?:\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s,="][^\s,]*))|(=*))/g;
+  for (const [part, word, quoted, bare] of header.matchAll(parts)) {
+    const value = quoted?.replace(/\\(.)/g, '$1') ?? bare;
+    const last = challenges.at(-1);
+    const isScheme: boolean = !afterScheme && value === undefined && part === word;
+    if (isScheme) challenges.push({ scheme: part, parameters: new Map() });
+    else if (value !== undefined) last?.parameters.set(word!.toLowerCase(), value);
+    else if (afterScheme && word) last!.token = part;
+    afterScheme = isScheme;
+  }
+  return challenges;
+}

@@ -1,112 +1,196 @@
-import { Readable } from 'node:stream';
-import type { Dispatcher } from 'undici';
-import { type ClientResponse, TransportError } from '../../public.js';
-import { type Content, isWhole } from '../../support/content.js';
-import type { Way } from './http-agents.js';
-
-type Headers = Record<string, string | string[] | undefined>;
+import { type ClientRequest as NodeRequest, type IncomingMessage, request as nodeRequest } from 'node:http';
+import type { ClientResponse, TransportError } from '../../public.js';
+import { afterStream, type Chunks, chunksOf, type Content } from '../../support/content.js';
+import { socketFailure } from '../client-sockets.js';
+import type { Connection } from './connection.js';
 
 /** A response up to this size is handed over whole, which spares it a stream. */
 const SMALL_BODY = 256 * 1024;
 
+/** A request as it goes on the wire. */
+export interface WireRequest {
+  readonly method: string;
+  readonly path: string;
+  /** By their names as they are to be spelt. */
+  readonly headers: Readonly<Record<string, string>>;
+  readonly content: Uint8Array | AsyncIterable<Uint8Array> | undefined;
+  /** What its Content-Length says. */
+  readonly size: number | undefined;
+  /** Keeps the connection for a next request of the same caller. */
+  readonly hold: boolean;
+}
+
 export interface HttpResponse extends ClientResponse {
-  readonly cookies: readonly string[];
+  readonly connection: Connection;
+  header(name: string): string | undefined;
+  /** Each line of a header that may be repeated. */
+  headerLines(name: string): string[];
   /** Gives up the rest of the content. */
   discard(): void;
 }
 
-/** One HTTP request and its response, as undici reports them. */
-class Exchange implements Dispatcher.DispatchHandler {
-  #controller: Dispatcher.DispatchController | undefined;
-  #status = 0;
-  #headers: Headers = {};
-  #chunks: Buffer[] = [];
-  #size = 0;
-  #stream: Readable | undefined;
+/** One HTTP request and its response. It owns the connection and the request's stream until both have ended. */
+export class Exchange {
+  readonly response: Promise<HttpResponse>;
+  readonly #connection: Connection;
   readonly #signal: AbortSignal;
-  readonly #resolve: (response: HttpResponse) => void;
-  readonly #reject: (error: unknown) => void;
+  readonly #bytesBefore: number;
+  #resolve!: (response: HttpResponse) => void;
+  #reject!: (error: unknown) => void;
+  #outgoing: NodeRequest | undefined;
+  #incoming: IncomingMessage | undefined;
+  #source: Chunks | undefined;
+  #failure: TransportError | undefined;
+  #ended = false;
 
-  constructor(signal: AbortSignal, resolve: (response: HttpResponse) => void, reject: (error: unknown) => void) {
+  constructor(connection: Connection, request: WireRequest, signal: AbortSignal) {
+    this.#connection = connection;
     this.#signal = signal;
-    this.#resolve = resolve;
-    this.#reject = reject;
-    signal.addEventListener('abort', this);
+    this.#bytesBefore = connection.socket.bytesRead;
+    this.response = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+    this.#start(request);
   }
 
+  /** Whether it failed because the server had given up a kept-alive connection, before a byte of a response. */
+  get wentStale(): boolean {
+    const { requests, socket } = this.#connection;
+    const closed = /^(ECONNRESET|EPIPE|ECONNABORTED|UND_ERR_SOCKET)$/.test(this.#failure?.code ?? '');
+    return closed && requests > 1 && !this.#incoming && socket.bytesRead <= this.#bytesBefore;
+  }
+
+  /** The signal has aborted. */
   handleEvent(): void {
-    if (this.#controller) this.#controller.abort(this.#signal.reason as Error);
-    else this.#reject(new TransportError('No connection was made', { mayHaveArrived: false }));
+    this.#fail(new Error('The call was given up'));
   }
 
-  // undici calls this once it has a connection, just before it writes.
-  onRequestStart(controller: Dispatcher.DispatchController): void {
-    this.#controller = controller;
-    if (this.#signal.aborted) this.handleEvent();
-  }
-
-  onResponseStart(_: unknown, status: number, headers: Headers): void {
-    this.#status = status;
-    this.#headers = headers;
-  }
-
-  onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
-    if (!this.#stream) {
-      this.#chunks.push(chunk);
-      if ((this.#size += chunk.length) <= SMALL_BODY) return;
-      chunk = Buffer.concat(this.#chunks.splice(0));
-      this.#stream = new Readable({
-        highWaterMark: SMALL_BODY,
-        read: () => controller.resume(),
-        destroy: (error, done) => {
-          if (!this.#stream!.readableEnded) controller.abort(error ?? new Error('The response was given up'));
-          done(error);
-        },
-      }).on('error', () => undefined);
-      this.#respond(this.#stream);
+  #start({ method, path, headers, content, size, hold }: WireRequest): void {
+    const connection = this.#connection;
+    connection.begin(hold);
+    if (this.#signal.aborted) return this.handleEvent();
+    if (!connection.isOpen) return this.#fail(closedEarly());
+    try {
+      this.#outgoing = nodeRequest({ agent: connection.agent, method, path, headers, setHost: false });
+    } catch (cause) {
+      // Node's message names the header, and does not quote its value.
+      return this.#fail({ message: (cause as Error).message, code: 'UND_ERR_INVALID_ARG' });
     }
-    if (!this.#stream.push(chunk)) controller.pause();
+    this.#signal.addEventListener('abort', this);
+    this.#outgoing
+      .on('response', (incoming) => this.#receive(incoming))
+      .on('error', (cause) => this.#broken(cause))
+      .on('close', () => this.#incoming ?? this.#fail(closedEarly()));
+    if (content === undefined || content instanceof Uint8Array) this.#outgoing.end(content);
+    else this.#upload(this.#outgoing, content, size).catch((cause: unknown) => this.#fail(cause));
   }
 
-  onResponseEnd(): void {
-    this.#signal.removeEventListener('abort', this);
-    if (this.#stream) this.#stream.push(null);
-    else this.#respond(this.#chunks.length === 1 ? this.#chunks[0]! : Buffer.concat(this.#chunks));
+  async #upload(outgoing: NodeRequest, content: AsyncIterable<Uint8Array>, size: number | undefined): Promise<void> {
+    const source = (this.#source = chunksOf(content));
+    let sent = 0;
+    for (let next = await source.next(); !next.done; next = await source.next()) {
+      if (this.#ended) return;
+      if ((sent += next.value.length) > (size ?? Infinity)) break;
+      if (!outgoing.write(next.value)) await new Promise((resolve) => outgoing.once('drain', resolve));
+    }
+    if (size !== undefined && sent !== size)
+      throw new Error(`The request has ${sent > size ? 'more' : 'fewer'} bytes than the ${size} that were announced`);
+    this.#source = undefined;
+    if (!this.#ended) outgoing.end();
   }
 
-  onResponseError(_: unknown, cause: Error): void {
-    this.#signal.removeEventListener('abort', this);
-    const { code, message } = (cause instanceof AggregateError ? cause.errors[0] : cause) as NodeJS.ErrnoException;
-    const mayHaveArrived = this.#controller !== undefined;
-    // undici's errors can hold the request's headers, so only their words are kept.
-    const error = new TransportError(message, { code, mayHaveArrived, status: this.#status || undefined });
-    if (this.#stream) this.#stream.destroy(error);
-    else this.#reject(error);
+  #receive(incoming: IncomingMessage): void {
+    this.#incoming = incoming;
+    const chunks: Buffer[] = [];
+    let size = 0;
+    let streamed = false;
+    const stream = (): void => {
+      streamed = true;
+      incoming.pause().off('data', collect);
+      this.#respond(afterStream(this.#read(incoming, chunks), () => this.#discard()));
+    };
+    const collect = (chunk: Buffer): void => {
+      chunks.push(chunk);
+      if ((size += chunk.length) > SMALL_BODY) stream();
+    };
+    this.#connection.keepFor(linesOf(incoming, 'keep-alive')[0]);
+    incoming.on('error', (cause) => this.#fail(cause)).on('data', collect);
+    incoming.on('end', () => {
+      // A server may answer before it has read the request. The rest of it would spoil the connection.
+      if (this.#end() && !this.#outgoing!.writableFinished) this.#connection.destroy();
+      if (!streamed) this.#respond(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks));
+    });
+    if (Number(linesOf(incoming, 'content-length')[0]) > SMALL_BODY && incoming.statusCode !== 304) stream();
+  }
+
+  async *#read(incoming: IncomingMessage, start: Buffer[]): AsyncGenerator<Uint8Array, void> {
+    try {
+      yield* start.splice(0);
+      yield* incoming;
+    } catch (cause) {
+      this.#fail(cause);
+    }
+    if (this.#failure) throw this.#failure;
   }
 
   #respond(content: Content): void {
-    const status = this.#status;
-    const headers = this.#headers;
-    const header = (name: string): string | undefined => {
-      const value = headers[name];
-      return typeof value === 'object' ? value.at(-1) : value;
-    };
-    const cookies = [headers['set-cookie'] ?? []].flat();
-    this.#resolve({ status, content, header, cookies, discard: () => this.#stream?.destroy() });
+    const incoming = this.#incoming!;
+    this.#resolve({
+      status: incoming.statusCode!,
+      content,
+      connection: this.#connection,
+      header: (name) => {
+        const lines = linesOf(incoming, name.toLowerCase());
+        return lines.length > 1 && /-authenticate$/i.test(name) ? lines.join(', ') : lines.at(-1);
+      },
+      headerLines: (name) => linesOf(incoming, name),
+      discard: () => this.#discard(),
+    });
+  }
+
+  #broken(cause: NodeJS.ErrnoException): void {
+    const incoming = this.#incoming;
+    if (incoming?.complete) return;
+    // A response with no length ends with its connection, which some old servers reset.
+    const endsByClosing =
+      incoming && !('content-length' in incoming.headers || 'transfer-encoding' in incoming.headers);
+    if (!(endsByClosing && cause.code === 'ECONNRESET')) this.#fail(cause);
+  }
+
+  #discard(): void {
+    if (!this.#ended) this.#fail(new Error('The response was given up'));
+  }
+
+  #fail(cause: unknown): void {
+    if (!this.#end()) return;
+    const { code, message } = Object(cause) as NodeJS.ErrnoException;
+    // Node calls it a reset too when the other side closes in good order.
+    const closed = code === 'ECONNRESET' && (message === 'socket hang up' || message === 'aborted');
+    const sent = this.#outgoing !== undefined;
+    this.#failure = socketFailure(closed ? closedEarly() : (cause ?? 'It failed'), sent, this.#incoming?.statusCode);
+    this.#incoming?.destroy(this.#failure);
+    this.#connection.destroy();
+    this.#reject(this.#failure);
+  }
+
+  /** Lets go of the signal and the request's stream. It is true the first time. */
+  #end(): boolean {
+    if (this.#ended) return false;
+    this.#ended = true;
+    this.#signal.removeEventListener('abort', this);
+    void this.#source?.return();
+    return true;
   }
 }
 
-/** Sends one request, and follows no redirect. */
-export function exchange(
-  { agent, origin, path, headers: own }: Way,
-  headers: Readonly<Record<string, string>>,
-  content: Content | undefined,
-  signal: AbortSignal,
-): Promise<HttpResponse> {
-  return new Promise((resolve, reject) => {
-    const body = content === undefined || isWhole(content) ? content : Readable.from(content, { objectMode: false });
-    const method = content === undefined ? 'GET' : 'POST';
-    const options = { origin, path, method, headers: own ? { ...headers, ...own } : headers, body };
-    agent.dispatch(options, new Exchange(signal, resolve, reject));
-  });
+/** Programs test for this code, so it keeps its name. */
+const closedEarly = (): object => ({ message: 'other side closed', code: 'UND_ERR_SOCKET' });
+
+function linesOf({ rawHeaders }: IncomingMessage, name: string): string[] {
+  const lines: string[] = [];
+  for (let i = 0; i < rawHeaders.length; i += 2) {
+    if (rawHeaders[i]!.length === name.length && rawHeaders[i]!.toLowerCase() === name) lines.push(rawHeaders[i + 1]!);
+  }
+  return lines;
 }
