@@ -1,10 +1,11 @@
 import { WSDL_NS } from '../schema/compile/built-in-schemas.js';
 import type { SourceElement } from '../schema/compile/source.js';
 import type { Operation } from './model.js';
+import type { Policies } from './policy/assertions.js';
 
 export const ADDRESSING_NS = 'http://www.w3.org/2005/08/addressing';
 
-export const ADDRESSING_METADATA = [
+const ADDRESSING_METADATA = [
   'http://www.w3.org/2007/05/addressing/metadata',
   'http://www.w3.org/2006/05/addressing/wsdl',
 ];
@@ -17,6 +18,14 @@ const ACTION_NAMESPACES = [
   'http://schemas.xmlsoap.org/ws/2004/08/addressing',
 ];
 
+/** Where WCF and others have the assertion for the submission of August 2004. */
+const POLICY_2004 = [
+  'http://schemas.xmlsoap.org/ws/2004/08/addressing/policy',
+  'http://schemas.xmlsoap.org/ws/2004/09/policy/addressing',
+];
+
+export const ADDRESSING_ASSERTIONS = [...ADDRESSING_METADATA, ...POLICY_2004];
+
 type Need = Operation['addressing'];
 
 const valueOf = ({ attributes }: SourceElement, name: RegExp): string =>
@@ -24,20 +33,25 @@ const valueOf = ({ attributes }: SourceElement, name: RegExp): string =>
 
 const isTrue = (element: SourceElement, name: RegExp): boolean => /^(true|1)$/.test(valueOf(element, name));
 
-const isAssertion = ({ name, namespace }: SourceElement): boolean =>
-  /^(Using)?Addressing$/.test(name) && ADDRESSING_METADATA.includes(namespace);
-
 const strongest = (needs: readonly Need[]): Need => (needs.includes('required') ? 'required' : needs.find(Boolean));
 
-/** Whether a binding or a port asks for WS-Addressing 1.0, by itself or through a policy. */
-export function addressingOf(node: SourceElement, roots: readonly SourceElement[]): Need {
+export type Addressing = Pick<Operation, 'addressing' | 'addressingVersion'>;
+
+/** The WS-Addressing that a binding asks for, or else its port. Version 1.0 wins where both are offered. */
+export function addressingOf(nodes: readonly SourceElement[], policies: Policies): Addressing {
+  const need = (namespaces: readonly string[]): Need =>
+    nodes.map((node) => needOf(node, policies, namespaces)).find(Boolean);
+  const addressing = need(ADDRESSING_ASSERTIONS);
+  return { addressing, addressingVersion: addressing && (need(ADDRESSING_METADATA) ? '1.0' : '2004/08') };
+}
+
+/** Whether an element has an assertion in one of these namespaces, by itself or through a policy. */
+function needOf(node: SourceElement, policies: Policies, namespaces: readonly string[]): Need {
+  const isAssertion = ({ name, namespace }: SourceElement): boolean =>
+    /^(Using)?Addressing$/.test(name) && namespaces.includes(namespace);
   const known = new Map<SourceElement, Need>();
   const referred = (uri: string): Need => {
-    const policies = roots.flatMap((root) => root.children.filter(({ name }) => name === 'Policy'));
-    const id = uri.replace(/^#/, '');
-    const named = policies.find(({ attributes }) =>
-      attributes.some(({ name, value }) => /^(Id|id|Name)$/.test(name) && value === id),
-    );
+    const named = policies.find(uri);
     // Set first, as policies may refer to each other.
     if (named && !known.has(named)) known.set(named, undefined).set(named, inPolicy(named));
     return named && known.get(named);

@@ -2,7 +2,7 @@ import { compileReachable } from '../schema/compile/schema-set.js';
 import type { SourceElement } from '../schema/compile/source.js';
 import { ContractError } from '../schema/errors.js';
 import { resolveName } from '../xml/names.js';
-import { declaredAction } from './addressing.js';
+import { type Addressing, declaredAction } from './addressing.js';
 import { type Definitions, soapChildren } from './definitions.js';
 import type { MessageReader, Messages } from './messages.js';
 import type { FaultDefinition, MessageDefinition, Operation, Part, PolicyAssertion, SoapVersion } from './model.js';
@@ -17,10 +17,9 @@ const NO_MESSAGE: MessageDefinition = {
 };
 
 /** What the operations of one binding share. */
-interface Binding {
+interface Binding extends Addressing {
   readonly version: SoapVersion;
   readonly style: string | undefined;
-  readonly addressing: Operation['addressing'];
   readonly portType: SourceElement;
   readonly definitions: Definitions;
   readonly messages: MessageReader;
@@ -33,6 +32,7 @@ class BoundOperation implements Operation {
   readonly style: 'document' | 'rpc';
   readonly action: string;
   readonly addressing: Operation['addressing'];
+  readonly addressingVersion: Operation['addressingVersion'];
   readonly #binding: Binding;
   readonly #bound: SourceElement;
   readonly #abstract: SourceElement | undefined;
@@ -47,6 +47,7 @@ class BoundOperation implements Operation {
     this.style = (soap?.get('style') ?? binding.style) === 'rpc' ? 'rpc' : 'document';
     this.action = soap?.get('soapAction')?.trim() || (declaredAction(abstract?.child('input')) ?? '');
     this.addressing = binding.addressing;
+    this.addressingVersion = binding.addressingVersion;
     this.#binding = binding;
     this.#bound = bound;
     this.#abstract = abstract;

@@ -59,6 +59,8 @@ export interface Operation {
   readonly policy: readonly PolicyAssertion[];
   /** Whether the binding asks for WS-Addressing. */
   readonly addressing: 'required' | 'optional' | undefined;
+  /** The version of WS-Addressing that it asks for. */
+  readonly addressingVersion?: '1.0' | '2004/08' | undefined;
   readonly documentation: string | undefined;
   /** Why it cannot be used, if the contract is defective where this operation touches it. */
   readonly defect: ContractError | undefined;

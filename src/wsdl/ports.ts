@@ -26,9 +26,9 @@ export function readPorts(definitions: Definitions, messages: MessageReader): Re
       const version = BINDING_VERSIONS.get(soapChildren(binding, 'binding')[0]?.namespace ?? '');
       if (!version) return;
       const portType = definitions.referredBy(binding, 'type', 'portType');
-      const addressing = addressingOf(binding, roots) ?? addressingOf(node, roots);
+      const addressing = addressingOf([binding, node], policies);
       const operations =
-        read.get(binding) ?? readOperations(binding, { version, addressing, portType, definitions, messages });
+        read.get(binding) ?? readOperations(binding, { version, ...addressing, portType, definitions, messages });
       read.set(binding, operations);
       const [address] = soapChildren(node, 'address');
       let policy: PolicyAssertion[] | undefined;

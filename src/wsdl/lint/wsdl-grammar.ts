@@ -5,7 +5,7 @@ import { oneOf } from '../../schema/lint/schema-grammar.js';
 import { SCHEMA_NAMESPACES } from '../../schema/simple/built-in-types.js';
 import { getOwn } from '../../support/own-keys.js';
 import { formatName } from '../../xml/names.js';
-import { ADDRESSING_METADATA } from '../addressing.js';
+import { ADDRESSING_ASSERTIONS } from '../addressing.js';
 import { BINDING_VERSIONS, MIME_NS } from '../definitions.js';
 import { isPolicyNamespace } from '../policy/assertions.js';
 
@@ -44,7 +44,8 @@ const DOCUMENTED: Record<string, Rule> = {
 const VALUES = { style: oneOf('document', 'rpc'), use: oneOf('literal', 'encoded') };
 
 const isUnderstood = ({ namespace }: SourceElement): boolean =>
-  [MIME_NS, HTTP_NS, ...ADDRESSING_METADATA, ...SCHEMA_NAMESPACES].includes(namespace) || isPolicyNamespace(namespace);
+  [MIME_NS, HTTP_NS, ...ADDRESSING_ASSERTIONS, ...SCHEMA_NAMESPACES].includes(namespace) ||
+  isPolicyNamespace(namespace);
 
 /** WSDL 1.1 with its SOAP bindings. `own` is the namespace of the document's root, which some generators leave out. */
 export const wsdlGrammar = (own: string): Grammar => ({

@@ -2,6 +2,7 @@ import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { ContractError } from '../../schema/errors.js';
 import { quote } from '../../support/quote.js';
+import { maskUrls } from '../../support/secrets.js';
 
 export const isRemote = (url: URL): boolean => url.protocol === 'http:' || url.protocol === 'https:';
 
@@ -14,11 +15,7 @@ export function toUrl(location: string | URL): URL {
 
 /** The place of a document for errors: a short path, or a URL with no password or secret in its query. */
 export function labelOf(url: URL): string {
-  if (url.protocol !== 'file:') {
-    return url.href
-      .replace(/\/\/[^/]*@/, '//')
-      .replace(/([?&][^=&]*(?:key|token|pass|secret|sig)[^=&]*=)[^&]*/gi, '$1***');
-  }
+  if (url.protocol !== 'file:') return maskUrls(url.href.replace(/\/\/[^/]*@/, '//'));
   const path = fileURLToPath(url);
   const near = relative(process.cwd(), path);
   return near === '' || near.startsWith('..') || isAbsolute(near) ? path : near;

@@ -78,8 +78,8 @@ const TABLES: readonly (readonly [namespace: RegExp, table: Table])[] = [
     each('Addressing UsingAddressing AnonymousResponses', BY_DEFAULT),
   ],
   [
-    /^http:\/\/schemas\.xmlsoap\.org\/ws\/2004\/08\/addressing\/policy$/,
-    { UsingAddressing: "wsAddressing({ version: '2004/08' })" },
+    /^http:\/\/schemas\.xmlsoap\.org\/ws\/2004\/(08\/addressing\/policy|09\/policy\/addressing)$/,
+    { UsingAddressing: BY_DEFAULT },
   ],
   [
     /^http:\/\/(schemas\.xmlsoap\.org\/ws\/2004\/09\/policy\/optimizedmimeserialization|www\.w3\.org\/2007\/08\/soap12-mtom-policy)$/,
