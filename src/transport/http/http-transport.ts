@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { TlsOptions } from 'node:tls';
 import { textResponse } from '../../plugin.js';
-import type { Transport, TransportHost } from '../../public.js';
+import type { SoapResponse, Transport, TransportHost } from '../../public.js';
 import type { Content } from '../../support/content.js';
 import { ConfigurationError } from '../../support/errors.js';
 import { quote } from '../../support/quote.js';
@@ -128,17 +128,23 @@ export class HttpTransport implements Transport {
 
   #receive(host: TransportHost, request: IncomingMessage, response: ServerResponse): void {
     this.#active = true;
-    afterPoll()
-      .then(() => host.handle(new NodeRequest(request, response, contentOf(request))))
-      .then((answer) => {
-        this.#active = true;
-        if (this.#stopping) response.shouldKeepAlive = false;
+    const fail = (error: unknown): void => {
+      response.destroy();
+      host.report(error);
+    };
+    const send = (answer: SoapResponse): void => {
+      this.#active = true;
+      if (this.#stopping) response.shouldKeepAlive = false;
+      try {
         sendResponse(answer, request, response, host.report);
-      })
-      .catch((error) => {
-        response.destroy();
-        host.report(error);
-      });
+      } catch (error) {
+        fail(error);
+      }
+    };
+    // Not one chain, as each link costs a promise.
+    void afterPoll().then(() => {
+      host.handle(new NodeRequest(request, response, contentOf(request))).then(send, fail);
+    });
   }
 }
 

@@ -1,4 +1,4 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { PeerCertificate, TLSSocket } from 'node:tls';
 import type { SoapRequest, SoapResponse } from '../../public.js';
@@ -98,11 +98,23 @@ export function sendResponse(
   report: (error: unknown) => void,
 ): void {
   if (!request.complete) drainRequest(request);
-  if (content instanceof Uint8Array) {
-    response.writeHead(status, { ...headers, 'content-length': content.length });
-    response.end(content);
-    return;
-  }
+  if (!(content instanceof Uint8Array)) return sendStreamed(status, headers, content, request, response, report);
+  // A spread with a key after it is slow enough to show in a small call.
+  const all: OutgoingHttpHeaders = {};
+  for (const name in headers) all[name] = headers[name];
+  all['content-length'] = content.length;
+  response.writeHead(status, all);
+  response.end(content);
+}
+
+function sendStreamed(
+  status: number,
+  headers: SoapResponse['headers'],
+  content: AsyncIterable<Uint8Array>,
+  request: IncomingMessage,
+  response: ServerResponse,
+  report: (error: unknown) => void,
+): void {
   async function* withHead(chunks: Chunks): AsyncGenerator<Uint8Array, void> {
     // A poll lies between two turns, so a half-close that came with the request is seen before the head goes.
     await nextTurn();
