@@ -22,11 +22,18 @@ async function programFor(name, contract) {
     const types = `Service[${JSON.stringify(operation.name)}]`;
     values.push(`(${sourceOf(read)}) satisfies ${types}['input']['read'];`);
     values.push(`(${sourceOf(output)}) satisfies ${types}['output']['read'];`);
+    const [call, given] = [
+      `client.operations[${JSON.stringify(operation.name)}]`,
+      `(input: ${types}['input']['read'])`,
+    ];
+    values.push(`void (${given} => [${call}(input), ${call}(input, { writing: 'lax' })]);`);
   }
   return `${IMPORTS}import { createClient, createServer, loadWsdl } from 'soapwright';
     import type { Service } from './${name}.js';
     void [Attachment, Buffer, XmlElement];
     const contract = await loadWsdl<Service>('');
+    const client = createClient({ contract });
+    void client;
     createServer({ contract, handlers: {} });
     // @ts-expect-error
     createServer({ contract, handlers: { NoSuchOperation() {} } });

@@ -338,6 +338,14 @@ export const CASES = {
       `{ shapes: [{ $type: 'Circle', radius: null }], bag: {} }`,
     ],
   },
+  'a restriction that drops an element': {
+    schema: `<xs:element name="root" type="t:Note"/>${type('Note', sequence(int('id'), int('size', OPTIONAL)))}
+      <xs:complexType name="Receipt"><xs:complexContent><xs:restriction base="t:Note">${sequence(int('id'))}
+      </xs:restriction></xs:complexContent></xs:complexType>`,
+    read: ['<id>1</id><size>2</size>', '<root xmlns="urn:t" xsi:type="t:Receipt"><id>1</id></root>'],
+    use: 'value.size?.toFixed()',
+    wrong: [`{ $type: 'Receipt', id: 1, size: 2 }`],
+  },
   'a body of several parts': {
     wsdl: wsdlOf(int('root') + element('flag', 'xs:boolean')).replace(
       'element="t:root"/>',

@@ -34,8 +34,8 @@ const files = {};
 let errors;
 
 /** One line for each value, so that an error's line tells which it is about. */
-const program = (id, side, sources) =>
-  `${IMPORTS}import type { Service } from './${id}.js'; void [Attachment, Buffer, XmlElement]; export type Value = Service['Echo']['input']['${side}'];\n` +
+const program = (id, side, sources, mode?) =>
+  `${IMPORTS}import type { Service } from './${id}.js'; void [Attachment, Buffer, XmlElement]; type Plain = Service['Echo']['input']['${side}']; export type Value = ${mode ? `import('soapwright').Writable<Plain, '${mode}'>` : 'Plain'};\n` +
   sources.map((source, i) => `export const v${i}: Value = ${source};\n`).join('');
 
 const refused = (file, sources) =>
@@ -51,10 +51,14 @@ beforeAll(async () => {
       Object.entries(scalars).map((entry) => entry.join('=')),
     );
     files[`${id}-read.ts`] =
-      `${program(id, 'read', read.map(sourceOf))}export const echo = (value: Value): Service['Echo']['output']['write'] => value;`;
+      `${program(id, 'read', read.map(sourceOf))}export const echo = (value: Value): Service['Echo']['output']['write'] => value;
+       export const use = (value: Value) => ${item.use ?? 'value'};`;
     files[`${id}-never.ts`] = program(id, 'read', item.never);
     files[`${id}-write.ts`] = program(id, 'write', item.write);
     files[`${id}-wrong.ts`] = program(id, 'write', item.wrong);
+    files[`${id}-call.ts`] = program(id, 'write', item.write, 'strict');
+    files[`${id}-wrong-call.ts`] = program(id, 'write', item.wrong, 'strict');
+    files[`${id}-lax.ts`] = program(id, 'write', [...item.write, ...read.map(sourceOf)], 'lax');
   }
   errors = compile(files);
 });
@@ -66,6 +70,11 @@ describe.each(cases)('$name', ({ id, write, wrong, never, scalars }) => {
     expect(errors[`${id}.ts`], files[`${id}.ts`]).toEqual([]);
     expect(errors[`${id}-read.ts`], files[`${id}-read.ts`]).toEqual([]);
     expect(refused(`${id}-never.ts`, never)).toEqual(never);
+  });
+
+  test('a call takes and refuses the same values as the write type, and a lax call takes them too', () => {
+    expect([...errors[`${id}-call.ts`], ...errors[`${id}-lax.ts`]]).toEqual([]);
+    expect(refused(`${id}-wrong-call.ts`, wrong)).toEqual(wrong);
   });
 
   test('the compiler and the writer accept and refuse the same values', async () => {

@@ -1,5 +1,6 @@
 import type { Contract, MessageDefinition, Operation, Part } from '../../index.js';
 import { plainText } from '../../tools/outline/plain-text.js';
+import { differingPorts, portName } from '../../tools/outline/ports.js';
 import type { Side } from './names.js';
 import type { Root, Use } from './reach.js';
 import { byText, comment, objectType, type Property, typeName, type Union } from './syntax.js';
@@ -23,7 +24,7 @@ const bodyOf = (message: MessageDefinition | undefined): UsedPart[] =>
   message?.body.map((part) => ({ ...part, use: message.use })) ?? [];
 
 const headersOf = (message: MessageDefinition | undefined): UsedPart[] =>
-  message?.headers.map((part) => ({ ...part, use: message.use })) ?? [];
+  message?.headers.map((part) => ({ ...part, use: part.use ?? message.use })) ?? [];
 
 export const rootsOf = ({ input, output, faults, defect }: Operation): Root[] =>
   defect ? [] : [...[input, output].flatMap((message) => [...bodyOf(message), ...headersOf(message)]), ...faults];
@@ -47,12 +48,28 @@ export class ServiceType {
   }
 
   declaration(contract: Contract<unknown>): string {
-    const members = operationsByName(contract).map(([name, operations]) => this.#member(name, operations));
+    const members = operationsByName(contract).map(([name, operations]) => this.#member(contract, name, operations));
     return `${comment(plainText(contract.documentation))}export interface Service ${objectType(members, { inline: false })}`;
   }
 
-  #member(key: string, all: readonly Operation[]): Property {
+  #member(contract: Contract<unknown>, key: string, all: readonly Operation[]): Property {
     const operations = all.filter(({ defect }) => !defect);
+    const types = this.#messages(key, operations, operations);
+    const ports = [...differingPorts(contract, key)].map(([port, own]) => ({
+      key: portName(contract, port),
+      type: [objectType(this.#messages(key, own, operations), { inline: false })],
+    }));
+    if (ports.length > 0) {
+      const about = comment("The operation differs between these ports. A call's `port` option chooses one.");
+      types.push({ key: 'ports', type: [objectType(ports, { inline: false })], comment: about });
+    }
+    const documentation = new Set(all.map((operation) => plainText(operation.documentation)));
+    const defect = operations.length === 0 && `It cannot be used: ${all[0]!.defect!.summary}`;
+    return { key, type: [objectType(types, { inline: false })], comment: comment(...documentation, defect) };
+  }
+
+  /** The `OperationTypes` of some operations. The detail is that of all, as `isFault` knows no port. */
+  #messages(key: string, operations: readonly Operation[], all: readonly Operation[]): Property[] {
     const both = (name: string, type: (side: Side) => Union): Property => ({
       key: name,
       type: [objectType((['read', 'write'] as const).map((side) => ({ key: side, type: type(side) })))],
@@ -61,23 +78,20 @@ export class ServiceType {
       const parts = operations.flatMap((operation) => headersOf(operation[direction]));
       return [parts.length > 0 ? this.#byKey(parts, side) : '{}'];
     };
-    const faults = operations.flatMap((operation) => operation.faults);
+    const faults = all.flatMap((operation) => operation.faults);
     const about = comment(`The \`detail\` of the faults that ${key} declares.`);
     const detail =
       faults.length > 0 &&
       this.#scope.declarations.once(`Detail ${key}`, `${typeName(key)}Detail`, about, (side) => [
         this.#byKey(faults, side),
       ]);
-    const types = [
+    return [
       both('input', (side) => operations.flatMap((operation) => this.#body(operation, operation.input, side))),
       both('output', (side) => operations.flatMap((operation) => this.#body(operation, operation.output, side))),
       both('headers', headers('input')),
       both('responseHeaders', headers('output')),
       both('detail', (side) => [detail ? detail[side] : 'unknown']),
     ];
-    const documentation = new Set(all.map((operation) => plainText(operation.documentation)));
-    const defect = operations.length === 0 && `It cannot be used: ${all[0]!.defect!.summary}`;
-    return { key, type: [objectType(types, { inline: false })], comment: comment(...documentation, defect) };
   }
 
   #body({ style }: Operation, message: MessageDefinition | undefined, side: Side): Union {

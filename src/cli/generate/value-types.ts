@@ -245,7 +245,9 @@ export class ValueTypes {
   #labelled(member: ComplexType, base: ComplexType, standIns: readonly ComplexType[]): string {
     const own = this.#keysOf(member);
     // Else the compiler would let a derived type's keys pass without its `$type`.
-    const foreign = member === base && this.#writing ? standIns.flatMap((other) => this.#keysOf(other)) : [];
+    const derived = member === base && this.#writing ? standIns.flatMap((other) => this.#keysOf(other)) : [];
+    // A restriction may drop a key of the declared type, which must still be readable without narrowing.
+    const foreign = this.#writing ? derived : this.#keysOf(base);
     return [
       objectType([this.#label(member, base)]),
       ...(own.length > 0 ? [this.nameOf(member)] : []),
@@ -269,7 +271,8 @@ export class ValueTypes {
       types.map((member) => {
         const label = standIns.length > 0 ? [values.#label(member, type)] : [];
         const kept = [...label, { key: '$nil', type: ['true'] }, ...values.#attributes(member, true)];
-        const content = this.#keysOf(member).filter((key) => !kept.some((property) => property.key === key));
+        const all = new Set([...this.#keysOf(member), ...(values.#writing ? [] : this.#keysOf(type))]);
+        const content = [...all].filter((key) => !kept.some((property) => property.key === key));
         return [objectType(kept), ...this.#without(content)].join(' & ');
       });
     return this.#shared('Nil', type, standIns, 'with `xsi:nil`, where `null` would lose attributes or a type', members);
