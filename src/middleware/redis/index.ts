@@ -2,7 +2,7 @@ import { ConfigurationError } from '../../support/errors.js';
 import { checkOptions } from '../../support/options.js';
 import { quote } from '../../support/quote.js';
 import { startTimer } from '../../support/timers.js';
-import type { NonceStore } from '../security/nonces.js';
+import type { NonceStore } from '../security/header/nonces.js';
 
 /** An ioredis client, or a function that sends one command with any other client and gives its reply. */
 export type RedisConnection =

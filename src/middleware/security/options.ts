@@ -5,7 +5,7 @@ import { checkOptions } from '../../support/options.js';
 import { quote } from '../../support/quote.js';
 import { printable } from '../../xml/write/escape.js';
 import type { PasswordOptions } from '../access/users.js';
-import type { NonceStore } from './nonces.js';
+import type { NonceStore } from './header/nonces.js';
 
 /** The UsernameToken that a client sends. */
 export interface UsernameTokenOptions {

@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { OWN_ROLES } from '../../core/message/soap.js';
 import { SOAP_VERSIONS } from '../../plugin.js';
 import type { CallContext, Limits } from '../../public.js';
-import { Document, type Element } from './document.js';
+import { Document, type Element } from './xml/document.js';
 import { misconfigured } from './options.js';
-import type { Signer } from './signer.js';
+import type { Signer } from './signature/signer.js';
 import { WSSE, WSU } from './standard.js';
 
 /** The limits are for what is read; a program may write what it likes. */

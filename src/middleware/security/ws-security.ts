@@ -9,14 +9,14 @@ import {
 } from '../../public.js';
 import { quote, shorten } from '../../support/quote.js';
 import { Users } from '../access/users.js';
-import { Freshness } from './freshness.js';
-import { MemoryNonceStore } from './nonces.js';
+import { Freshness } from './header/freshness.js';
+import { MemoryNonceStore } from './header/nonces.js';
 import { checkSecurityOptions, checkSide, type WsSecurityOptions } from './options.js';
 import { secure } from './outgoing.js';
-import { Signer } from './signer.js';
+import { Signer } from './signature/signer.js';
 import { optional, required, securityFault, WSSE, WSU, XENC } from './standard.js';
-import { checkUsernameToken, writeUsernameToken } from './username-token.js';
-import { Verifier } from './verifier.js';
+import { checkUsernameToken, writeUsernameToken } from './header/username-token.js';
+import { Verifier } from './signature/verifier.js';
 
 function securityOf({ headers = [] }: Message) {
   const [block, second] = addressedTo(headers, []).filter(

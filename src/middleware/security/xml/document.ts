@@ -1,9 +1,9 @@
-import { NAMESPACES } from '../../plugin.js';
-import type { Limits, XmlAttribute } from '../../public.js';
-import { LimitError } from '../../support/errors.js';
-import type { StartTag, XmlHandler } from '../../xml/events.js';
-import { type Binding, XmlParser } from '../../xml/parse/parser.js';
-import { securityFault } from './standard.js';
+import { NAMESPACES } from '../../../plugin.js';
+import type { Limits, XmlAttribute } from '../../../public.js';
+import { LimitError } from '../../../support/errors.js';
+import type { StartTag, XmlHandler } from '../../../xml/events.js';
+import { type Binding, XmlParser } from '../../../xml/parse/parser.js';
+import { securityFault } from '../standard.js';
 
 /** An attribute or a namespace declaration, as the DOM has it. */
 export interface Attribute {

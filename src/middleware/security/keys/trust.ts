@@ -1,12 +1,12 @@
 import { X509Certificate } from 'node:crypto';
-import type { Principal } from '../../public.js';
-import { getOwn } from '../../support/own-keys.js';
-import { quote } from '../../support/quote.js';
-import { checkSubjects } from '../access/authenticate.js';
+import type { Principal } from '../../../public.js';
+import { getOwn } from '../../../support/own-keys.js';
+import { quote } from '../../../support/quote.js';
+import { checkSubjects } from '../../access/authenticate.js';
 import { isCurrent, isRsa, readCertificates } from './certificates.js';
-import type { Element } from './document.js';
-import { misconfigured, type TrustOptions } from './options.js';
-import { decodeBase64, DS, securityFault, WSSE, X509 } from './standard.js';
+import type { Element } from '../xml/document.js';
+import { misconfigured, type TrustOptions } from '../options.js';
+import { decodeBase64, DS, securityFault, WSSE, X509 } from '../standard.js';
 
 /** A signer's certificate may come with those of its issuers. */
 const MOST_CERTIFICATES = 8;

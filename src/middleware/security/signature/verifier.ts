@@ -1,14 +1,14 @@
 import { createHash, verify } from 'node:crypto';
-import { toClientFault } from '../../core/server/to-fault.js';
-import { AttachmentIndex, NAMESPACES } from '../../plugin.js';
-import { type Attachment, type CallContext, type Principal, SoapFault } from '../../public.js';
-import { showId } from '../../support/content-id.js';
-import { LimitError } from '../../support/errors.js';
-import { quote, shorten } from '../../support/quote.js';
-import { isBlank } from '../../xml/characters.js';
-import { createCanonicalizer } from './canonical.js';
-import { Document, Element, MOST_PREFIXES } from './document.js';
-import { misconfigured, type TrustOptions } from './options.js';
+import { toClientFault } from '../../../core/server/to-fault.js';
+import { AttachmentIndex, NAMESPACES } from '../../../plugin.js';
+import { type Attachment, type CallContext, type Principal, SoapFault } from '../../../public.js';
+import { showId } from '../../../support/content-id.js';
+import { LimitError } from '../../../support/errors.js';
+import { quote, shorten } from '../../../support/quote.js';
+import { isBlank } from '../../../xml/characters.js';
+import { createCanonicalizer } from '../xml/canonical.js';
+import { Document, Element, MOST_PREFIXES } from '../xml/document.js';
+import { misconfigured, type TrustOptions } from '../options.js';
 import {
   ALGORITHMS,
   decodeBase64,
@@ -20,8 +20,8 @@ import {
   securityFault,
   WSSE,
   WSU,
-} from './standard.js';
-import { Trust } from './trust.js';
+} from '../standard.js';
+import { Trust } from '../keys/trust.js';
 
 /** A signature that holds. */
 export interface Verified {

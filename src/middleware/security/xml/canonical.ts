@@ -1,5 +1,4 @@
-import { requirePeers } from '../../support/libraries/peer.js';
-import { xmlCrypto } from '../../support/libraries/xml-crypto.js';
+import { loadExports, requirePeers } from '../../../support/peers.js';
 import { type Attribute, declaration, Element } from './document.js';
 
 /** The members of xml-crypto's `ExclusiveCanonicalization` that are used here. Its own types need the DOM's. */

@@ -1,5 +1,5 @@
 import { X509Certificate } from 'node:crypto';
-import { misconfigured } from './options.js';
+import { misconfigured } from '../options.js';
 
 const PEM = /-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----/g;
 

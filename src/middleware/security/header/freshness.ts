@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import type { XmlElement } from '../../public.js';
-import { quote } from '../../support/quote.js';
+import type { XmlElement } from '../../../public.js';
+import { quote } from '../../../support/quote.js';
 import type { NonceStore } from './nonces.js';
-import { optional, required, securityFault, WSU } from './standard.js';
+import { optional, required, securityFault, WSU } from '../standard.js';
 
 const DATE_TIME = /^(\d{4}-\d\d-\d\d)T\d\d:\d\d:\d\d(?:\.\d{1,12})?(Z|[+-]\d\d:\d\d)?$/;
 

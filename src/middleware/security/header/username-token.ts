@@ -1,11 +1,11 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
-import type { Principal, ServerContext, XmlElement } from '../../public.js';
-import { quote } from '../../support/quote.js';
-import { escapeXml } from '../../xml/write/escape.js';
-import { sameSecret } from '../access/secrets.js';
-import type { Users } from '../access/users.js';
+import type { Principal, ServerContext, XmlElement } from '../../../public.js';
+import { quote } from '../../../support/quote.js';
+import { escapeXml } from '../../../xml/write/escape.js';
+import { sameSecret } from '../../access/secrets.js';
+import type { Users } from '../../access/users.js';
 import type { Freshness } from './freshness.js';
-import type { UsernameTokenOptions } from './options.js';
+import type { UsernameTokenOptions } from '../options.js';
 import {
   BASE64,
   decodeBase64,
@@ -16,7 +16,7 @@ import {
   securityFault,
   WSSE,
   WSU,
-} from './standard.js';
+} from '../standard.js';
 
 /** The profile fixes SHA-1 here. */
 const digestOf = (nonce: Buffer, created: string, password: string): Buffer =>

@@ -1,7 +1,7 @@
-import { SoapFault } from '../../public.js';
-import { ConfigurationError } from '../../support/errors.js';
-import { checkOptions } from '../../support/options.js';
-import { quote } from '../../support/quote.js';
+import { SoapFault } from '../../../public.js';
+import { ConfigurationError } from '../../../support/errors.js';
+import { checkOptions } from '../../../support/options.js';
+import { quote } from '../../../support/quote.js';
 
 /** Remembers which nonces were used, so that a message counts only once. */
 export interface NonceStore {

@@ -1,13 +1,13 @@
 import { createHash, createPrivateKey, type KeyObject, randomUUID, sign } from 'node:crypto';
-import { resolveLimits } from '../../core/compose/limits.js';
-import { NAMESPACES } from '../../plugin.js';
-import { quote } from '../../support/quote.js';
-import { escapeXml } from '../../xml/write/escape.js';
-import { createCanonicalizer } from './canonical.js';
-import { isRsa, pemOf, readCertificates } from './certificates.js';
-import { Document, type Element } from './document.js';
-import { misconfigured, type SignOptions } from './options.js';
-import { ALGORITHMS, BASE64, DS, EXCLUSIVE, type Hash, WSSE, WSU, X509 } from './standard.js';
+import { resolveLimits } from '../../../core/compose/limits.js';
+import { NAMESPACES } from '../../../plugin.js';
+import { quote } from '../../../support/quote.js';
+import { escapeXml } from '../../../xml/write/escape.js';
+import { createCanonicalizer } from '../xml/canonical.js';
+import { isRsa, pemOf, readCertificates } from '../keys/certificates.js';
+import { Document, type Element } from '../xml/document.js';
+import { misconfigured, type SignOptions } from '../options.js';
+import { ALGORITHMS, BASE64, DS, EXCLUSIVE, type Hash, WSSE, WSU, X509 } from '../standard.js';
 
 const LIMITS = resolveLimits();
 
