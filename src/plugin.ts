@@ -22,4 +22,4 @@ export { AttachmentIndex } from './core/message/attachment.js';
 
 // For middleware.
 export { addHeaders, addressedTo } from './core/message/headers.js';
-export { authenticator, authorizer, gateOf } from './core/server/gate-members.js';
+export { authenticator, authorizer } from './core/server/gate-members.js';

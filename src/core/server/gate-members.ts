@@ -206,8 +206,3 @@ export function authorizer(policy: Policy): MiddlewareHooks<ServerContext> {
   members.set(around, { open, passiveReceive: receive, anonymousFault: credentialsNeeded });
   return { prepare: serverOnly(policy.name), receive, around };
 }
-
-/** Whether an authorizer will decide about this call. */
-export const gateOf = (context: ServerContext): { hasAuthorizer: boolean } => ({
-  hasAuthorizer: stateOf(context).open.length > 0,
-});

@@ -1,27 +1,40 @@
+import { NAMESPACES } from '../../plugin.js';
 import { SoapFault } from '../../public.js';
+import { ConfigurationError } from '../../support/errors.js';
 
 const OASIS = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss';
 
 export const WSSE = `${OASIS}-wssecurity-secext-1.0.xsd`;
 export const WSU = `${OASIS}-wssecurity-utility-1.0.xsd`;
+export const WSSE11 = 'http://docs.oasis-open.org/wss/oasis-wss-wssecurity-secext-1.1.xsd';
 export const DS = 'http://www.w3.org/2000/09/xmldsig#';
 export const XENC = 'http://www.w3.org/2001/04/xmlenc#';
-export const EXCLUSIVE = 'http://www.w3.org/2001/10/xml-exc-c14n#';
+export const XENC11 = 'http://www.w3.org/2009/xmlenc11#';
 export const PASSWORD_TEXT = `${OASIS}-username-token-profile-1.0#PasswordText`;
 export const PASSWORD_DIGEST = `${OASIS}-username-token-profile-1.0#PasswordDigest`;
 export const BASE64 = `${OASIS}-soap-message-security-1.0#Base64Binary`;
 export const X509 = `${OASIS}-x509-token-profile-1.0#X509v3`;
+export const PKI_PATH = `${OASIS}-x509-token-profile-1.0#X509PKIPathv1`;
+export const SUBJECT_KEY_IDENTIFIER = `${OASIS}-x509-token-profile-1.0#X509SubjectKeyIdentifier`;
+export const THUMBPRINT = 'http://docs.oasis-open.org/wss/oasis-wss-soap-message-security-1.1#ThumbprintSHA1';
 
-const MORE = 'http://www.w3.org/2001/04/xmldsig-more#';
+const ADDRESSING = [NAMESPACES.addressing, 'http://schemas.xmlsoap.org/ws/2004/08/addressing'];
 
-export const ALGORITHMS = {
-  sha256: { signature: `${MORE}rsa-sha256`, digest: `${XENC}sha256` },
-  sha384: { signature: `${MORE}rsa-sha384`, digest: `${MORE}sha384` },
-  sha512: { signature: `${MORE}rsa-sha512`, digest: `${XENC}sha512` },
-  sha1: { signature: `${DS}rsa-sha1`, digest: `${DS}sha1` },
-} as const;
+/** Whether an element is of either version of WS-Addressing. */
+export const isAddressing = ({ namespace }: { readonly namespace: string }): boolean => ADDRESSING.includes(namespace);
 
-export type Hash = keyof typeof ALGORITHMS;
+/** The options name the standard's own tokens by these short names. */
+export const TOKEN_NAMES: Readonly<Record<string, string>> = {
+  Timestamp: `{${WSU}}Timestamp`,
+  UsernameToken: `{${WSSE}}UsernameToken`,
+  BinarySecurityToken: `{${WSSE}}BinarySecurityToken`,
+  Signature: `{${DS}}Signature`,
+};
+
+export const expandTokenName = (name: string): string => TOKEN_NAMES[name] ?? name;
+
+export const misconfigured = (problem: string, cause?: unknown): ConfigurationError =>
+  new ConfigurationError(`wsSecurity: ${problem}.`, cause === undefined ? undefined : { cause });
 
 type FaultCode =
   | 'UnsupportedSecurityToken'
@@ -30,6 +43,7 @@ type FaultCode =
   | 'InvalidSecurityToken'
   | 'FailedAuthentication'
   | 'FailedCheck'
+  | 'SecurityTokenUnavailable'
   | 'MessageExpired';
 
 export const securityFault = (code: FaultCode, message: string, cause?: unknown): SoapFault =>

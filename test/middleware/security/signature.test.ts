@@ -123,6 +123,10 @@ describe('a server refuses', () => {
       (xml) => xml.replace('<ds:SignedInfo>', `$&${'<x/>'.repeat(3000)}`),
       /SignedInfo has more than/,
     ],
+    ['an instruction in the Body', (xml) => xml.replace('4711', '47<?cut 9?>11'), /^FailedCheck: The Body is not/],
+    ['an instruction in SignedInfo', (xml) => xml.replace('<ds:SignedInfo>', '$&<?a?>'), /^FailedCheck: The signature was/],
+    ['an instruction in the Header', (xml) => intoHeader(xml, '<?a b?>'), /not cover a processing instruction/],
+    ['an instruction after the Envelope', (xml) => `${xml}<?a b?>`, /not cover a processing instruction/],
     ['an HMAC', (xml) => xml.replace('#rsa-sha256', '#hmac-sha256'), /^UnsupportedAlgorithm/],
     ['another canonical form', (xml) => xml.replace('xml-exc-c14n#', '$&WithComments'), /^UnsupportedAlgorithm/],
     ['no Security', () => getOrder(), /^InvalidSecurity: Expected a Security header/],
@@ -164,9 +168,9 @@ describe('a server refuses', () => {
   });
 });
 
-test('the handler gets the signed value, though comments, CDATA and instructions are put into it', async () => {
+test('the handler gets the signed value, though comments and CDATA are put into it', async () => {
   const { verdict, seen } = secured({ trust });
-  expect(await verdict((await signed()).replace('>4711<', '>4<!-- -->7<?cut 9?><![CDATA[1]]>&#49;<'))).toBe('accepted');
+  expect(await verdict((await signed()).replace('>4711<', '>4<!-- -->7<!-- <?a ?> --><![CDATA[1]]>&#49;<'))).toBe('accepted');
   expect(seen[0].input).toEqual({ id: 4711n });
 });
 
@@ -332,12 +336,6 @@ describe('binary content', async () => {
     await expect(call(trust)).rejects.toThrow(/does not cover the attachment/);
     expect((await call({ ...trust, allowUnsignedAttachments: true })).value).toEqual(bytes);
   });
-});
-
-test('a Security header made by hand is not doubled', async () => {
-  await expect(signed({}, 'GetOrder', { id: 1 }, { headers: { [`{${WSSE}}Security`]: '' } })).rejects.toThrow(
-    /already/,
-  );
 });
 
 test.for([

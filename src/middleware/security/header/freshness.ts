@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { XmlElement } from '../../../public.js';
 import { quote } from '../../../support/quote.js';
-import type { NonceStore } from './nonces.js';
-import { optional, required, securityFault, WSU } from '../standard.js';
+import type { WsSecurityOptions } from '../options.js';
+import { misconfigured, optional, required, securityFault, WSU } from '../standard.js';
+import { newId } from '../xml/edits.js';
+import { MemoryNonceStore, type NonceStore } from './nonces.js';
 
 const DATE_TIME = /^(\d{4}-\d\d-\d\d)T\d\d:\d\d:\d\d(?:\.\d{1,12})?(Z|[+-]\d\d:\d\d)?$/;
 
@@ -22,18 +24,30 @@ export class Freshness {
   readonly #maxAge: number;
   readonly #clockSkew: number;
   readonly #nonces: NonceStore;
+  readonly #clock: () => number | Date;
+  readonly #clockOffset: number;
 
-  constructor(maxAge: number, clockSkew: number, nonces: NonceStore) {
-    this.#maxAge = maxAge;
-    this.#clockSkew = clockSkew;
-    this.#nonces = nonces;
+  constructor(options: WsSecurityOptions) {
+    this.#maxAge = options.maxAge ?? 300_000;
+    this.#clockSkew = options.clockSkew ?? 60_000;
+    this.#nonces = options.nonces ?? new MemoryNonceStore();
+    this.#clock = options.clock ?? (() => Date.now());
+    this.#clockOffset = options.clockOffset ?? 0;
+  }
+
+  /** The time by which messages are stamped and checked. */
+  now(): number {
+    const time = this.#clock();
+    const now = typeof time === 'number' || time instanceof Date ? Number(time) + this.#clockOffset : NaN;
+    if (!Number.isNaN(new Date(now).getTime())) return Math.round(now);
+    throw misconfigured(`"clock" must give a Date or milliseconds since 1970, not ${quote(time)}`);
   }
 
   /** A Timestamp for a message that is sent now. */
-  timestamp(): string {
-    const now = Date.now();
+  timestamp(declarations: string): string {
+    const now = this.now();
     const times = `<wsu:Created>${show(now)}</wsu:Created><wsu:Expires>${show(now + this.#maxAge)}</wsu:Expires>`;
-    return `<wsu:Timestamp wsu:Id="id-${crypto.randomUUID()}">${times}</wsu:Timestamp>`;
+    return `<wsu:Timestamp${declarations} wsu:Id="${newId()}">${times}</wsu:Timestamp>`;
   }
 
   /** Gives the last moment at which the message would be taken. */
@@ -42,7 +56,7 @@ export class Freshness {
   }
 
   check(created: XmlElement | undefined, expires?: XmlElement): number {
-    const now = Date.now();
+    const now = this.now();
     const start = created ? timeOf(created) : now;
     if (start > now + this.#clockSkew) {
       throw securityFault('InvalidSecurity', `The message was created at ${show(start)}, but it is only ${show(now)}`);
@@ -59,11 +73,11 @@ export class Freshness {
     this.#requireBefore(deadline);
     const key = createHash('sha256').update(kind).update(bytes).digest().toString('base64url', 0, 18);
     // Another instance, whose clock is behind, takes the message for longer.
-    return (await this.#nonces.claim(key, deadline - Date.now() + this.#clockSkew + 1)) === true;
+    return (await this.#nonces.claim(key, deadline - this.now() + this.#clockSkew + 1)) === true;
   }
 
   #requireBefore(deadline: number): number {
-    const now = Date.now();
+    const now = this.now();
     if (now <= deadline) return deadline;
     const expiry = show(deadline - this.#clockSkew);
     throw securityFault('MessageExpired', `The message expired at ${expiry}, and it is ${show(now)}`);

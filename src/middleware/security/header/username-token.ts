@@ -1,10 +1,9 @@
-import { createHash, randomBytes, randomUUID } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import type { Principal, ServerContext, XmlElement } from '../../../public.js';
 import { quote } from '../../../support/quote.js';
 import { escapeXml } from '../../../xml/write/escape.js';
 import { sameSecret } from '../../access/secrets.js';
 import type { Users } from '../../access/users.js';
-import type { Freshness } from './freshness.js';
 import type { UsernameTokenOptions } from '../options.js';
 import {
   BASE64,
@@ -17,17 +16,20 @@ import {
   WSSE,
   WSU,
 } from '../standard.js';
+import { newId } from '../xml/edits.js';
+import type { Freshness } from './freshness.js';
 
 /** The profile fixes SHA-1 here. */
-const digestOf = (nonce: Buffer, created: string, password: string): Buffer =>
+const passwordDigest = (nonce: Buffer, created: string, password: string): Buffer =>
   createHash('sha1').update(nonce).update(created).update(password).digest();
 
-export function writeUsernameToken({ username, password, digest, nonce: withNonce }: UsernameTokenOptions): string {
-  const [nonce, created] = [randomBytes(16), new Date().toISOString()];
-  const proof = digest ? digestOf(nonce, created, password).toString('base64') : escapeXml(password);
+export function writeUsernameToken(options: UsernameTokenOptions, now: number, declarations: string): string {
+  const { username, password, digest, nonce: withNonce } = options;
+  const [nonce, created] = [randomBytes(16), new Date(now).toISOString()];
+  const proof = digest ? passwordDigest(nonce, created, password).toString('base64') : escapeXml(password);
   const fresh = `<wsse:Nonce EncodingType="${BASE64}">${nonce.toString('base64')}</wsse:Nonce><wsu:Created>${created}</wsu:Created>`;
   return (
-    `<wsse:UsernameToken wsu:Id="id-${randomUUID()}"><wsse:Username>${escapeXml(username)}</wsse:Username>` +
+    `<wsse:UsernameToken${declarations} wsu:Id="${newId()}"><wsse:Username>${escapeXml(username)}</wsse:Username>` +
     `<wsse:Password Type="${digest ? PASSWORD_DIGEST : PASSWORD_TEXT}">${proof}</wsse:Password>` +
     `${digest || withNonce ? fresh : ''}</wsse:UsernameToken>`
   );
@@ -58,7 +60,7 @@ export async function checkUsernameToken(
     throw securityFault('InvalidSecurityToken', 'A password digest needs a Nonce and a Created');
   } else {
     const given = decodeBase64(password);
-    const proves = (known: string): boolean => sameSecret(digestOf(nonce, created.text.trim(), known), given);
+    const proves = (known: string): boolean => sameSecret(passwordDigest(nonce, created.text.trim(), known), given);
     principal = await users.withProof(name, proves, context);
   }
   if (!principal) throw securityFault('FailedAuthentication', 'The username or the password is wrong');

@@ -1,97 +1,96 @@
-import { createHash, createPrivateKey, type KeyObject, randomUUID, sign } from 'node:crypto';
-import { resolveLimits } from '../../../core/compose/limits.js';
-import { NAMESPACES } from '../../../plugin.js';
-import { quote } from '../../../support/quote.js';
-import { escapeXml } from '../../../xml/write/escape.js';
-import { createCanonicalizer } from '../xml/canonical.js';
-import { isRsa, pemOf, readCertificates } from '../keys/certificates.js';
-import { Document, type Element } from '../xml/document.js';
-import { misconfigured, type SignOptions } from '../options.js';
-import { ALGORITHMS, BASE64, DS, EXCLUSIVE, type Hash, WSSE, WSU, X509 } from '../standard.js';
-
-const LIMITS = resolveLimits();
-
-function readKey({ key, passphrase = '' }: SignOptions): KeyObject {
-  try {
-    return createPrivateKey({ key: pemOf(key), passphrase });
-  } catch (error) {
-    throw misconfigured(
-      '"sign.key" must be the content of a private key in PEM, with its "passphrase" if it has one',
-      error,
-    );
-  }
-}
+import { formatName, NAMESPACES } from '../../../plugin.js';
+import type { XmlElement } from '../../../public.js';
+import type { SecuredEnvelope } from '../header/envelope.js';
+import { OptionGroup } from '../keys/certificates.js';
+import { writeKeyInfo } from '../keys/write-key-info.js';
+import type { KeyIdentifier, SignOptions } from '../options.js';
+import { DS, expandTokenName, isAddressing, misconfigured, optional, WSSE, WSU } from '../standard.js';
+import { type Document, parseWithin, UNLIMITED } from '../xml/document.js';
+import { addAttributes, applyEdits, declareWithin, type Edit, newId, prefixFor } from '../xml/edits.js';
+import type { Element } from '../xml/element.js';
+import { type SignatureTarget, SignatureWriter } from './signature-writer.js';
+const DEFAULT_PARTS = ['Body', 'Timestamp', 'UsernameToken', 'Addressing'];
 
 /** In SOAP encoding, the Body may hold only a reference to a value that a header has too. */
 const holdsSharedValue = (element: Element): boolean =>
   (element.attribute('id') ?? element.attribute('id', NAMESPACES.encoding12)) !== undefined ||
   element.elements().some(holdsSharedValue);
 
-/** Makes the X.509 signatures of one identity. */
+/** A token such as a SAML assertion has an id of its own, and a second would break its own signature. */
+const idOf = (element: Element, security: Element): string | undefined =>
+  element.attribute('Id', WSU) ??
+  (element.parent === security ? (element.attribute('ID') ?? element.attribute('AssertionID')) : undefined);
+
+function giveId(document: Document, element: Element): Edit {
+  const [prefix, declaration] = prefixFor(element, WSU, 'wsu');
+  return addAttributes(document, element, `${declaration} ${prefix}:Id="${newId()}"`);
+}
+
+/** Signs the messages of one identity. */
 export class Signer {
-  readonly #key: KeyObject;
-  readonly #certificate: string;
-  readonly #hash: Hash;
-  readonly #headers: readonly string[];
-  readonly #canonicalize = createCanonicalizer();
+  readonly #writer: SignatureWriter;
+  readonly #keyIdentifier: KeyIdentifier;
+  readonly #parts: readonly string[];
+  readonly #names: ReadonlySet<string>;
+  readonly #needsUsernameToken: boolean;
 
   constructor(options: SignOptions) {
-    const { algorithm = 'sha256', headers = [] } = options;
-    if (!Object.hasOwn(ALGORITHMS, algorithm)) {
-      const known = Object.keys(ALGORITHMS).join(', ');
-      throw misconfigured(`"sign.algorithm" must be one of ${known}, not ${quote(algorithm)}`);
+    this.#writer = new SignatureWriter(new OptionGroup('wsSecurity', 'sign'), options);
+    this.#keyIdentifier = options.keyIdentifier ?? 'binarySecurityToken';
+    this.#parts = options.parts ?? DEFAULT_PARTS;
+    this.#names = new Set([...this.#parts.map(expandTokenName), ...(options.headers ?? [])]);
+    this.#needsUsernameToken = options.parts?.includes('UsernameToken') === true;
+  }
+
+  /** Whether a header could be signed for its name, or for a value that it shares with the Body. */
+  couldSign(block: XmlElement): boolean {
+    return this.#names.has(formatName(block)) || block.attributes.some(({ name }) => name === 'encodingStyle');
+  }
+
+  /** The elements to sign. Only the head of the envelope need have been read. */
+  targetsIn({ body, blocks, security }: SecuredEnvelope): Element[] {
+    if (this.#needsUsernameToken && !optional(security, 'UsernameToken', WSSE)) {
+      throw misconfigured('"sign.parts" names a UsernameToken, but the message has none');
     }
-    const key = (this.#key = readKey(options));
-    const certificate = readCertificates('sign.cert', options.cert).find((one) => one.checkPrivateKey(key));
-    if (!certificate) throw misconfigured('"sign.cert" is not the certificate of "sign.key"');
-    if (!isRsa(certificate)) throw misconfigured('"sign.key" must be an RSA key');
-    this.#certificate = certificate.raw.toString('base64');
-    this.#hash = algorithm;
-    this.#headers = headers;
-  }
-
-  /** The Body, and the headers that are to be signed. */
-  targetsIn(root: Element): Element[] {
-    const blocks = root.elements('Header', root.namespaceURI)[0]?.elements() ?? [];
-    const chosen = (block: Element): boolean =>
-      block.namespaceURI === NAMESPACES.addressing ||
-      this.#headers.includes(block.expandedName) ||
-      (block.attribute('encodingStyle', root.namespaceURI) !== undefined && holdsSharedValue(block));
-    return [...root.elements('Body', root.namespaceURI), ...blocks.filter(chosen)];
-  }
-
-  /** The certificate and the Signature, for an envelope whose first header is Security and whose targets have ids. */
-  sign({ root, valuePrefixes }: Document): string {
-    const tokens = root.elements('Header', root.namespaceURI)[0]!.elements('Security', WSSE)[0]!.elements();
-    const references = [
-      ...this.targetsIn(root).map((target) => this.#reference(target, [...valuePrefixes])),
-      ...tokens.map((token) => this.#reference(token, [])),
+    const signsBody = this.#parts.includes('Body');
+    const isChosen = (block: Element): boolean =>
+      this.#names.has(block.expandedName) ||
+      (isAddressing(block) && this.#parts.includes('Addressing')) ||
+      (signsBody && block.attribute('encodingStyle', body.namespace) !== undefined && holdsSharedValue(block));
+    return [
+      ...(signsBody ? [body] : []),
+      ...blocks.filter((block) => block !== security && isChosen(block)),
+      ...security.elements().filter((token) => this.#names.has(token.expandedName)),
     ];
-    const signedInfo =
-      `<ds:SignedInfo><ds:CanonicalizationMethod Algorithm="${EXCLUSIVE}"/>` +
-      `<ds:SignatureMethod Algorithm="${ALGORITHMS[this.#hash].signature}"/>${references.join('')}</ds:SignedInfo>`;
-    const start = `<ds:Signature xmlns:ds="${DS}">${signedInfo}`;
-    const canonical = this.#canonicalize(new Document(`${start}</ds:Signature>`, LIMITS).root.elements()[0]!);
-    const value = sign(this.#hash, Buffer.from(canonical), this.#key).toString('base64');
-    const id = `id-${randomUUID()}`;
-    return (
-      `<wsse:BinarySecurityToken EncodingType="${BASE64}" ValueType="${X509}" wsu:Id="${id}">` +
-      `${this.#certificate}</wsse:BinarySecurityToken>${start}<ds:SignatureValue>${value}</ds:SignatureValue>` +
-      `<ds:KeyInfo><wsse:SecurityTokenReference><wsse:Reference URI="#${id}" ValueType="${X509}"/>` +
-      '</wsse:SecurityTokenReference></ds:KeyInfo></ds:Signature>'
+  }
+
+  /** The envelope's text, with an id on each target that has none. */
+  giveIds({ document, security }: SecuredEnvelope, targets: readonly Element[]): string {
+    const bare = targets.filter((target) => idOf(target, security) === undefined);
+    return applyEdits(
+      document,
+      bare.map((target) => giveId(document, target)),
     );
   }
 
-  /** Unless it is listed, a prefix that only a value such as `xsi:type` uses could be bound anew on the way. */
-  #reference(target: Element, prefixes: readonly string[]): string {
-    const digest = createHash(this.#hash).update(this.#canonicalize(target, prefixes)).digest('base64');
-    const list =
-      prefixes.length > 0 ? `<ec:InclusiveNamespaces xmlns:ec="${EXCLUSIVE}" PrefixList="${prefixes.join(' ')}"/>` : '';
-    return (
-      `<ds:Reference URI="#${escapeXml(target.attribute('Id', WSU)!)}">` +
-      `<ds:Transforms><ds:Transform Algorithm="${EXCLUSIVE}">${list}</ds:Transform></ds:Transforms>` +
-      `<ds:DigestMethod Algorithm="${ALGORITHMS[this.#hash].digest}"/><ds:DigestValue>${digest}</ds:DigestValue>` +
-      '</ds:Reference>'
-    );
+  /** The Signature over these targets, after the token that it refers to. Both are for the Security header. */
+  async sign(
+    { document, security }: SecuredEnvelope,
+    elements: readonly Element[],
+    signal: AbortSignal,
+  ): Promise<string> {
+    const { content, token } = writeKeyInfo(this.#keyIdentifier, this.#writer.chain, security);
+    const targets: SignatureTarget[] = elements.map((element) => ({
+      uri: `#${idOf(element, security)!}`,
+      content: element,
+      prefixes: element.parent === security ? [] : [...document.valuePrefixes],
+    }));
+    if (token && this.#parts.includes('BinarySecurityToken')) {
+      targets.push({ uri: `#${token.id}`, content: parseWithin(security, token.xml, UNLIMITED).onlyChild! });
+    }
+    if (targets.length === 0) throw misconfigured('the message has none of "sign.parts"');
+    const attributes = ` xmlns:ds="${DS}"${declareWithin(security, { wsse: WSSE })}`;
+    const form = { parent: security, ds: 'ds:', attributes, keyInfo: content, enveloped: false };
+    return (token?.xml ?? '') + (await this.#writer.write(targets, form, signal));
   }
 }
