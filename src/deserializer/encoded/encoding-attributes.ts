@@ -1,4 +1,4 @@
-import { isEncodingNamespace } from '../../core/message/soap.js';
+import { ENVELOPE_NS, isEncodingNamespace } from '../../core/message/soap.js';
 import { SOAP_ENCODING_12 } from '../../schema/compile/built-in-schemas.js';
 import { SCHEMA_NAMESPACES } from '../../schema/simple/built-in-types.js';
 import type { XmlElement } from '../../xml/element.js';
@@ -14,6 +14,15 @@ export const instanceAttribute = (element: XmlElement, wanted: string): string |
 /** An attribute of either version's encoding: peers mix them. */
 export const encodingAttribute = (element: XmlElement, wanted: string): string | undefined =>
   element.attributes.find(({ name, namespace }) => name === wanted && isEncodingNamespace(namespace))?.value;
+
+const NO_ENCODING = `${ENVELOPE_NS['1.2']}/encoding/none`;
+
+/** Whether an `encodingStyle` names SOAP encoding, or makes no claim. */
+export const isKnownEncoding = (style: string): boolean =>
+  style
+    .trim()
+    .split(/\s+/)
+    .some((uri) => uri === '' || uri === NO_ENCODING || isEncodingNamespace(uri));
 
 export const idOf = (element: XmlElement): string | undefined =>
   element.attribute('id', SOAP_ENCODING_12) ?? element.attribute('id');

@@ -1,5 +1,7 @@
 import { PERL_TYPES_NS } from '../../core/message/data.js';
 import type { Parameter } from '../../core/message/message.js';
+import { ENVELOPE_NS } from '../../core/message/soap.js';
+import { SOAP_ENCODING_12 } from '../../schema/compile/built-in-schemas.js';
 import { ANY_TYPE, derivesFrom } from '../../schema/derivation.js';
 import { Invalid, ValidationError } from '../../schema/errors.js';
 import type { ComplexType, ElementDeclaration, SchemaType } from '../../schema/model.js';
@@ -15,7 +17,8 @@ import { isBlank } from '../../xml/characters.js';
 import { XmlElement } from '../../xml/element.js';
 import { formatName, type QName, sameName } from '../../xml/names.js';
 import { declaresArray, emptyArray, layoutOf, putItem, unsentOf } from './array-layout.js';
-import { encodingAttribute, isData, isNil } from './encoding-attributes.js';
+import { encodingAttribute, isData, isKnownEncoding, isNil } from './encoding-attributes.js';
+import { BAD_ARGUMENTS, UNKNOWN_ENCODING, withFault } from './faults.js';
 import { GraphBudget } from './graph-budget.js';
 import {
   accessorsOf,
@@ -98,8 +101,7 @@ export class GraphReader {
 
   /** The children of an rpc element with no schema. SOAP 1.2 names the result, which is put first. */
   parameters(call: XmlElement): Parameter[] {
-    const node = { element: this.target(call), step: call.name, parent: undefined };
-    return this.#whole(() => this.#entries(node, accessorsOf(node.element)));
+    return this.#arguments(call, call.name, (node) => this.#entries(node, accessorsOf(node.element)));
   }
 
   /** The value of such an element, whose parameters have been read. */
@@ -109,17 +111,21 @@ export class GraphReader {
     return gather(parameters, this.#attributes(element));
   }
 
-  /** An rpc element by its declaration. A parameter with a made-up name takes the part at its position. */
-  call(call: XmlElement, declaration: ElementDeclaration): Struct {
+  /**
+   * An rpc element by its declaration. A parameter with a made-up name takes the part at its position, and a request
+   * may leave any out.
+   */
+  call(call: XmlElement, declaration: ElementDeclaration, isRequest = true): Struct {
     const shape = shapeOf(declaration.type as ComplexType);
-    const node = { element: this.target(call), step: declaration.name, parent: undefined };
-    const children = accessorsOf(node.element);
-    const members = children.map((child, position) => {
-      const placed = shape.elements[position];
-      const free = placed && !children.some(({ name }) => name === placed.element.name);
-      return { child, field: fieldNamed(shape, child.name) ?? (free ? placed : undefined) };
+    return this.#arguments(call, declaration.name, (node) => {
+      const children = accessorsOf(node.element);
+      const members = children.map((child, position) => {
+        const placed = shape.elements[position];
+        const free = placed && !children.some(({ name }) => name === placed.element.name);
+        return { child, field: fieldNamed(shape, child.name) ?? (free ? placed : undefined) };
+      });
+      return this.#fillFields({}, node, shape, members, isRequest);
     });
-    return this.#whole(() => this.#fillFields({}, node, shape, members, true));
   }
 
   /** Whether an encoded fault detail is this declaration's. Axis names the element at will, and types it. */
@@ -131,6 +137,28 @@ export class GraphReader {
       if (error instanceof ValidationError) return false;
       throw error;
     }
+  }
+
+  #arguments<T>(call: XmlElement, step: string, read: (node: Node) => T): T {
+    try {
+      const node = { element: this.target(call), step, parent: undefined };
+      this.#checkRules(call, node);
+      return this.#whole(() => read(node));
+    } catch (error) {
+      throw error instanceof ValidationError ? withFault(error, BAD_ARGUMENTS) : error;
+    }
+  }
+
+  /** What SOAP 1.2 demands of each element, whatever its type. */
+  #checkRules(element: XmlElement, node: Node): void {
+    if (element.attributes.length === 0 || this.#rules.lax) return;
+    const style = element.attribute('encodingStyle', ENVELOPE_NS['1.2']);
+    if (style !== undefined && this.encoded && !isKnownEncoding(style)) {
+      throw withFault(problem(node, `expected SOAP encoding, got the encodingStyle ${quote(style)}`), UNKNOWN_ENCODING);
+    }
+    const has = (name: string): boolean => element.attribute(name, SOAP_ENCODING_12) !== undefined;
+    if (element !== node.element && has('ref') && has('id'))
+      throw problem(node, 'expected enc:id or enc:ref, got both');
   }
 
   #whole<T>(start: () => T): T {
@@ -157,6 +185,7 @@ export class GraphReader {
   #value(accessor: XmlElement, step: string, parent: Node | undefined, declared: SchemaType, implied?: QName): unknown {
     const element = this.target(accessor);
     const node = { element, step, parent };
+    this.#checkRules(accessor, node);
     const shared = this.#references.shared(element);
     const name = (shared ? shared.typeName : typeNameOf(element)) ?? implied;
     const { nameLength } = this.#rules.limits;
@@ -344,8 +373,8 @@ export class GraphReader {
     return value;
   }
 
-  /** An encoded struct has no order, and may leave out or nil what is nillable. Any part of a call may be nil. */
-  #fillFields(value: Struct, node: Node, shape: Shape, members: readonly Member[], isCall = false): Struct {
+  /** An encoded struct has no order, and may leave out what is nillable. Any member may be nil. */
+  #fillFields(value: Struct, node: Node, shape: Shape, members: readonly Member[], mayOmit = false): Struct {
     const { lax } = this.#rules;
     const unknown: XmlElement[] = [];
     for (const { key } of shape.repeated) setOwn(value, key, []);
@@ -363,11 +392,10 @@ export class GraphReader {
         );
     }
     if (unknown.length > 0) value.$any = unknown;
-    for (const { key, min, max, element } of lax ? [] : shape.elements) {
+    for (const { key, min, max, element } of lax || mayOmit ? [] : shape.elements) {
       const count = max > 1 ? (value[key] as unknown[]).length : Number(Object.hasOwn(value, key));
       if (element.nillable || min === 0) continue;
       if (count < min) throw problem(node, `expected <${element.name}>, got ${count || 'none'}`);
-      if (value[key] === null && !isCall) throw problem(node, `expected a value in <${element.name}>, got nil`);
     }
     return value;
   }

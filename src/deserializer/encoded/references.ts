@@ -4,6 +4,7 @@ import { quote } from '../../support/quote.js';
 import type { XmlElement } from '../../xml/element.js';
 import type { QName } from '../../xml/names.js';
 import { idOf, referenceOf } from './encoding-attributes.js';
+import { DUPLICATE_ID, MISSING_ID, withFault } from './faults.js';
 import { isLeaf, type Node, problem, typeNameOf } from './graph-nodes.js';
 
 /** What is known of an element that may be reached many times, so that no later visit depends on its size. */
@@ -47,7 +48,12 @@ export class References {
       const next = this.#index().get(id);
       if (!next || chain.has(next)) {
         const got = next ? 'only references to itself' : next === null ? 'two' : 'none';
-        throw new ValidationError(start.name, `expected one element with the id ${quote(id)}, got ${got}`, start.line);
+        const error = new ValidationError(
+          start.name,
+          `expected one element with the id ${quote(id)}, got ${got}`,
+          start.line,
+        );
+        throw next ? error : withFault(error, next === null ? DUPLICATE_ID : MISSING_ID);
       }
       chain.add(next);
       const end = this.#ends.get(next);

@@ -52,7 +52,7 @@ export function describeArray(
   const common = base === ANY_TYPE && ranks === '' ? names.commonType(array.elements()) : undefined;
   const name = common ?? base.name ?? ANY_TYPE.name!;
   const { encoding } = names;
-  if (names.version === '1.1') {
+  if (names.encodingVersion === '1.1') {
     names.set(array, 'arrayType', encoding, `${names.qualify(array, name)}${ranks}[${sizes.join()}]`);
   } else {
     names.set(array, 'itemType', encoding, names.qualify(array, ranks ? { name: 'Array', namespace: encoding } : name));

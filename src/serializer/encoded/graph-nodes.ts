@@ -1,4 +1,4 @@
-import type { SoapData } from '../../core/message/data.js';
+import { PERL_TYPES_NS, type SoapData } from '../../core/message/data.js';
 import { joinPath, ValidationError } from '../../schema/errors.js';
 import { typeOfValue } from '../../schema/simple/built-in-types.js';
 import type { SimpleCodec, SimpleContext } from '../../schema/simple/simple-type.js';
@@ -6,7 +6,7 @@ import type { ValueRules } from '../../schema/values/rules.js';
 import { LimitError } from '../../support/errors.js';
 import { quote } from '../../support/quote.js';
 import { XmlElement } from '../../xml/element.js';
-import { formatName, parseName, type QName, XML_NS } from '../../xml/names.js';
+import { formatName, isNcName, parseName, type QName, XML_NS } from '../../xml/names.js';
 import type { TypeNames } from './type-names.js';
 
 /** An element being filled, with the way to it. */
@@ -129,9 +129,14 @@ export class GraphNodes {
     throw problem(node, text.reason);
   }
 
-  typeName(node: Node, text: unknown): QName {
+  typeName(node: Node, text: unknown, mayBeClass: boolean): QName {
     const name = typeof text === 'string' ? this.#names.parse(text) : undefined;
-    if (!name) throw problem(node, `expected a built-in type or "{namespace}Name", got ${quote(text)}`);
-    return name;
+    if (name) return name;
+    const className = mayBeClass && typeof text === 'string' ? text.replaceAll('::', '__') : '';
+    if (isNcName(className)) return { name: className, namespace: PERL_TYPES_NS };
+    throw problem(
+      node,
+      `expected a built-in type or "{namespace}Name", got ${quote(text)}. For no namespace, write "{}Name"`,
+    );
   }
 }

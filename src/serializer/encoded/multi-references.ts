@@ -42,10 +42,10 @@ export class MultiReferences {
   /** Gives the shared values their ids, and returns the elements that now stand apart. */
   finish(): XmlElement[] {
     const names = this.#names;
-    const { version } = names;
+    const { version, encodingVersion } = names;
     return [...this.#ids].flatMap(([element, id]) => {
       if (!this.separate) {
-        names.set(element, 'id', version === '1.1' ? '' : names.encoding, id);
+        names.set(element, 'id', encodingVersion === '1.1' ? '' : names.encoding, id);
         return [];
       }
       const stays = ({ name, namespace }: { name: string; namespace: string }): boolean =>
@@ -59,7 +59,7 @@ export class MultiReferences {
       });
       names.set(apart, 'id', '', id);
       names.set(apart, 'root', names.encoding, '0');
-      names.setStyle(apart, names.encoding);
+      names.setUsualStyle(apart);
       element.children = [];
       const typed = this.#labelled.has(element);
       element.attributes = attributes.filter((item) => stays(item) || (typed && item.namespace === names.instance));
@@ -69,7 +69,7 @@ export class MultiReferences {
   }
 
   #point(element: XmlElement, id: string): void {
-    if (this.#names.version === '1.1') this.#names.set(element, 'href', '', `#${id}`);
+    if (this.#names.encodingVersion === '1.1') this.#names.set(element, 'href', '', `#${id}`);
     else this.#names.set(element, 'ref', this.#names.encoding, id);
   }
 }

@@ -35,7 +35,10 @@ type Label = Pick<XmlElement, 'attributes' | 'namespaces'>;
 export class TypeNames {
   readonly used = new Map<string, string>();
   readonly #prefixes = new Map<string, string>();
+  /** The version whose encoding is written. It is that of the envelope, unless `encodingStyle` names the other. */
+  readonly encodingVersion: SoapVersion;
   readonly encoding: string;
+  readonly #style: string;
   readonly instance: string;
   readonly #usual: ReadonlyMap<string, string>;
   /** Most elements have a type and no other attribute, so those of one type share it. */
@@ -54,7 +57,10 @@ export class TypeNames {
     this.#options = options;
     this.#schema = schema;
     this.#xsd = xsd;
-    this.encoding = ENCODING_NS[version];
+    this.#style = (options as { encodingStyle?: string }).encodingStyle ?? ENCODING_NS[version];
+    const styles = this.#style.split(/\s+/);
+    this.encodingVersion = (['1.1', '1.2'] as const).find((other) => styles.includes(ENCODING_NS[other])) ?? version;
+    this.encoding = ENCODING_NS[this.encodingVersion];
     this.instance = `${xsd}-instance`;
     this.#usual = new Map([
       [xsd, 'xsd'],
@@ -112,6 +118,10 @@ export class TypeNames {
 
   setStyle(element: XmlElement, style: string): void {
     this.set(element, 'encodingStyle', ENVELOPE_NS[this.version], style);
+  }
+
+  setUsualStyle(element: XmlElement): void {
+    if (this.#style !== '') this.setStyle(element, this.#style);
   }
 
   /** The type of all these items but the nil ones, if they have the same and are not arrays. */

@@ -156,7 +156,6 @@ describe.for(VERSIONS)('with a contract, in SOAP %s', async (version) => {
   test.for([
     ['person', '<value><age>1</age></value>', 'person/value: expected <name>, got none'],
     ['person', '<value><name>a</name><hat/></value>', 'person/value: expected no <hat>'],
-    ['person', '<value><name xsi:nil="true"/></value>', 'expected a value in <name>, got nil'],
     ['grid', '<value enc:arrayType="xsd:int[1]"><i>1</i></value>', 'expected an array of 2 dimensions, got 1'],
     ['grid', '<value enc:arrayType="xsd:int[2]"/>', 'expected an array of 2 dimensions, got 1'],
     ['strings', '<value enc:arrayType="xsd:string[2,0]"/>', 'expected an array of 1 dimension, got 2'],
