@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { createClient, loadWsdl, parseXml, SoapActionDispatcher, SoapFault } from 'soapwright';
+import { createClient, loadWsdl, parseXml, SoapActionDispatcher, SoapFault, wsAddressing } from 'soapwright';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { addressedWsdl, WSA } from '../middleware/addressing/addressed.js';
 import { compileJava, JAX_WS } from '../support/java.js';
@@ -94,6 +94,29 @@ withPeers(...JAX_WS.packages)('WS-Addressing', () => {
         [`${PORT}/nextRequest`, `${PORT}/next/Fault/Negative`, true],
         ['urn:counter:double', `${WSA}/fault`, true],
       ]);
+    });
+  });
+
+  describe('in the version 2004/08', () => {
+    const OLD = 'http://schemas.xmlsoap.org/ws/2004/08/addressing';
+    const middleware = [wsAddressing({ version: '2004/08', required: true })];
+    const load = () => loadWsdl(`http://127.0.0.1:${port}/2004?wsdl`);
+
+    test('our client calls JAX-WS, which refuses it without the headers', async () => {
+      const client = createClient({ contract: await load(), middleware });
+      onTestFinished(() => client.close());
+      const { value, headers } = await client.call('twice', { n: 4 });
+      expect([value.return, headers[`{${OLD}}Action`]]).toEqual([8, 'urn:counter:doubled']);
+      const send = (xml) => xml.replace(/<soap:Header>.*<\/soap:Header>/, '');
+      await expect(client.with({ middleware: [{ send }] }).call('twice', { n: 4 })).rejects.toMatchObject({
+        code: `{${OLD}}MessageInformationHeaderRequired`,
+      });
+    });
+
+    test('JAX-WS calls our server', async () => {
+      const own = { next: ({ n }) => ({ return: n + 1 }), twice: ({ n }) => ({ return: 2 * n }) };
+      const { url } = await listen({ contract: await load(), handlers: own, middleware });
+      expect((await java.run('Counter', ['2004', `${url}?wsdl`])).trim()).toBe('2 8');
     });
   });
 

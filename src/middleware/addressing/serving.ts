@@ -2,7 +2,7 @@ import { addHeaders, formatName, operationsByAction, versionOf } from '../../plu
 import { type CallContext, type Message, SoapData, SoapFault, XmlElement } from '../../public.js';
 import { quote, shorten } from '../../support/quote.js';
 import { blocksOf, element, newMessageId, qualified, supply } from './blocks.js';
-import { type AddressingVersion, VERSION_1_0, VERSIONS } from './versions.js';
+import { type AddressingVersion, VERSION_1_0, versionNamed, VERSIONS } from './versions.js';
 
 const SINGLE = ['Action', 'MessageID', 'To', 'From', 'ReplyTo', 'FaultTo'];
 const MOST_PARAMETERS = 100;
@@ -15,21 +15,22 @@ export class AddressedRequest {
   /** What the application's own middleware says. It comes before what the contract says. */
   required: boolean | undefined;
   readonly #context: CallContext;
-  #version: AddressingVersion;
+  /** None while the request has no such headers and the application has named no version. */
+  #knownVersion: AddressingVersion | undefined;
   #blocks: readonly XmlElement[];
   #isValid = false;
   #isAnswered = false;
 
   constructor(message: Message, context: CallContext) {
     this.#context = context;
-    this.#version = VERSIONS.find((version) => blocksOf(message, version).length > 0) ?? VERSION_1_0;
+    this.#knownVersion = VERSIONS.find((version) => blocksOf(message, version).length > 0);
     this.#blocks = blocksOf(message, this.#version);
   }
 
   /** Refuses a request in another version. */
   requireVersion(version: AddressingVersion): void {
     const other = this.#blocks.length > 0 && this.#version !== version;
-    this.#version = version;
+    this.#knownVersion = version;
     if (!other) return;
     this.#blocks = [];
     throw this.#missing('Action');
@@ -87,6 +88,10 @@ export class AddressedRequest {
       addHeaders(responseHeaders, this.#referenceParameters(fault !== undefined));
     }
     this.#isAnswered = true;
+  }
+
+  get #version(): AddressingVersion {
+    return this.#knownVersion ?? versionNamed(this.#context.definition?.addressingVersion) ?? VERSION_1_0;
   }
 
   #find(name: string): XmlElement | undefined {

@@ -43,7 +43,8 @@ export function addressing(options: WsAddressingOptions | undefined): Middleware
     async around(context, next) {
       const { definition } = context;
       if (context.side === 'client') {
-        if (options ?? definition?.addressing) addressRequest(context as ClientContext, version ?? VERSION_1_0);
+        const chosen = version ?? versionNamed(definition?.addressingVersion) ?? VERSION_1_0;
+        if (options ?? definition?.addressing) addressRequest(context as ClientContext, chosen);
         return next();
       }
       const request = requestOf(context)!;

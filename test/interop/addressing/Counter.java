@@ -1,6 +1,8 @@
 import com.sun.net.httpserver.HttpServer;
 import com.sun.xml.ws.api.addressing.AddressingVersion;
 import com.sun.xml.ws.api.addressing.WSEndpointReference;
+import com.sun.xml.ws.developer.MemberSubmissionAddressing;
+import com.sun.xml.ws.developer.MemberSubmissionAddressingFeature;
 import com.sun.xml.ws.developer.WSBindingProvider;
 import java.net.InetSocketAddress;
 import java.net.URL;
@@ -59,10 +61,32 @@ public class Counter {
     System.out.println("Note: " + text);
   }
 
+  /** The same service under WS-Addressing 2004/08. */
+  @MemberSubmissionAddressing(required = true)
+  @WebService(endpointInterface = "Counter$Port", targetNamespace = NS, serviceName = "Counter")
+  public static class Submission {
+    public int next(int n) throws Negative {
+      return new Counter().next(n);
+    }
+
+    public int twice(int n) {
+      return 2 * n;
+    }
+
+    public void note(String text) {}
+  }
+
+  static void callSubmission(URL wsdl) throws Exception {
+    Service service = Service.create(wsdl, new QName(NS, "Counter"));
+    Port port = service.getPort(Port.class, new MemberSubmissionAddressingFeature(true, true));
+    System.out.println(port.next(1) + " " + port.twice(4));
+  }
+
   static void serve(int port) throws Exception {
     HttpServer http = HttpServer.create();
     Endpoint.create(new Counter()).publish(http.createContext("/1.1"));
     Endpoint.create(SOAP12, new Counter()).publish(http.createContext("/1.2"));
+    Endpoint.create(new Submission()).publish(http.createContext("/2004"));
     http.bind(new InetSocketAddress("127.0.0.1", port), 0);
     http.start();
   }
@@ -97,6 +121,7 @@ public class Counter {
 
   public static void main(String[] args) throws Exception {
     if (args[0].equals("serve")) serve(Integer.parseInt(args[1]));
+    else if (args[0].equals("2004")) callSubmission(new URL(args[1]));
     else call(new URL(args[1]));
   }
 }

@@ -267,6 +267,13 @@ describe('the version 2004/08', () => {
     expect(requestXml + xml).not.toContain(WSA);
   });
 
+  test("is turned on by WCF's policy assertion", async () => {
+    const assertion = `<wsp:Policy><UsingAddressing xmlns="${OLD}/policy"/></wsp:Policy>`;
+    const { client, send } = service({ contract: await loadWsdl({ xml: addressedWsdl(assertion) }) });
+    expect(addressingIn((await client().call('GetOrder', { id: 4711 })).xml).To).toBe(ANONYMOUS);
+    expect(faultOf((await send('')).text).code).toBe('MessageInformationHeaderRequired');
+  });
+
   test('reference properties and parameters come back unmarked', async () => {
     const references = ['Properties', 'Parameters'].map(
       (kind) => `<a:Reference${kind}><${kind} xmlns="urn:t">1</${kind}></a:Reference${kind}>`,
