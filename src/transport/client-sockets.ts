@@ -2,7 +2,7 @@ import { connect, isIP, type Socket } from 'node:net';
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
 import { type Authentication, TransportError } from '../public.js';
 import { ConfigurationError } from '../support/errors.js';
-import { withReadableKeys } from './client-tls.js';
+import { withReadableKeys } from './tls-keys.js';
 
 /** A URL's host as a socket takes it, with no brackets round an IPv6 address. */
 export const hostOf = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g, '');

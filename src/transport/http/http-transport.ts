@@ -9,6 +9,7 @@ import { ConfigurationError } from '../../support/errors.js';
 import { quote } from '../../support/quote.js';
 import { checkListening, keep, listen } from '../listening.js';
 import { IDLE_TIME } from '../pending-requests.js';
+import { withReadableKeys } from '../tls-keys.js';
 import { allowHalfClose, responseOn } from './half-close.js';
 import { bodyOf, NodeRequest, sendResponse } from './node-adapter.js';
 
@@ -86,7 +87,7 @@ export class HttpTransport implements Transport {
     };
     const server = tls
       ? (await import('node:https')).createServer(
-          { handshakeTimeout: settings.headersTimeout, ...tls, ...settings },
+          { handshakeTimeout: settings.headersTimeout, ...(await withReadableKeys(tls)), ...settings },
           listener,
         )
       : createServer(settings, listener);

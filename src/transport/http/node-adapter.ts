@@ -1,4 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import { Duplex } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { PeerCertificate, TLSSocket } from 'node:tls';
 import type { SoapRequest, SoapResponse } from '../../public.js';
@@ -131,13 +132,14 @@ function sendStreamed(
 /** Reads what is left of a refused request, so that its connection can carry the next. */
 function drainRequest(request: IncomingMessage): void {
   const { socket } = request;
-  if (socket.destroyed) return;
+  // What a framework injects in a test, or an adapter makes of an event, has no connection.
+  if (!(socket instanceof Duplex) || socket.destroyed) return;
   const timer = setTimeout(() => request.complete || socket.destroy(), DRAIN_TIME).unref();
   const done = (): void => {
     clearTimeout(timer);
-    socket.off?.('close', done);
+    socket.off('close', done);
   };
   request.once('end', done);
-  socket.once?.('close', done);
+  socket.once('close', done);
   discardRest(request);
 }

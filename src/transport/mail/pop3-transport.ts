@@ -14,6 +14,7 @@ import { pop3Command, postalMime } from '../../support/libraries/pop3.js';
 import { quote, shorten } from '../../support/quote.js';
 import { inNewContext } from '../async-context.js';
 import { discard, PendingRequests } from '../pending-requests.js';
+import { withReadableKeys } from '../tls-keys.js';
 import { parseEntity } from './entity.js';
 import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
 import { type Listed, Mailbox } from './mailbox.js';
@@ -44,7 +45,7 @@ const MAILS_A_SESSION = 20;
  */
 export class Pop3Transport implements Transport {
   readonly #options: Pop3TransportOptions;
-  readonly #server: MailServer;
+  #server: MailServer;
   readonly #requests = new PendingRequests('Pop3Transport');
   /** By id, the mails that are still in the mailbox: `handled`, or the time at which they failed. */
   readonly #seen = new Map<string, 'handled' | number>();
@@ -68,6 +69,8 @@ export class Pop3Transport implements Transport {
 
   /** Logs in, so that a wrong password fails the start. Later failures are reported, and it goes on. */
   async start(host: TransportHost): Promise<void> {
+    const { tls } = this.#server;
+    if (tls) this.#server = { ...this.#server, tls: await withReadableKeys(tls) };
     this.#requests.open(host);
     const mailbox = new Mailbox(this.#server, host.limits);
     try {

@@ -8,7 +8,7 @@ import { smtpConnection } from '../../support/libraries/nodemailer.js';
 import { requirePeers } from '../../support/libraries/peer.js';
 import { checkOptions } from '../../support/options.js';
 import { connectPlain, connectSecure, refuseHttpSchemes, serverNameOf, untilAborted } from '../client-sockets.js';
-import { withReadableKeys } from '../client-tls.js';
+import { withReadableKeys } from '../tls-keys.js';
 import { type MailServer, mailServerOf, type MailServerOptions } from './mail-server.js';
 import { writeMail } from './write-mail.js';
 

@@ -7,6 +7,7 @@ import { inNewContext } from '../async-context.js';
 import { checkListening, keep, listen } from '../listening.js';
 import { IDLE_TIME, PendingRequests } from '../pending-requests.js';
 import { discardRest, DRAIN_TIME, sendStream } from '../streams.js';
+import { withReadableKeys } from '../tls-keys.js';
 import { handleBare, writeBare } from './bare-message.js';
 
 /** The options of `TcpTransport`. */
@@ -61,7 +62,10 @@ export class TcpTransport implements Transport {
     const settings = { allowHalfOpen: true, noDelay: true };
     const handshakeTimeout = Math.min(Math.ceil(host.limits.receiveTime), 60_000);
     const server = tls
-      ? (await import('node:tls')).createServer({ handshakeTimeout, ...tls, ...settings }, accept)
+      ? (await import('node:tls')).createServer(
+          { handshakeTimeout, ...(await withReadableKeys(tls)), ...settings },
+          accept,
+        )
       : createServer(settings, accept);
     server.on('connection', (socket: Socket) => keep(socket, this.#connections));
     server.on('tlsClientError', (_: unknown, socket: Socket) => socket.destroy());

@@ -1,14 +1,14 @@
-import type { ConnectionOptions as TlsOptions } from 'node:tls';
+import type { SecureContextOptions } from 'node:tls';
 
-const prepared = new WeakMap<TlsOptions, TlsOptions>();
+const prepared = new WeakMap<SecureContextOptions, SecureContextOptions>();
 
-/** The options as `tls.connect` can take them. OpenSSL 3 refuses legacy PKCS#12 files, so those become PEM. */
-export async function withReadableKeys(options: TlsOptions): Promise<TlsOptions> {
+/** The options as Node's TLS can take them. OpenSSL 3 refuses legacy PKCS#12 files, so those become PEM. */
+export async function withReadableKeys<Options extends SecureContextOptions>(options: Options): Promise<Options> {
   const { pfx, passphrase, ...others } = options;
   if (!pfx) return options;
-  if (prepared.has(options)) return prepared.get(options)!;
+  if (prepared.has(options)) return prepared.get(options) as Options;
   const { createSecureContext } = await import('node:tls');
-  let readable = options;
+  let readable: SecureContextOptions = options;
   try {
     createSecureContext({ pfx, passphrase });
   } catch {
@@ -24,5 +24,5 @@ export async function withReadableKeys(options: TlsOptions): Promise<TlsOptions>
     };
   }
   prepared.set(options, readable);
-  return readable;
+  return readable as Options;
 }
