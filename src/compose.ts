@@ -1,10 +1,11 @@
-import type { Client, ClientOptions, Contractless } from './client/api.js';
-import { type ClientDefaults, ComposedClient } from './client/client.js';
-import type { CodecDefaults } from './core/compose/codec.js';
+import type { ClientOptions, Contractless, DisposableClient } from './client/api.js';
+import { ComposedClient } from './client/client.js';
+import { SchemeTransport } from './client/scheme-transport.js';
+import type { Defaults } from './core/compose/composer.js';
 import type { ClientTransport } from './core/plugins/client-transport.js';
-import type { Settings } from './core/plugins/context.js';
-import type { Middleware } from './core/plugins/middleware.js';
-import { ComposedServer, type Server, type ServerDefaults, type ServerOptions } from './core/server/server.js';
+import type { ClientContext, ServerContext, Settings } from './core/plugins/context.js';
+import type { ServerOptions } from './core/server/options.js';
+import { ComposedServer, type DisposableServer } from './core/server/server.js';
 import { SoapDeserializer } from './deserializer/soap-deserializer.js';
 import { TopLevelElementDispatcher } from './dispatcher/top-level-element-dispatcher.js';
 import { WireSignatureDispatcher } from './dispatcher/wire-signature-dispatcher.js';
@@ -16,46 +17,60 @@ import { TcpClientTransport } from './transport/stream/tcp-client-transport.js';
 import type { Contract } from './wsdl/contract.js';
 import type { ServiceTypes, UntypedService } from './wsdl/typing.js';
 
-const CODEC: CodecDefaults = {
-  deserializer: new SoapDeserializer(),
-  serializer: new SoapSerializer(),
+const CODEC = {
+  deserializer: [{ useClass: SoapDeserializer }],
+  serializer: [{ useClass: SoapSerializer }],
   // The last packs attachments when no packager was chosen.
-  packagers: [new MtomPackager(), new DimePackager(), new MimePackager()],
+  packager: [{ useClass: MtomPackager }, { useClass: DimePackager }, { useClass: MimePackager }],
 };
 
-const impliedMiddleware = ({ contract }: Settings): Middleware[] =>
-  contract?.operations.some((operation) => operation.addressing) ? [addressing(undefined)] : [];
+const impliedMiddleware = ({ contract }: Settings) =>
+  contract?.operations.some((operation) => operation.addressing) ? [{ useFactory: () => addressing(undefined) }] : [];
 
 const http = (): ClientTransport => new HttpClientTransport();
+
 const tcp = (): ClientTransport => new TcpClientTransport();
+
 const mailto = async (): Promise<ClientTransport> =>
   new (await import('./transport/mail/smtp-client-transport.js')).SmtpClientTransport();
 
-const SERVER: ServerDefaults = {
+const serverDefaults = (settings: Settings): Defaults<ServerContext> => ({
   ...CODEC,
-  dispatcher: ({ contract }) => (contract ? new WireSignatureDispatcher() : new TopLevelElementDispatcher()),
-  middleware: impliedMiddleware,
-};
+  dispatcher: [{ useClass: settings.contract ? WireSignatureDispatcher : TopLevelElementDispatcher }],
+  middleware: impliedMiddleware(settings),
+});
 
-const CLIENT: ClientDefaults = {
+const clientDefaults = (settings: Settings): Defaults<ClientContext> => ({
   ...CODEC,
-  schemes: { http, https: http, tcp, tls: tcp, mailto },
-  middleware: impliedMiddleware,
-};
+  clientTransport: [{ useFactory: () => new SchemeTransport({ http, https: http, tcp, tls: tcp, mailto }) }],
+  middleware: impliedMiddleware(settings),
+});
 
-/** Composes a server. Throws `ConfigurationError` for options that cannot work. */
+/**
+ * Composes a server. Throws `ConfigurationError` for options that cannot work.
+ *
+ * @example
+ * const server = createServer({ contract, transport: new HttpTransport(), handlers: { GetOrder: ({ id }) => find(id) } });
+ * await server.start();
+ */
 export function createServer<Service extends ServiceTypes<Service> = UntypedService>(
   options: ServerOptions<Service> = {},
-): Server {
-  return new ComposedServer(options as ServerOptions, SERVER);
+): DisposableServer {
+  return new ComposedServer(options as ServerOptions, serverDefaults);
 }
 
-/** Composes a client for a contract. Throws `ConfigurationError` for options that cannot work. */
+/**
+ * Composes a client for a contract. Throws `ConfigurationError` for options that cannot work.
+ *
+ * @example
+ * const client = createClient({ contract: await loadWsdl('orders.wsdl') });
+ * const { order } = await client.operations.GetOrder({ id: 7 });
+ */
 export function createClient<Service extends ServiceTypes<Service>>(
   options: ClientOptions<Service> & { contract: Contract<Service> },
-): Client<Service>;
+): DisposableClient<Service>;
 /** Composes a client that needs only an `endpoint` and a `namespace`. */
-export function createClient<Service = unknown>(options: ClientOptions<Service>): Client<Contractless>;
+export function createClient<Service = unknown>(options: ClientOptions<Service>): DisposableClient<Contractless>;
 export function createClient(options: ClientOptions<unknown> = {}): unknown {
-  return new ComposedClient(options, CLIENT);
+  return new ComposedClient(options, clientDefaults);
 }

@@ -5,12 +5,13 @@ export type {
   Client,
   ClientOptions,
   Contractless,
+  DisposableClient,
   Operations,
   Reply,
 } from './client/api.js';
 
 export type { CodecOptions } from './core/compose/codec.js';
-export { type Injectable, type Plugin, Tokens } from './core/compose/container.js';
+export { type Injectable, type Plugin, Tokens } from './core/compose/tokens.js';
 export type { Limits } from './core/compose/limits.js';
 export type { ValueOptions } from './core/compose/settings.js';
 export { TransportError, type TransportErrorOptions } from './core/http/transport-error.js';
@@ -29,8 +30,10 @@ export type * from './core/plugins/serializer.js';
 export type * from './core/plugins/transport.js';
 export type { DescribeOptions, Page, PageContent } from './core/server/describe.js';
 export type { HandlerContext, Handlers } from './core/server/handlers.js';
-export type { ErrorReport } from './core/server/responder.js';
-export type { Server, ServerOptions } from './core/server/server.js';
+export type { ServerOptions } from './core/server/options.js';
+export type { ErrorReport } from './core/server/report.js';
+export type { DisposableServer, Server } from './core/server/server.js';
+export type { Warning } from './core/message/warnings.js';
 export type { TraceEvent, TraceOptions, Tracer, TraceSignal } from './core/trace/trace.js';
 
 export { SoapDeserializer, type SoapDeserializerOptions } from './deserializer/soap-deserializer.js';
@@ -38,7 +41,7 @@ export { readXml } from './deserializer/xml-input.js';
 export type { SoapSerializerOptions } from './serializer/options.js';
 export { SoapSerializer } from './serializer/soap-serializer.js';
 
-export { ContractError, ValidationError } from './schema/errors.js';
+export { ContractError, type InvalidText, type Issue, ValidationError } from './schema/errors.js';
 export type * from './schema/model.js';
 export type { Scalars } from './schema/simple/scalars.js';
 export type { Scalar } from './schema/simple/simple-type.js';

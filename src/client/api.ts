@@ -1,16 +1,18 @@
 import type { DependencyContainer } from 'tsyringe';
 import type { CodecOptions } from '../core/compose/codec.js';
-import type { Plugin } from '../core/compose/container.js';
 import type { ValueOptions } from '../core/compose/settings.js';
+import type { MiddlewareOption, Plugin } from '../core/compose/tokens.js';
 import type { Attachment } from '../core/message/attachment.js';
 import type { SoapHeader } from '../core/message/data.js';
 import type { SoapFault } from '../core/message/fault.js';
 import type { SoapHeaders } from '../core/message/headers.js';
+import type { Warning } from '../core/message/warnings.js';
 import type { ClientTransport, ConnectionOptions } from '../core/plugins/client-transport.js';
 import type { ClientContext } from '../core/plugins/context.js';
-import type { Middleware } from '../core/plugins/middleware.js';
 import type { ReceivedHeaders, SentHeaders } from '../core/server/handlers.js';
 import type { TraceOptions } from '../core/trace/trace.js';
+import type { OnInvalid } from '../schema/errors.js';
+import type { Awaitable } from '../support/promises.js';
 import type { SoapVersion } from '../wsdl/model.js';
 import type { OperationTypes, ServiceTypes, UntypedService, ValueTypes } from '../wsdl/typing.js';
 import type { XmlElement } from '../xml/element.js';
@@ -21,6 +23,8 @@ export interface CallOptions<Headers = SoapHeaders> extends ConnectionOptions {
   endpoint?: string | URL | readonly (string | URL)[];
   /** By default that of the first port that has the operation, or 1.1. */
   version?: SoapVersion;
+  /** The port to call, by its name or as `Service.Port`. By default the first that has the operation. */
+  port?: string;
   /** With no contract: the namespace of the operations. */
   namespace?: string;
   /** With no contract: by default `'encoded'`. */
@@ -32,8 +36,18 @@ export interface CallOptions<Headers = SoapHeaders> extends ConnectionOptions {
   action?: string | ((call: { namespace: string; operation: string; action: string }) => string);
   /** Lets a call that may have arrived be sent again, to the next endpoint. A list names the operations. */
   idempotent?: boolean | readonly string[];
-  /** Keeps both envelopes' text in the reply. */
+  /** Keeps both envelopes' text in the reply, and in a fault or an error. */
   keepXml?: boolean;
+  /** `'lax'` sends what it is given, though the contract forbids it. By default `'strict'`. */
+  writing?: 'strict' | 'lax';
+  /** In lax reading, gives the value for text that is not of its type and has no sure meaning. */
+  onInvalid?: OnInvalid;
+  /** Gets each of `reply.warnings` as it arises, also where the call then fails. What it throws fails the call. */
+  onWarning?: (warning: Warning, context: ClientContext) => unknown;
+  /** The character encoding of replies, whatever they say of themselves. */
+  replyCharset?: string;
+  /** Gets each reply's text before it is parsed, and gives the text to parse in its place. */
+  rewriteReply?: (xml: string, context: ClientContext) => Awaitable<string>;
   /** Sees each fault. It may throw another error, or return a value for the call to give instead. */
   onFault?: (fault: SoapFault, context: ClientContext) => unknown;
 }
@@ -56,7 +70,7 @@ export interface ClientOptions<Service = UntypedService>
   /** Transports by the endpoint's scheme, as `{ amqp: MyTransport }`, beside the built-in ones. */
   schemes?: Readonly<Record<string, Plugin<ClientTransport>>>;
   /** The first is the outermost. It runs again for each endpoint that is tried. */
-  middleware?: readonly Middleware<ClientContext>[];
+  middleware?: readonly MiddlewareOption<ClientContext>[];
   /** The application's container, from which plugins get their dependencies. */
   container?: DependencyContainer;
   /** By default, the signals in `SOAPWRIGHT_TRACE`. */
@@ -75,6 +89,8 @@ export interface Reply<Value = unknown, Headers = SoapHeaders> {
   /** The same, by name. */
   readonly outByName: Readonly<Record<string, unknown>>;
   readonly status: number;
+  /** What lax reading mended or let through. It is empty for a reply that keeps the contract. */
+  readonly warnings: readonly Warning[];
   /** The response's envelope, with `keepXml`. */
   readonly xml: string | undefined;
   /** The request's envelope, with `keepXml`. */
@@ -118,13 +134,24 @@ export interface Client<Service extends ServiceTypes<Service> = UntypedService> 
     operation: Name,
     ...parameters: CallArguments<Service[Name]>
   ): Promise<Reply<Service[Name]['output']['read'], ReceivedHeaders<Service[Name]['responseHeaders']['read']>>>;
-  /** A client with these options changed. */
-  with(options: Omit<ClientOptions<Service>, 'contract'>): Client<Service>;
+  /** A client with these options changed. `middleware` replaces this client's; `addMiddleware` runs inside it. */
+  with(
+    options: Omit<ClientOptions<Service>, 'contract'> & { addMiddleware?: readonly MiddlewareOption<ClientContext>[] },
+  ): Client<Service>;
   /** Whether an error is a `SoapFault`, whose detail then has the type that this operation declares. */
   isFault<Name extends keyof Service & string>(
     error: unknown,
     operation: Name,
   ): error is SoapFault<Service[Name]['detail']['read']>;
-  /** Closes kept-alive connections. They do not keep the process running. */
+  /** Closes kept-alive connections, but not those that it shares with its parent. They keep no process running. */
   close(): Promise<void>;
+}
+
+/** The client that `createClient` makes. It owns the plugins that it made from classes and providers. */
+export interface DisposableClient<Service extends ServiceTypes<Service> = UntypedService> extends Client<Service> {
+  with(options: Parameters<Client<Service>['with']>[0]): DisposableClient<Service>;
+  /** Closes it, and disposes the plugins that it made. */
+  dispose(): Promise<void>;
+  /** The same, for `await using`. */
+  [Symbol.asyncDispose](): Promise<void>;
 }

@@ -1,9 +1,10 @@
-import { checkUsualOptions } from '../core/compose/settings.js';
+import { checkUsualOptions, VALUE_OPTIONS } from '../core/compose/settings.js';
 import { SoapHeader } from '../core/message/data.js';
 import { addHeaders, type SoapHeaders } from '../core/message/headers.js';
 import type { ConnectionOptions } from '../core/plugins/client-transport.js';
 import { ConfigurationError } from '../support/errors.js';
 import { quote } from '../support/quote.js';
+import { isKnownCharset } from '../xml/charset.js';
 import { XmlElement } from '../xml/element.js';
 import type { CallOptions, ClientOptions } from './api.js';
 import { checkConnection, CONNECTION_OPTIONS } from './connection-options.js';
@@ -21,16 +22,19 @@ export const CALL_OPTIONS = [
     idempotent: 1,
     keepXml: 1,
     onFault: 1,
+    port: 1,
+    writing: 1,
+    onInvalid: 1,
+    onWarning: 1,
+    replyCharset: 1,
+    rewriteReply: 1,
   } satisfies Record<Exclude<keyof CallOptions, keyof ConnectionOptions>, 1>),
 ];
 
 export const CLIENT_OPTIONS = [
   ...CALL_OPTIONS,
   ...Object.keys({
-    contract: 1,
-    validation: 1,
-    scalars: 1,
-    limits: 1,
+    ...VALUE_OPTIONS,
     deserializer: 1,
     serializer: 1,
     packager: 1,
@@ -45,7 +49,15 @@ export const CLIENT_OPTIONS = [
 export function checkCallOptions(owner: string, options: CallOptions, known: readonly string[]): void {
   checkUsualOptions(owner, options, known);
   checkConnection(options);
-  const { version = '1.1', use = 'literal', endpoint } = options;
+  const { version = '1.1', use = 'literal', endpoint, port = '', replyCharset, rewriteReply = String } = options;
+  if (typeof port !== 'string')
+    throw new ConfigurationError(`"port" must be the name of a port of the contract, not ${quote(port)}.`);
+  if (typeof rewriteReply !== 'function') throw new ConfigurationError('"rewriteReply" must be a function.');
+  if (replyCharset !== undefined && !isKnownCharset(replyCharset)) {
+    throw new ConfigurationError(
+      `"replyCharset" must be a known character encoding, such as "windows-1252", not ${quote(replyCharset)}.`,
+    );
+  }
   if (version !== '1.1' && version !== '1.2')
     throw new ConfigurationError(`"version" must be "1.1" or "1.2", as a string, not ${quote(version)}.`);
   if (use !== 'literal' && use !== 'encoded')
@@ -62,8 +74,16 @@ export const headersOf = (headers: CallOptions['headers']): SoapHeaders =>
     ? addHeaders({}, [headers].flat() as (SoapHeader | XmlElement)[])
     : { ...(headers as SoapHeaders | undefined) };
 
-const inLowerCase = (headers: CallOptions['httpHeaders']): Record<string, string> =>
-  Object.fromEntries(Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]));
+type HttpHeaders = Readonly<Record<string, string>>;
+
+/** One header of each name, whatever its case. The later wins, with its spelling. */
+export function mergeHttpHeaders(first: HttpHeaders = {}, second: HttpHeaders = {}, dropped?: string): HttpHeaders {
+  const replaced = new Set([dropped, ...Object.keys(second).map((name) => name.toLowerCase())]);
+  return {
+    ...Object.fromEntries(Object.entries(first).filter(([name]) => !replaced.has(name.toLowerCase()))),
+    ...second,
+  };
+}
 
 /** The overrides on top of the defaults. Headers of both kinds are added, not replaced. */
 export function mergeOptions<T extends CallOptions>(defaults: T, overrides: T): T {
@@ -72,10 +92,12 @@ export function mergeOptions<T extends CallOptions>(defaults: T, overrides: T): 
   if (defaults.headers && overrides.headers)
     merged.headers = { ...headersOf(defaults.headers), ...headersOf(overrides.headers) };
   if (defaults.httpHeaders && (overrides.httpHeaders ?? overrides.auth)) {
-    const inherited = inLowerCase(defaults.httpHeaders);
-    // Else the call would go out under the defaults' identity.
-    if (overrides.auth) delete inherited.authorization;
-    merged.httpHeaders = { ...inherited, ...inLowerCase(overrides.httpHeaders) };
+    // With the defaults' header, the call would go out under their identity.
+    merged.httpHeaders = mergeHttpHeaders(
+      defaults.httpHeaders,
+      overrides.httpHeaders ?? {},
+      overrides.auth && 'authorization',
+    );
   }
   return merged;
 }

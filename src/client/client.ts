@@ -1,111 +1,129 @@
 import { Chain } from '../core/compose/chain.js';
-import { Codec, type CodecDefaults } from '../core/compose/codec.js';
-import { Composer } from '../core/compose/container.js';
+import { Codec } from '../core/compose/codec.js';
+import { Composer, type Defaults } from '../core/compose/composer.js';
+import type { Scope } from '../core/compose/scope.js';
 import { resolveSettings } from '../core/compose/settings.js';
-import { TransportError } from '../core/http/transport-error.js';
+import { discardAttachments } from '../core/message/attachment-values.js';
 import { SoapHeader, SoapValues } from '../core/message/data.js';
 import { SoapFault } from '../core/message/fault.js';
 import { liftHeaders } from '../core/message/headers.js';
+import type { ClientTransport } from '../core/plugins/client-transport.js';
 import type { ClientContext, Settings } from '../core/plugins/context.js';
 import type { Middleware } from '../core/plugins/middleware.js';
 import { createTracer, type Tracer } from '../core/trace/trace.js';
 import { ValidationError } from '../schema/errors.js';
-import { isStruct } from '../schema/values/rules.js';
 import { ConfigurationError } from '../support/errors.js';
-import { loginOf } from '../support/login.js';
 import { quote } from '../support/quote.js';
-import { maskUrls } from '../support/secrets.js';
 import type { Operation } from '../wsdl/model.js';
-import { XmlElement } from '../xml/element.js';
-import type { CallOptions, Client, ClientOptions, Contractless, Operations, Reply } from './api.js';
+import type { CallOptions, ClientOptions, Contractless, DisposableClient, Operations, Reply } from './api.js';
 import { CALL_OPTIONS, checkCallOptions, CLIENT_OPTIONS, headersOf, mergeOptions } from './call-options.js';
-import { type CallPlan, ClientCall } from './client-call.js';
-import { withinTime } from './deadline.js';
+import type { CallPlan, ClientCall } from './client-call.js';
 import { Exchange } from './exchange.js';
-import { CallReply } from './reply.js';
-import { type Target, Targets } from './targets.js';
-import { type BuiltInSchemes, Transports } from './transports.js';
-
-export interface ClientDefaults extends CodecDefaults {
-  readonly schemes: BuiltInSchemes;
-  /** Middleware that the contract asks for, to come before the user's. */
-  middleware(settings: Settings): Middleware<ClientContext>[];
-}
+import { Failover } from './failover.js';
+import { operationsOf } from './operations.js';
+import { Targets } from './targets.js';
+import { Transports } from './transports.js';
 
 type Options = ClientOptions<unknown>;
 
 /** A derived client shares its parent's connections and cookies, unless it sets one of these. */
 const OWN_TRANSPORTS = ['transport', 'schemes', 'container', 'cookies'] as const;
-/** What `await`, `JSON.stringify` and test runners look for on any object. */
-const PROBED = /^(?:then|toJSON|asymmetricMatch|\$\$typeof|constructor)$/;
+type DefaultsFor = (settings: Settings) => Defaults<ClientContext>;
 
-const isRecord = (value: unknown): boolean =>
-  isStruct(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value) as null);
-
-/** A login is put in its escaped form, as only that can be found and masked in a text. */
-const addressOf = (endpoint: string | URL): string => (loginOf(endpoint) ? new URL(endpoint).href : String(endpoint));
-
-export class ComposedClient implements Client<Contractless> {
+export class ComposedClient implements DisposableClient<Contractless> {
   readonly operations: Operations<Contractless>;
   readonly #options: Options;
-  readonly #defaults: ClientDefaults;
+  readonly #defaults: DefaultsFor;
   readonly #settings: Settings;
+  readonly #scope: Scope;
   readonly #chain: Chain<ClientContext>;
+  readonly #middleware: readonly Middleware<ClientContext>[];
   readonly #transports: Transports;
-  readonly #exchange: Exchange;
+  /** The transports of the clients that this one derives from, which are theirs to close. */
+  readonly #inherited: readonly ClientTransport[];
+  readonly #failover: Failover;
   readonly #targets: Targets;
   readonly #trace: Tracer | undefined;
-  #working: string | undefined;
+  /** The settings for calls that have the other `writing`. */
+  #otherWriting: Settings | undefined;
 
-  constructor(options: Options, defaults: ClientDefaults, transports?: Transports) {
+  constructor(options: Options, defaults: DefaultsFor, parent?: { client: ComposedClient; sharesTransports: boolean }) {
     checkCallOptions('createClient', options, CLIENT_OPTIONS);
     const settings = (this.#settings = resolveSettings(options, 'lax'));
-    const composer = new Composer(options.container, settings);
+    const shared = parent?.sharesTransports ? parent.client.#transports : undefined;
+    const composer = new Composer(
+      { ...options, transport: [], dispatcher: [], clientTransport: shared ? (shared.only ?? []) : options.transport },
+      defaults(settings),
+      settings,
+    );
     this.#options = options;
     this.#defaults = defaults;
-    this.#chain = new Chain(
-      [...defaults.middleware(settings), ...[options.middleware ?? []].flat()],
-      settings,
-      'client',
-    );
-    this.#transports = transports ?? new Transports(composer, options, defaults.schemes);
-    this.#exchange = new Exchange(new Codec(composer, options, defaults, this.#chain), this.#chain, this.#transports);
+    this.#scope = composer.scope;
+    this.#inherited = parent ? [...parent.client.#inherited, ...parent.client.#transports.all] : [];
     this.#targets = new Targets(settings.contract);
     this.#trace = createTracer('client', options.trace, (error) =>
       console.error('soapwright: a trace callback failed:', error),
     );
-    if (!settings.contract && options.endpoint === undefined && !this.#transports.only) {
-      throw new ConfigurationError('createClient needs a "contract", or an "endpoint" and a "namespace".');
+    try {
+      this.#middleware = composer.given('middleware');
+      const chain = (this.#chain = new Chain(
+        [...composer.defaults('middleware'), ...this.#middleware],
+        settings,
+        'client',
+      ));
+      this.#transports = shared ?? new Transports(composer, options);
+      const run = new Exchange(new Codec(composer, chain), chain, this.#transports).run as (
+        context: ClientContext,
+      ) => unknown;
+      this.#failover = new Failover((call) => chain.run(call, run), options.signal, !this.#transports.only);
+      this.#checkTargets();
+    } catch (error) {
+      // The error in the options is the one to tell.
+      this.#scope.dispose().catch(() => undefined);
+      throw error;
     }
-    if (Array.isArray(options.idempotent))
-      for (const name of options.idempotent as string[]) settings.contract?.operation(name);
-    this.operations = this.#makeOperations();
+    this.operations = operationsOf(settings.contract, options.use, (name, input, own) => this.call(name, input, own));
     this.#trace?.('objects', 'client created');
   }
 
   async call(operation: string, input?: unknown, own?: CallOptions): Promise<Reply> {
-    if (own) checkCallOptions('A call', own, CALL_OPTIONS);
-    const options = own ? mergeOptions(this.#options, own) : this.#options;
-    let mismatch: unknown;
-    // Overloads are tried in turn. Writing is strict, so one that does not fit sends nothing.
-    for (const target of this.#targets.find(operation, options.version)) {
-      const plan = this.#plan(operation, target.definition, input, options, own);
-      const attempts: ClientCall[] = [];
-      try {
-        return await this.#failOver(plan, this.#endpoints(target, options), attempts);
-      } catch (error) {
-        if (!(error instanceof ValidationError) || attempts.some((call) => call.response)) throw error;
-        mismatch ??= error;
+    const attempts: ClientCall[] = [];
+    try {
+      if (own) checkCallOptions('A call', own, CALL_OPTIONS);
+      const options = own ? mergeOptions(this.#options, own) : this.#options;
+      const targets = this.#targets.find(operation, options);
+      // Overloads are tried in turn. One that does not fit sends nothing, so lax writing waits until all have failed.
+      const tries = targets.map((target) => [target, targets.length > 1 ? 'strict' : options.writing] as const);
+      if (targets.length > 1 && options.writing === 'lax')
+        tries.push(...targets.map((target) => [target, 'lax'] as const));
+      let mismatch: unknown;
+      for (const [target, writing = 'strict'] of tries) {
+        const plan = this.#plan(operation, target.definition, input, options, own, this.#settingsFor(writing, own));
+        try {
+          return await this.#failover.run(plan, target, attempts);
+        } catch (error) {
+          if (!(error instanceof ValidationError) || attempts.some((call) => call.answered)) throw error;
+          mismatch ??= error;
+        }
       }
+      throw mismatch;
+    } finally {
+      // Searching the input costs time, and a request that went out has shown all its attachments.
+      if (!attempts.some((call) => call.answered)) discardAttachments(input, own?.attachments);
+      for (const { plan, attachments } of attempts)
+        for (const attachment of [...plan.seen, ...attachments]) attachment?.discard?.();
     }
-    throw mismatch;
   }
 
-  with(options: Options): Client<Contractless> {
-    checkCallOptions('client.with', options, CLIENT_OPTIONS);
-    const shared = OWN_TRANSPORTS.every((name) => options[name] === undefined) ? this.#transports : undefined;
-    const derived = new ComposedClient(mergeOptions(this.#options, options), this.#defaults, shared);
-    derived.#working = this.#working;
+  with(changes: Options & { addMiddleware?: Options['middleware'] }): DisposableClient<Contractless> {
+    checkCallOptions('client.with', changes, [...CLIENT_OPTIONS, 'addMiddleware']);
+    const { addMiddleware, ...options } = changes;
+    const merged = mergeOptions(this.#options, options);
+    if (addMiddleware) merged.middleware = [options.middleware ?? this.#middleware, addMiddleware].flat();
+    if ((options.validation ?? 'lax') !== 'lax') merged.onInvalid = options.onInvalid;
+    const sharesTransports = OWN_TRANSPORTS.every((name) => options[name] === undefined);
+    const derived = new ComposedClient(merged, this.#defaults, { client: this, sharesTransports });
+    derived.#failover.working = this.#failover.working;
     return derived;
   }
 
@@ -113,30 +131,44 @@ export class ComposedClient implements Client<Contractless> {
     return error instanceof SoapFault;
   }
 
-  async close(): Promise<void> {
-    await this.#transports.close();
+  close(): Promise<void> {
+    return this.#close(this.#transports.all);
+  }
+
+  async dispose(): Promise<void> {
+    try {
+      await this.#close(this.#transports.all.filter((transport) => !this.#scope.isShared(transport)));
+    } finally {
+      await this.#scope.dispose();
+    }
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.dispose();
+  }
+
+  async #close(transports: readonly ClientTransport[]): Promise<void> {
+    const own = transports.filter((transport) => !this.#inherited.includes(transport));
+    await Promise.all(own.map(async (transport) => transport.close?.()));
     this.#trace?.('objects', 'client closed');
   }
 
-  #makeOperations(): Operations<Contractless> {
-    const { contract } = this.#settings;
-    const method =
-      (name: string) =>
-      async (...parameters: unknown[]): Promise<unknown> => {
-        const [only, second] = parameters;
-        // As the callback of `map`, it is given an index where the options would be.
-        const own = typeof second === 'number' ? undefined : (second as CallOptions | undefined);
-        if (contract) return (await this.call(name, only, own)).value;
-        const whole =
-          parameters.length === 1 && this.#options.use === 'literal' && (isRecord(only) || only instanceof XmlElement);
-        return (await this.call(name, whole ? only : parameters)).value;
-      };
-    const known = Object.create(null) as Record<string, unknown>;
-    for (const { name } of contract?.operations ?? []) known[name] ??= method(name);
-    return new Proxy(known as Operations<Contractless>, {
-      get: (_, name) =>
-        typeof name === 'symbol' ? undefined : (known[name] ?? (PROBED.test(name) ? undefined : method(name))),
-    });
+  #checkTargets(): void {
+    const { contract, endpoint, idempotent, port } = this.#options;
+    if (!contract && endpoint === undefined && !this.#transports.only) {
+      throw new ConfigurationError('createClient needs a "contract", or an "endpoint" and a "namespace".');
+    }
+    if (port !== undefined) contract?.port(port);
+    if (Array.isArray(idempotent)) for (const name of idempotent as string[]) contract?.operation(name);
+  }
+
+  #settingsFor(writing: Settings['writing'], own: CallOptions | undefined): Settings {
+    const usual = this.#settings;
+    const settings = writing === usual.writing ? usual : (this.#otherWriting ??= { ...usual, writing });
+    if (!own?.onInvalid) return settings;
+    if (usual.validation !== 'lax')
+      throw new ConfigurationError('"onInvalid" is for lax reading, and this client is strict.');
+    return { ...settings, onInvalid: own.onInvalid };
   }
 
   #plan(
@@ -145,6 +177,7 @@ export class ComposedClient implements Client<Contractless> {
     given: unknown,
     options: CallOptions,
     own: CallOptions | undefined,
+    settings: Settings,
   ): CallPlan {
     if (definition?.defect) throw definition.defect;
     const operation = definition?.name ?? name;
@@ -163,7 +196,9 @@ export class ComposedClient implements Client<Contractless> {
     const keepXml = options.keepXml === true || this.#chain.keepXml || this.#trace !== undefined;
     const version = definition?.version ?? options.version ?? '1.1';
     return {
-      settings: this.#settings,
+      settings,
+      repairsXml: settings.validation === 'lax' && !this.#chain.exactXml,
+      seen: [],
       trace: this.#trace,
       keepXml,
       options,
@@ -178,60 +213,5 @@ export class ComposedClient implements Client<Contractless> {
       input,
       headers,
     };
-  }
-
-  #endpoints({ address }: Target, { endpoint }: CallOptions): string[] {
-    const given =
-      endpoint ??
-      (address && URL.canParse(address) ? address : undefined) ??
-      (this.#transports.only && 'http://localhost/');
-    if (given === undefined)
-      throw new ConfigurationError(
-        `The contract gives ${address ? `the address ${quote(address)}` : 'no address'}: pass "endpoint".`,
-      );
-    if (!Array.isArray(given)) return [addressOf(given as string | URL)];
-    const all = given.map(addressOf);
-    const first = Math.max(all.indexOf(this.#working ?? ''), 0);
-    return [...all.slice(first), ...all.slice(0, first)];
-  }
-
-  async #failOver(plan: CallPlan, endpoints: readonly string[], attempts: ClientCall[]): Promise<Reply> {
-    const { onFault, timeout } = plan.options;
-    const signals = [plan.options.signal, this.#options.signal];
-    const failures: TransportError[] = [];
-    for (const [position, endpoint] of endpoints.entries()) {
-      plan.trace?.('debug', `calling ${plan.operation} at ${endpoint}`);
-      try {
-        const value = await withinTime(endpoint, timeout, signals, (signal) => {
-          const call = new ClientCall(plan, endpoint, signal);
-          attempts.push(call);
-          return this.#chain.run(call, this.#exchange.run as (context: ClientContext) => unknown);
-        });
-        if (endpoints.length > 1) this.#working = endpoint;
-        return new CallReply(value, attempts.at(-1)!);
-      } catch (error) {
-        const call = attempts.at(-1);
-        await call?.unpacked?.dispose?.();
-        if (error instanceof SoapFault) {
-          if (endpoints.length > 1) this.#working = endpoint;
-          const instead = await onFault?.(error, call!);
-          if (instead !== undefined) return new CallReply(instead, call!);
-        }
-        if (!(error instanceof TransportError)) throw error;
-        failures.push(error);
-        // Even when this call cannot be repeated, the next need not start at an endpoint that is failing.
-        if (endpoints.length > 1) this.#working = endpoints[(position + 1) % endpoints.length];
-        if (error.mayHaveArrived && !plan.idempotent) break;
-      }
-    }
-    if (failures.length === 1) throw failures[0]!;
-    const { code, status, body } = failures.at(-1)!;
-    const mayHaveArrived = failures.some((failure) => failure.mayHaveArrived);
-    throw new TransportError(maskUrls(failures.map(({ message }) => message).join('; then ')), {
-      code,
-      status,
-      body,
-      mayHaveArrived,
-    });
   }
 }

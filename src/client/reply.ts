@@ -1,29 +1,36 @@
 import type { Attachment } from '../core/message/attachment.js';
 import type { SoapHeaders } from '../core/message/headers.js';
 import type { Parameter } from '../core/message/message.js';
+import type { Warning } from '../core/message/warnings.js';
+import type { Operation } from '../wsdl/model.js';
 import type { Reply } from './api.js';
-import type { ClientCall } from './client-call.js';
+import type { CallPlan, Outcome } from './client-call.js';
 
 export class CallReply implements Reply {
   readonly headers: SoapHeaders;
   readonly attachments: readonly Attachment[];
   readonly status: number;
+  readonly warnings: readonly Warning[];
   readonly xml: string | undefined;
   readonly requestXml: string | undefined;
-  readonly #call: ClientCall;
+  readonly #outcome: Outcome;
+  readonly #definition: Operation | undefined;
   #out: Parameter[] | undefined;
 
   constructor(
     readonly value: unknown,
-    call: ClientCall,
+    outcome: Outcome,
+    plan: CallPlan,
   ) {
-    const { keepXml } = call.plan.options;
-    this.headers = call.responseHeaders;
-    this.attachments = call.responseAttachments;
-    this.status = call.response?.status ?? 200;
-    this.xml = keepXml ? call.xml : undefined;
-    this.requestXml = keepXml ? call.requestXml : undefined;
-    this.#call = call;
+    const { keepXml } = plan.options;
+    this.headers = outcome.headers;
+    this.attachments = outcome.attachments;
+    this.warnings = outcome.warnings;
+    this.status = outcome.response?.status ?? 200;
+    this.xml = keepXml ? outcome.xml : undefined;
+    this.requestXml = keepXml ? outcome.requestXml : undefined;
+    this.#outcome = outcome;
+    this.#definition = plan.definition;
   }
 
   get out(): unknown[] {
@@ -35,19 +42,18 @@ export class CallReply implements Reply {
   }
 
   httpHeader(name: string): string | undefined {
-    return this.#call.response?.header(name.toLowerCase()) ?? undefined;
+    return this.#outcome.response?.header(name.toLowerCase()) ?? undefined;
   }
 
   select(path: string): unknown[] {
-    return this.#call.message?.select?.(path) ?? [];
+    return this.#outcome.message?.select?.(path) ?? [];
   }
 
   async dispose(): Promise<void> {
-    await this.#call.unpacked?.dispose?.();
+    await this.#outcome.dispose();
   }
 
   #outParameters(): Parameter[] {
-    const { message, definition } = this.#call;
-    return (this.#out ??= message?.parameters?.(definition?.output).slice(1) ?? []);
+    return (this.#out ??= this.#outcome.message?.parameters?.(this.#definition?.output).slice(1) ?? []);
   }
 }

@@ -1,12 +1,16 @@
 import type { SoapHeaders } from '../core/message/headers.js';
 import { ConfigurationError } from '../support/errors.js';
 import type { Contract } from '../wsdl/contract.js';
-import type { Operation, SoapVersion } from '../wsdl/model.js';
+import type { Operation } from '../wsdl/model.js';
+import { formatName } from '../xml/names.js';
+import type { CallOptions } from './api.js';
 
 /** An operation as one port has it. */
 export interface Target {
   readonly definition: Operation | undefined;
   readonly address: string | undefined;
+  /** Says that other ports have a different operation of this name. */
+  readonly warning?: string | undefined;
 }
 
 const UNDECLARED: readonly Target[] = [{ definition: undefined, address: undefined }];
@@ -21,21 +25,30 @@ export class Targets {
     this.#contract = contract;
   }
 
-  /** The operation, with its overloads, in the first port that has it in this version. */
-  find(name: string, version: SoapVersion | undefined): readonly Target[] {
-    const contract = this.#contract;
-    if (!contract) return UNDECLARED;
-    const key = version ? `${name} ${version}` : name;
+  /** The operation, with its overloads, in the named port or else the first that has it in this version. */
+  find(name: string, { version, port: portName }: CallOptions): readonly Target[] {
+    if (!this.#contract) {
+      if (portName !== undefined)
+        throw new ConfigurationError('"port" names a port of the "contract", and there is none.');
+      return UNDECLARED;
+    }
+    const key = version || portName ? `${name} ${version} ${portName}` : name;
     let targets = this.#found.get(key);
     if (!targets) {
+      const contract = portName === undefined ? this.#contract : this.#contract.port(portName);
       contract.operation(name);
       const all = contract.find(name).filter((operation) => (version ?? operation.version) === operation.version);
-      const port = contract.ports.find(({ operations }) => all.some((operation) => operations.includes(operation)));
+      const ports = contract.ports.filter(({ operations }) => all.some((operation) => operations.includes(operation)));
+      const [port] = ports;
       if (!port)
         throw new ConfigurationError(`The contract does not bind ${name} to SOAP ${version}: leave "version" out.`);
-      targets = all
-        .filter((operation) => port.operations.includes(operation))
-        .map((definition) => ({ definition, address: port.address }));
+      const own = all.filter((operation) => port.operations.includes(operation));
+      const differs = all.some((other) => !own.some((operation) => isSameOperation(operation, other)));
+      const names = ports.map((one) => one.name).join(', ');
+      const warning = differs
+        ? `the ports ${names} have different operations of this name; ${port.name} was called. Name one with "port"`
+        : undefined;
+      targets = own.map((definition) => ({ definition, address: port.address, warning }));
       this.#found.set(key, targets);
     }
     return targets;
@@ -52,3 +65,9 @@ export class Targets {
     }
   }
 }
+
+const bodyOf = ({ input }: Operation): string => input.body.map(({ element }) => formatName(element)).join();
+
+/** One operation may have another action in the other version of SOAP. */
+const isSameOperation = (a: Operation, b: Operation): boolean =>
+  bodyOf(a) === bodyOf(b) && (a.version !== b.version || a.action === b.action);

@@ -44,6 +44,8 @@ export class XmlInput {
     const { xmlBytes } = context.settings.limits;
     const size = isWhole(content) ? Buffer.byteLength(content) : Number(payload.header('content-length'));
     if (size > xmlBytes) throw new LimitError('xmlBytes', xmlBytes);
+    // Such a request could never fit, so it must not be told to try again.
+    if (size > context.settings.limits.bytesInFlight) context.hold(size);
     if (typeof content === 'string') requireWellFormed(content);
     if (context.keepXml) context.xml = '';
     if (!isWhole(content) || size > TURN) return this.#inTurns(content);

@@ -2,7 +2,7 @@ import { SCHEMA_NAMESPACES } from '../schema/simple/built-in-types.js';
 import { ConfigurationError } from '../support/errors.js';
 import { checkOptions } from '../support/options.js';
 import { quote } from '../support/quote.js';
-import { encodeXml } from '../xml/charset.js';
+import { isKnownCharset } from '../xml/charset.js';
 import { isNcName, parseName, XSD_NS } from '../xml/names.js';
 
 /** The options of `SoapSerializer`. */
@@ -71,10 +71,5 @@ export function checkSerializerOptions(options: SoapSerializerOptions): void {
     refuse('onUnserializable', 'a function', onUnserializable);
   if (typeof responseName === 'string' && !isNcName(parseName(responseName).name))
     refuse('responseName', 'an XML name', responseName);
-  if (charset === undefined) return;
-  try {
-    encodeXml('', /^[a-z][\w.-]*$/i.test(charset) ? charset : '?');
-  } catch {
-    refuse('charset', 'a known character encoding', charset);
-  }
+  if (charset !== undefined && !isKnownCharset(charset)) refuse('charset', 'a known character encoding', charset);
 }

@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import { stateOf } from '../core/message/call-state.js';
 import type { OutgoingMessage } from '../core/message/message.js';
 import { ENVELOPE_NS, MEDIA_TYPES } from '../core/message/soap.js';
 import type { CallContext } from '../core/plugins/context.js';
@@ -43,7 +44,13 @@ export class SoapSerializer implements Serializer {
     context: CallContext,
     binary?: Externaliser,
   ): Serialized<Uint8Array> | Promise<Serialized<Uint8Array>> {
-    const writer = new EnvelopeWriter(message, context, this.#options, this.#markup[message.version], binary);
+    const writer = new EnvelopeWriter(
+      message,
+      context,
+      this.#options,
+      this.#markup[message.version],
+      binary ?? stateOf(context)?.binary,
+    );
     if (writer.write()) return this.#finish(writer, context);
     return (async () => {
       // A large message gives other calls their turn.

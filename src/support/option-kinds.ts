@@ -36,6 +36,8 @@ export const USUAL_KINDS: OptionKinds = {
   namespace: [isText, 'a string'],
   onError: [isFunction, 'a function'],
   onFault: [isFunction, 'a function'],
+  onInvalid: [isFunction, 'a function'],
+  onWarning: [isFunction, 'a function'],
   proxy: [(value) => value === false || isText(value) || value instanceof URL, "a proxy's URL, or false"],
   roles: [isTexts, 'a list of URIs'],
   signal: [(value) => isFunction(member(value, 'addEventListener')), 'an AbortSignal, as controller.signal'],
@@ -44,5 +46,6 @@ export const USUAL_KINDS: OptionKinds = {
     'an object whose "key", "cert" and "ca" hold the contents of PEM files, not their paths',
   ],
   understands: [isTexts, 'a list of names, as ["{urn:example}Id"]'],
+  writing: [(value) => value === 'strict' || value === 'lax', '"strict" or "lax"'],
   wsdl: [isFlag, 'true or false. The WSDL itself goes in "contract", as "await loadWsdl(...)"'],
 };

@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { iconvLite } from '../support/libraries/lazy.js';
 import { quote } from '../support/quote.js';
-import { XmlError } from './errors.js';
+import { CharsetError, XmlError } from './errors.js';
 
 /** Decodes chunk after chunk; no chunk marks the end. Answers `undefined` for bytes that the charset forbids. */
 export type ChunkDecoder = (bytes?: Buffer) => string | undefined;
@@ -17,7 +17,7 @@ export const isUtf8Name = (charset: string): boolean => charset === 'utf-8' || s
 function codePages(charset: string): ReturnType<typeof iconvLite> {
   const iconv = iconvLite();
   if (NOT_CHARSETS.test(simplify(charset)) || !iconv.encodingExists(charset)) {
-    throw new XmlError(`The character encoding ${quote(charset)} is not supported`);
+    throw new CharsetError(`The character encoding ${quote(charset)} is not supported`);
   }
   return iconv;
 }
@@ -82,4 +82,12 @@ export function encodeXml(xml: string, charset: string): Buffer {
   }
   const escaped = xml.replace(/[^\0-\x7F]/gu, (char) => (lacks(char) ? `&#${char.codePointAt(0)};` : char));
   return iconv.encode(escaped, charset);
+}
+
+export function isKnownCharset(charset: unknown): boolean {
+  try {
+    return typeof charset === 'string' && /^[a-z][\w.-]*$/i.test(charset) && Boolean(decoderFor(charset));
+  } catch {
+    return false;
+  }
 }

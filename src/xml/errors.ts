@@ -1,5 +1,7 @@
+import { SoapwrightError } from '../support/errors.js';
+
 /** Input that is not well-formed XML, or text that XML cannot carry. */
-export class XmlError extends Error {
+export class XmlError extends SoapwrightError {
   override readonly name = 'XmlError';
 
   constructor(
@@ -11,3 +13,6 @@ export class XmlError extends Error {
     super(line === undefined ? reason : `${reason} (line ${line}, column ${column})`);
   }
 }
+
+/** Bytes that are not in the character encoding that they are read by. */
+export class CharsetError extends XmlError {}

@@ -1,6 +1,14 @@
 /** XML that is sent byte for byte. `rawXml` makes one. */
 export class RawXml {
-  constructor(readonly xml: string) {}
+  readonly #xml: string;
+
+  constructor(xml: string) {
+    this.#xml = xml;
+  }
+
+  get xml(): string {
+    return this.#xml;
+  }
 
   toString(): string {
     return this.xml;
@@ -9,7 +17,15 @@ export class RawXml {
 
 /** Text that is sent as a CDATA section. `cdata` makes one. */
 export class CData {
-  constructor(readonly text: string) {}
+  readonly #text: string;
+
+  constructor(text: string) {
+    this.#text = text;
+  }
+
+  get text(): string {
+    return this.#text;
+  }
 
   toString(): string {
     return this.text;

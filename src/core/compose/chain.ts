@@ -1,4 +1,3 @@
-import { isClassSyntax } from '../../support/classes.js';
 import { ConfigurationError } from '../../support/errors.js';
 import { charsetOf } from '../../support/media-type.js';
 import { isPromise } from '../../support/promises.js';
@@ -22,10 +21,13 @@ export function withText(envelope: Envelope, xml: string): Envelope {
   return { ...envelope, content: isUtf8Name(charset) ? Buffer.from(xml) : encodeXml(xml, charset) };
 }
 
+export const HOOKS = ['prepare', 'observe', 'admit', 'rewrite', 'receive', 'around', 'fault', 'send'] as const;
+const FLAGS = ['understands', 'keepXml', 'exactXml', 'inlineBinary'] as const;
+
 type Report<Context> = (error: unknown, context: Context) => unknown;
 
 /** A hook that only watches must not change the answer by failing. */
-function reporting<T, Context>(hook: () => T, context: Context, report: Report<Context>): T | undefined {
+export function reporting<T, Context>(hook: () => T, context: Context, report: Report<Context>): T | undefined {
   try {
     const outcome = hook();
     if (!isPromise(outcome)) return outcome;
@@ -63,6 +65,8 @@ export class Chain<Context> {
   readonly inlineBinary: boolean;
   readonly observes: boolean;
   readonly admits: boolean;
+  readonly exactXml: boolean;
+  readonly rewrites: boolean;
   readonly receives: boolean;
   readonly sends: boolean;
   readonly #all: readonly MiddlewareHooks<Context>[];
@@ -70,27 +74,16 @@ export class Chain<Context> {
 
   constructor(middleware: readonly Middleware<Context>[], settings: Settings, side: CallContext['side']) {
     this.#all = middleware.map((step) => {
-      if (typeof step === 'function') {
-        if (!isClassSyntax(step)) return { around: step };
-        throw new ConfigurationError('Middleware cannot be a class: pass an instance of it.');
-      }
-      if (step?.prepare || step?.keepXml || step?.inlineBinary) return step;
-      if (
-        step?.around ||
-        step?.admit ||
-        step?.receive ||
-        step?.send ||
-        step?.understands ||
-        step?.observe ||
-        step?.fault
-      )
-        return step;
+      if (typeof step === 'function') return { around: step };
+      if ([...HOOKS, ...FLAGS].some((name) => step?.[name])) return step;
       throw new ConfigurationError(`Middleware must be a function (context, next), or have hooks; got ${quote(step)}.`);
     });
     this.#wrapping = this.#all.filter((step) => step.around);
     this.understands = this.#all.flatMap((step) => step.understands ?? []);
     this.keepXml = this.#all.some((step) => step.keepXml);
     this.admits = this.#all.some((step) => step.admit);
+    this.exactXml = this.#all.some((step) => step.exactXml);
+    this.rewrites = this.#all.some((step) => step.rewrite);
     this.receives = this.#all.some((step) => step.receive);
     this.sends = this.#all.some((step) => step.send);
     this.inlineBinary = this.#all.some((step) => step.inlineBinary);
@@ -112,6 +105,13 @@ export class Chain<Context> {
     for (const step of this.#all) await step.admit?.(context);
   }
 
+  async rewrite(text: string, context: Context): Promise<string> {
+    let xml = text;
+    for (const step of this.#all)
+      if (step.rewrite) xml = requireXml("A middleware's rewrite()", await step.rewrite(xml, context));
+    return xml;
+  }
+
   async receive(message: Message, context: Context): Promise<void> {
     for (const step of this.#all) await step.receive?.(message, context);
   }
@@ -124,10 +124,13 @@ export class Chain<Context> {
 
   async send(envelope: Envelope, context: Context): Promise<Envelope> {
     let xml = textOf(envelope);
-    for (const step of this.#all) {
-      if (step.send) xml = await step.send(xml, context);
-      if (typeof xml !== 'string') throw new TypeError(`A middleware's send() must return the XML, not ${quote(xml)}`);
-    }
+    for (const step of this.#all)
+      if (step.send) xml = requireXml("A middleware's send()", await step.send(xml, context));
     return withText(envelope, xml);
   }
+}
+
+export function requireXml(owner: string, returned: unknown): string {
+  if (typeof returned !== 'string') throw new TypeError(`${owner} must return the XML, not ${quote(returned)}`);
+  return returned;
 }

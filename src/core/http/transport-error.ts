@@ -1,3 +1,5 @@
+import { SoapwrightError } from '../../support/errors.js';
+
 /** What a `TransportError` is made from. */
 export interface TransportErrorOptions extends ErrorOptions {
   code?: string | undefined;
@@ -7,7 +9,7 @@ export interface TransportErrorOptions extends ErrorOptions {
 }
 
 /** A call that got no SOAP answer: no connection, a timeout, or a response that is not an envelope. */
-export class TransportError extends Error {
+export class TransportError extends SoapwrightError {
   override readonly name = 'TransportError';
   /** `ETIMEDOUT`, or the system's code such as `ECONNREFUSED`. */
   readonly code: string | undefined;

@@ -10,6 +10,8 @@ export class AttachmentValues implements Externaliser {
   referred: Attachment[] | undefined = undefined;
   /** By `href`, those that stand for base64Binary where there is no MTOM. A serializer cannot wait for their bytes. */
   pending: Map<string, Attachment> | undefined = undefined;
+  /** Every one that was in the value. */
+  seen: Attachment[] | undefined = undefined;
   readonly #packing: Packing | undefined;
 
   constructor(packing: Packing | undefined) {
@@ -17,6 +19,7 @@ export class AttachmentValues implements Externaliser {
   }
 
   externalise(value: unknown, contentType?: string): string | undefined {
+    if (value instanceof Attachment) (this.seen ??= []).push(value);
     const href = this.#packing?.externalise?.(value, contentType);
     if (href !== undefined || !(value instanceof Attachment)) return href;
     const mark = `cid:${crypto.randomUUID()}`;
@@ -25,6 +28,7 @@ export class AttachmentValues implements Externaliser {
   }
 
   attach(attachment: Attachment): void {
+    (this.seen ??= []).push(attachment);
     (this.referred ??= []).push(attachment);
   }
 
@@ -33,5 +37,21 @@ export class AttachmentValues implements Externaliser {
     const texts = new Map<Attachment | undefined, string>();
     for (const one of new Set(this.pending?.values())) texts.set(one, (await one.bytes()).toString('base64'));
     return xml.replace(INCLUDE, (include, href: string) => texts.get(this.pending?.get(href)) ?? include);
+  }
+}
+
+/** Closes the unread streams of all attachments in some values, wherever they stand. */
+export function discardAttachments(...values: unknown[]): void {
+  const reached = new Set(values);
+  for (const value of reached) {
+    if (value instanceof Attachment) value.discard();
+    else if (typeof value === 'object' && value !== null && !ArrayBuffer.isView(value)) {
+      // Getters are left alone, as they may throw.
+      const members =
+        value instanceof Map
+          ? value.values()
+          : Object.values(Object.getOwnPropertyDescriptors(value)).map((property): unknown => property.value);
+      for (const member of members) if (typeof member === 'object') reached.add(member);
+    }
   }
 }

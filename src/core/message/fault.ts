@@ -1,3 +1,4 @@
+import { SoapwrightError } from '../../support/errors.js';
 import type { XmlElement } from '../../xml/element.js';
 import { formatName, resolveName } from '../../xml/names.js';
 import { versionOf } from './soap.js';
@@ -11,6 +12,8 @@ export interface SoapFaultOptions<Detail = unknown> extends ErrorOptions {
   message: string;
   /** The URI of the node that failed: `faultactor` in SOAP 1.1, `Role` in 1.2. */
   role?: string | undefined;
+  /** SOAP 1.1's word for `role`. */
+  actor?: string | undefined;
   /** Values by element name, a `SoapData`, an `XmlElement`, or text. A declared fault is written by its schema. */
   detail?: Detail | undefined;
   /** SOAP headers of the envelope that carries the fault. */
@@ -31,13 +34,20 @@ export const isStandardCode = (code: string): boolean => STANDARD_CODE.test(code
 function checkFault(options: SoapFaultOptions): void {
   if (typeof options !== 'object' || options?.message === undefined)
     throw new TypeError('SoapFault takes an object with a message, as { code: "Client", message }');
+  const { role, actor = role } = options;
+  if (role !== undefined && role !== actor) throw new TypeError('A SoapFault takes "role" or "actor", not both');
   const status = String(options.status ?? 500);
   if (!/^[2-5]\d\d$/.test(status) || /204|205|304/.test(status))
     throw new TypeError(`A SoapFault's status must be an HTTP status that allows a body, not ${status}`);
 }
 
-/** A SOAP fault: what a handler throws, and what a client's call rejects with. */
-export class SoapFault<Detail = unknown> extends Error {
+/**
+ * A SOAP fault: what a handler throws, and what a client's call rejects with.
+ *
+ * @example
+ * throw new SoapFault({ code: 'Client', message: 'No such order', detail: { OrderNotFound: { id } } });
+ */
+export class SoapFault<Detail = unknown> extends SoapwrightError {
   override readonly name = 'SoapFault';
   /** `Client` and `Server` in both versions of SOAP. */
   readonly code: string;
@@ -55,7 +65,7 @@ export class SoapFault<Detail = unknown> extends Error {
     const [code = '', ...dotted] = isStandardCode(given) ? given.split('.') : [given];
     this.code = SYNONYMS.get(code) ?? code;
     this.subcodes = [...dotted, ...[options.subcodes ?? []].flat()];
-    this.role = options.role;
+    this.role = options.role ?? options.actor;
     this.detail = options.detail;
     this.headers = options.headers ?? {};
     this.status = options.status;

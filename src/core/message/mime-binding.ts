@@ -1,4 +1,4 @@
-import { ValidationError } from '../../schema/errors.js';
+import { joinErrors, ValidationError } from '../../schema/errors.js';
 import type { MessageDefinition } from '../../wsdl/model.js';
 import { type Attachment, partIn } from './attachment.js';
 
@@ -14,14 +14,22 @@ export function nameParts(definition: MessageDefinition | undefined, attachments
   parts.forEach(({ name }, i) => found[i] && Object.assign(found[i], { part: name }));
 }
 
+/** An error for each part of its MIME binding that a message lacks. */
+export const missingParts = (
+  definition: MessageDefinition | undefined,
+  attachments: readonly Attachment[],
+): ValidationError[] =>
+  (definition?.attachments ?? [])
+    .filter(({ name }) => !attachments.some(({ part }) => part === name))
+    .map(({ name }) => new ValidationError(definition!.name, `expected an attachment for the part "${name}"`));
+
 /** Refuses a message that lacks a part of its MIME binding. */
 export function requireParts(
   definition: MessageDefinition | undefined,
   attachments: readonly Attachment[],
-  blame = (error: ValidationError): unknown => error,
+  convert = (error: ValidationError): unknown => error,
 ): void {
   if (!definition?.attachments.length) return;
-  const missing = definition.attachments.find(({ name }) => !attachments.some(({ part }) => part === name));
-  if (missing)
-    throw blame(new ValidationError(definition.name, `expected an attachment for the part "${missing.name}"`));
+  const missing = missingParts(definition, attachments);
+  if (missing.length > 0) throw convert(joinErrors(missing));
 }

@@ -66,6 +66,8 @@ export interface Principal {
 export interface ServerContext extends CallContext {
   readonly side: 'server';
   readonly request: SoapRequest;
+  /** The actor or role URIs that the server plays, beside the usual ones. */
+  readonly roles?: readonly string[];
   principal: Principal | undefined;
   readonly responseHttpHeaders: Record<string, string>;
 }

@@ -1,26 +1,22 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { compress, negotiate } from '../../support/compression.js';
-import { isPromise } from '../../support/promises.js';
+import { isWhole } from '../../support/content.js';
+import { LimitError } from '../../support/errors.js';
+import { type Awaitable, isPromise } from '../../support/promises.js';
 import type { Chain } from '../compose/chain.js';
 import type { Codec } from '../compose/codec.js';
 import { ServerResponse, textResponse } from '../http/response.js';
+import { discardAttachments } from '../message/attachment-values.js';
+import { SoapHeader, SoapValues } from '../message/data.js';
 import { SoapFault } from '../message/fault.js';
+import { liftHeaders } from '../message/headers.js';
 import type { OutgoingMessage } from '../message/message.js';
 import type { ServerContext } from '../plugins/context.js';
 import type { Serialized } from '../plugins/packager.js';
 import type { SoapRequest, SoapResponse } from '../plugins/transport.js';
+import type { Report } from './report.js';
 import type { ServerCall } from './server-call.js';
 import { intendedFault } from './to-fault.js';
-
-/** Where an unexpected error came from. */
-export interface ErrorReport {
-  /** Also in the fault that the caller got, so that a complaint can be matched with the log. */
-  readonly id: string;
-  /** None if the error came outside any call. */
-  readonly context: ServerContext | undefined;
-}
-
-export type Report = (error: unknown, context?: ServerContext) => string;
 
 /** Turns a handler's value, or whatever was thrown, into a response. A response is whole, or it is a fault. */
 export class Responder {
@@ -36,15 +32,19 @@ export class Responder {
     this.#exposeErrors = exposeErrors;
   }
 
-  value(call: ServerCall, value: unknown): SoapResponse | PromiseLike<SoapResponse> {
-    if (call.definition && !call.definition.output)
-      return new ServerResponse(202, httpHeaders({}, call.responseHttpHeaders), '');
-    return this.#write(call, value, undefined, call.responseHeaders);
+  value(call: ServerCall): Awaitable<SoapResponse> {
+    let { value } = call;
+    if (value instanceof SoapValues || value instanceof SoapHeader) value = liftHeaders(value, call.responseHeaders);
+    call.trace?.('result', call.operation, value);
+    if (!call.definition || call.definition.output) return this.#write(call, value, undefined, call.responseHeaders);
+    discardAttachments(value);
+    return new ServerResponse(202, httpHeaders({}, call.responseHttpHeaders), '');
   }
 
   async fault(call: ServerCall, thrown: unknown): Promise<SoapResponse> {
     let error = thrown;
     try {
+      discardAttachments(call.value);
       const fault = intendedFault(thrown);
       if (fault) this.#chain.fault(fault, call, this.#report);
       if (fault) return await this.#write(call, undefined, fault, { ...call.responseHeaders, ...fault.headers });
@@ -71,25 +71,33 @@ export class Responder {
     value: unknown,
     fault: SoapFault | undefined,
     headers: OutgoingMessage['headers'],
-  ): SoapResponse | PromiseLike<SoapResponse> {
+  ): Awaitable<SoapResponse> {
+    // Waiting for a serializer that hangs is tried only once more.
+    if (call.lateWrites > 1) call.signal.throwIfAborted();
     const { version, operation, definition, message, trace } = call;
     const namespace = message?.body[0]?.namespace ?? '';
     const use = definition?.output?.use ?? message?.use ?? 'literal';
     if (fault) trace?.('fault', fault.code, fault.message, fault.detail ?? '');
     const status = !fault ? 200 : (fault.status ?? (version === '1.2' && fault.code === 'Client' ? 400 : 500));
-    const written = this.#codec.write(
-      { version, operation, definition, namespace, use, headers, value, fault },
-      call,
-      fault ? [] : call.responseAttachments,
-      call.packager,
-      trace && ((xml) => trace('transport', 'response', status, xml)),
-    );
+    const written = this.#codec.write({ version, operation, definition, namespace, use, headers, value, fault }, call, {
+      attachments: fault ? [] : call.responseAttachments,
+      packager: call.packager,
+      onXml: trace && ((xml) => trace('transport', 'response', status, xml)),
+      withoutHooks: call.lateWrites > 0,
+    });
     const answer = (serialized: Serialized): SoapResponse => {
       if (serialized?.content === undefined) throw new TypeError('A serializer must return { contentType, content }');
       const all = httpHeaders({ 'content-type': serialized.contentType }, call.responseHttpHeaders);
+      if (serialized.size !== undefined && !isWhole(serialized.content))
+        all['content-length'] = String(serialized.size);
       return new ServerResponse(serialized.status ?? status, httpHeaders(all, fault?.httpHeaders), serialized.content);
     };
-    return isPromise(written) ? written.then(answer) : answer(written);
+    if (!isPromise(written)) return answer(written);
+    call.restartClock();
+    return call.inTime(written).then(answer, (error: unknown) => {
+      if (error instanceof SoapFault && error.cause instanceof LimitError && call.expired) call.lateWrites++;
+      throw error;
+    });
   }
 }
 

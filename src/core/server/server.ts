@@ -1,61 +1,26 @@
-import type { DependencyContainer, Provider } from 'tsyringe';
-import { type Compression, thresholdOf } from '../../support/compression.js';
+import { thresholdOf } from '../../support/compression.js';
 import { afterStream } from '../../support/content.js';
 import { ConfigurationError } from '../../support/errors.js';
-import { isPromise } from '../../support/promises.js';
-import type { ServiceTypes, UntypedService } from '../../wsdl/typing.js';
+import { type Awaitable, isPromise } from '../../support/promises.js';
 import { formatName, parseName } from '../../xml/names.js';
-import { Chain, prepared } from '../compose/chain.js';
-import { Codec, type CodecDefaults, type CodecOptions } from '../compose/codec.js';
-import { Composer, type Injectable, type Plugin } from '../compose/container.js';
-import { checkUsualOptions, resolveSettings, type ValueOptions } from '../compose/settings.js';
+import { Chain, prepared, reporting } from '../compose/chain.js';
+import { Codec } from '../compose/codec.js';
+import { Composer, type Defaults } from '../compose/composer.js';
+import type { Scope } from '../compose/scope.js';
+import { checkUsualOptions, resolveSettings } from '../compose/settings.js';
 import { ServerResponse, textResponse } from '../http/response.js';
 import type { ServerContext, Settings } from '../plugins/context.js';
-import type { Dispatcher, Handler } from '../plugins/dispatcher.js';
-import type { Middleware } from '../plugins/middleware.js';
 import type { SoapRequest, SoapResponse, Transport, TransportHost } from '../plugins/transport.js';
-import { createTracer, type TraceOptions } from '../trace/trace.js';
+import { createTracer } from '../trace/trace.js';
 import { checkDescribing, describe, type DescribeOptions } from './describe.js';
-import { type Handlers, HandlerTable } from './handlers.js';
-import { Pipeline } from './pipeline.js';
-import { compressed, type ErrorReport, type Report, Responder } from './responder.js';
+import { HandlerTable } from './handler-table.js';
+import { SERVER_OPTIONS, type ServerOptions } from './options.js';
+import { answer, type Stages } from './pipeline.js';
+import { type Report, reporter } from './report.js';
+import { RequestReader } from './request-reader.js';
+import { compressed, Responder } from './responder.js';
+import { Router } from './router.js';
 import { ServerCall, type ServerState } from './server-call.js';
-
-/** An instance of a handler class. With no types to check it by, any object will do. */
-type HandlerObject<Service extends ServiceTypes<Service>> = string extends keyof Service ? object : Handlers<Service>;
-
-/** The options of `createServer`. */
-export interface ServerOptions<Service extends ServiceTypes<Service> = UntypedService>
-  extends ValueOptions<Service>, CodecOptions, DescribeOptions {
-  /** An object of functions, a class or a provider of one, or a single function for every operation. */
-  handlers?: NoInfer<
-    | Handlers<Service>
-    | HandlerObject<Service>
-    | Injectable<HandlerObject<Service>>
-    | Provider<HandlerObject<Service>>
-    | Handler
-  >;
-  /** One, several, or none. */
-  transport?: Plugin<Transport> | readonly Plugin<Transport>[];
-  /** In a list, the first answer wins. */
-  dispatcher?: Plugin<Dispatcher> | readonly Plugin<Dispatcher>[];
-  /** The first is the outermost. */
-  middleware?: readonly Middleware<ServerContext>[];
-  /** The application's container, from which plugins and handler classes get their dependencies. */
-  container?: DependencyContainer;
-  /** Headers that handlers take care of though the contract does not declare them, as `{namespace}name`. */
-  understands?: readonly string[];
-  /** The actor or role URIs that this server plays, beside `next` and `ultimateReceiver`. */
-  roles?: readonly string[];
-  /** Compresses responses for callers that accept it. On by default. */
-  compression?: Compression;
-  /** Gets each unexpected error. By default they go to stderr. */
-  onError?: (error: unknown, report: ErrorReport) => unknown;
-  /** Sends callers the message of an unexpected error, though never its stack. */
-  exposeErrors?: boolean;
-  /** By default, the signals in `SOAPWRIGHT_TRACE`. */
-  trace?: TraceOptions;
-}
 
 /** A SOAP server. */
 export interface Server {
@@ -67,108 +32,65 @@ export interface Server {
   handle(request: SoapRequest): Promise<SoapResponse>;
 }
 
-export interface ServerDefaults extends CodecDefaults {
-  dispatcher(settings: Settings): Plugin<Dispatcher>;
-  /** Middleware that the contract asks for, to come before the user's. */
-  middleware(settings: Settings): Middleware<ServerContext>[];
+/** The server that `createServer` makes. It owns the plugins and handlers that it made from classes and providers. */
+export interface DisposableServer extends Server {
+  /** Stops it for good, and disposes the plugins and handlers that it made. */
+  dispose(): Promise<void>;
+  /** The same, for `await using`. */
+  [Symbol.asyncDispose](): Promise<void>;
 }
 
-const OPTION_NAMES = Object.keys({
-  contract: 1,
-  validation: 1,
-  scalars: 1,
-  limits: 1,
-  deserializer: 1,
-  serializer: 1,
-  packager: 1,
-  wsdl: 1,
-  publicUrl: 1,
-  page: 1,
-  handlers: 1,
-  transport: 1,
-  dispatcher: 1,
-  middleware: 1,
-  container: 1,
-  understands: 1,
-  roles: 1,
-  compression: 1,
-  onError: 1,
-  exposeErrors: 1,
-  trace: 1,
-} satisfies Record<keyof ServerOptions, 1>);
-
-function toStderr(error: unknown, { id, context }: ErrorReport): void {
-  console.error(`soapwright: error ${id}${context?.operation ? ` in ${context.operation}` : ''}:`, error);
-}
-
-function reporter(onError: NonNullable<ServerOptions['onError']>): Report {
-  return (error, context) => {
-    const report = { id: crypto.randomUUID(), context };
-    const fallBack = (failure: unknown): void =>
-      toStderr(new AggregateError([error, failure], 'onError failed'), report);
-    try {
-      const outcome = onError(error, report);
-      if (isPromise(outcome)) outcome.then(undefined, fallBack);
-    } catch (failure) {
-      fallBack(failure);
-    }
-    return report.id;
-  };
-}
-
-export class ComposedServer implements Server {
+export class ComposedServer implements DisposableServer {
   readonly #state: ServerState;
-  readonly #chain: Chain<ServerContext>;
-  readonly #pipeline: Pipeline;
-  readonly #responder: Responder;
+  readonly #stages: Stages;
+  readonly #scope: Scope;
   readonly #transports: readonly Transport[];
   readonly #describing: DescribeOptions;
   readonly #threshold: number;
   readonly #report: Report;
   readonly #running: Transport[] = [];
   #lifecycle: Promise<unknown> = Promise.resolve();
+  #disposed = false;
   #calls = 0;
   #whenIdle: (() => void) | undefined;
 
-  constructor(options: ServerOptions, defaults: ServerDefaults) {
-    checkUsualOptions('createServer', options, OPTION_NAMES);
+  constructor(options: ServerOptions, defaults: (settings: Settings) => Defaults<ServerContext>) {
+    checkUsualOptions('createServer', options, SERVER_OPTIONS);
     checkDescribing(options);
-    const settings = resolveSettings(options, 'strict');
-    const composer = new Composer(options.container, settings);
-    const chain = new Chain(
-      [...defaults.middleware(settings), ...[options.middleware ?? []].flat()],
-      settings,
-      'server',
-    );
-    const codec = new Codec(composer, options, defaults, chain);
-    const dispatchers = composer.all('dispatcher', options.dispatcher, [defaults.dispatcher(settings)]);
-    if (dispatchers.length === 0)
+    if (Array.isArray(options.dispatcher) && options.dispatcher.length === 0) {
       throw new ConfigurationError('"dispatcher" is an empty list: name one, or leave it out.');
-    const handlers = new HandlerTable(options.handlers, settings.contract, composer);
-    const understands = (options.understands ?? []).map((name) => formatName(parseName(name)));
-
-    this.#report = reporter(options.onError ?? toStderr);
-    this.#transports = composer.all('transport', options.transport, []);
-    this.#chain = chain;
-    this.#pipeline = new Pipeline({ settings, codec, chain, dispatchers, handlers, understands });
-    this.#responder = new Responder(codec, chain, this.#report, options.exposeErrors === true);
+    }
+    const settings = resolveSettings(options, 'strict');
+    const report = (this.#report = reporter(options.onError ?? undefined));
+    const trace = createTracer('server', options.trace, report);
+    const composer = new Composer(options, defaults(settings), settings);
     this.#describing = options;
     this.#threshold = thresholdOf(options.compression ?? true);
-    const trace = createTracer('server', options.trace, this.#report);
-    const keepXml = chain.keepXml || trace !== undefined;
-    this.#state = { settings, trace, keepXml, roles: options.roles ?? [], bytesInFlight: 0 };
-
-    const warnings = dispatchers.flatMap(
-      (dispatcher) => prepared(dispatcher.prepare?.(settings, (name) => handlers.has(name))) ?? [],
-    );
-    // In a list, another dispatcher may decide what one cannot.
-    if (dispatchers.length === 1) for (const warning of warnings) this.#report(new ConfigurationError(warning));
+    this.#scope = composer.scope;
+    try {
+      this.#stages = composeStages(options, composer, settings, report);
+      this.#transports = composer.all('transport');
+      composer.finish();
+    } catch (error) {
+      this.#scope.dispose().catch(report);
+      throw error;
+    }
+    const { onWarning } = options;
+    this.#state = {
+      settings,
+      trace,
+      keepXml: this.#stages.chain.keepXml || trace !== undefined,
+      roles: options.roles ?? [],
+      onWarning: onWarning && ((warning, context) => reporting(() => onWarning(warning, context), context, report)),
+      bytesInFlight: 0,
+    };
     trace?.('objects', 'server created');
   }
 
   start(): Promise<void> {
     const host: TransportHost = { handle: this.handle, limits: this.#state.settings.limits, report: this.#report };
     return this.#inTurn(async () => {
+      if (this.#disposed) throw new ConfigurationError('This server is disposed. Make a new one with createServer.');
       try {
         for (const transport of this.#transports.slice(this.#running.length)) {
           await transport.start(host);
@@ -189,21 +111,29 @@ export class ComposedServer implements Server {
     });
   }
 
+  async dispose(): Promise<void> {
+    this.#disposed = true;
+    try {
+      await this.stop();
+    } finally {
+      await this.#scope.dispose();
+    }
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.dispose();
+  }
+
   // A field, so that it can be passed around without its server.
   readonly handle = async (request: SoapRequest): Promise<SoapResponse> => {
     const call = new ServerCall(request, this.#state);
+    const { chain } = this.#stages;
     this.#calls++;
-    const observed = this.#chain.observes ? this.#chain.observe(call, this.#report) : undefined;
-    let response: SoapResponse | PromiseLike<SoapResponse>;
+    const observed = chain.observes ? chain.observe(call, this.#report) : undefined;
+    let response: Awaitable<SoapResponse>;
     try {
-      try {
-        if (request.method === undefined || request.method === 'POST' || request.method === 'post') {
-          response = this.#responder.value(call, await this.#pipeline.run(call));
-        } else response = describe(request, call.settings.contract, this.#describing);
-        if (isPromise(response)) response = await response;
-      } catch (error) {
-        response = await this.#responder.fault(call, error);
-      }
+      const posted = request.method === undefined || request.method === 'POST' || request.method === 'post';
+      response = await (posted ? answer(call, this.#stages) : this.#describe(call));
       call.trace?.('debug', `${call.operation || 'request'} answered with status ${response.status}`);
       response = compressed(response, request, this.#threshold);
       if (isPromise(response)) response = await response;
@@ -212,21 +142,40 @@ export class ComposedServer implements Server {
     }
     observed?.(response);
     call.release();
-    if (call.unpacked?.dispose) response = await this.#disposing(call, response);
+    if (!(response.content instanceof Uint8Array)) response = this.#endingWithStream(call, response);
+    else if (call.unpacked?.dispose) await this.#end(call);
+    else call.end();
     if (--this.#calls === 0) this.#whenIdle?.();
     return response;
   };
 
-  /** A streamed response may still be reading the request's attachments, so they go only when it ends. */
-  async #disposing(call: ServerCall, response: SoapResponse): Promise<SoapResponse> {
-    let disposed: Promise<void> | undefined;
-    const dispose = (): Promise<void> =>
-      (disposed ??= (async () => call.unpacked!.dispose!())().catch((error) => void this.#report(error, call)));
-    const { status, headers, content } = response;
-    if (content instanceof Uint8Array || call.request.signal?.aborted) await dispose();
-    if (content instanceof Uint8Array) return response;
-    call.request.signal?.addEventListener('abort', () => void dispose(), { once: true });
-    return new ServerResponse(status, headers, afterStream(content, dispose));
+  #describe(call: ServerCall): Promise<SoapResponse> {
+    return call
+      .inTime(describe(call.request, call.settings.contract, this.#describing))
+      .catch((error: unknown) => this.#stages.responder.fault(call, error));
+  }
+
+  async #end(call: ServerCall): Promise<void> {
+    try {
+      call.end();
+      await call.unpacked?.dispose?.();
+    } catch (error) {
+      this.#report(error, call);
+    }
+  }
+
+  /** A streamed response may still be reading the request's attachments, so the call ends only when the stream does. */
+  #endingWithStream(call: ServerCall, { status, headers, content }: SoapResponse): SoapResponse {
+    const { signal } = call.request;
+    let ended: Promise<void> | undefined;
+    const onAbort = (): void => void end();
+    const end = (): Promise<void> => {
+      signal?.removeEventListener('abort', onAbort);
+      return (ended ??= this.#end(call));
+    };
+    if (signal?.aborted) onAbort();
+    else signal?.addEventListener('abort', onAbort);
+    return new ServerResponse(status, headers, afterStream(content as AsyncIterable<Uint8Array>, end));
   }
 
   async #stopTransports(): Promise<void> {
@@ -239,4 +188,27 @@ export class ComposedServer implements Server {
     this.#lifecycle = turn.catch(() => undefined);
     return turn;
   }
+}
+
+function composeStages(
+  options: ServerOptions,
+  composer: Composer<ServerContext>,
+  settings: Settings,
+  report: Report,
+): Stages {
+  const chain = new Chain([...composer.defaults('middleware'), ...composer.given('middleware')], settings, 'server');
+  const codec = new Codec(composer, chain);
+  const dispatchers = composer.all('dispatcher');
+  const handlers = new HandlerTable(options.handlers, settings.contract, composer.scope);
+  const understood = [...(options.understands ?? []).map((name) => formatName(parseName(name))), ...chain.understands];
+  const warnings = dispatchers.flatMap(
+    (dispatcher) => prepared(dispatcher.prepare?.(settings, (name) => handlers.has(name))) ?? [],
+  );
+  for (const warning of new Set(warnings)) report(new ConfigurationError(warning));
+  return {
+    reader: new RequestReader(settings, codec, chain),
+    chain,
+    router: new Router(settings, dispatchers, handlers, understood),
+    responder: new Responder(codec, chain, report, options.exposeErrors === true),
+  };
 }

@@ -1,5 +1,5 @@
 import { ValidationError } from '../../schema/errors.js';
-import { BrokenStreamError, LimitError } from '../../support/errors.js';
+import { BrokenStreamError, LimitError, NeverFitsError } from '../../support/errors.js';
 import { isPromise } from '../../support/promises.js';
 import type { SoapVersion } from '../../wsdl/model.js';
 import { XmlElement } from '../../xml/element.js';
@@ -12,6 +12,7 @@ import { ENVELOPE_NS, versionOf } from '../message/soap.js';
 const LIMIT_STATUS = new Map([
   ['xmlBytes', 413],
   ['attachmentBytes', 413],
+  ['bytesInFlight', 413],
   ['receiveTime', 408],
 ]);
 
@@ -23,7 +24,7 @@ const APPLICATION_ERROR = 'Application error';
  */
 export function toClientFault(error: unknown): unknown {
   if (error instanceof LimitError) {
-    const busy = error.limit === 'bytesInFlight';
+    const busy = error.limit === 'bytesInFlight' && !(error instanceof NeverFitsError);
     return new SoapFault({
       code: busy ? 'Server' : 'Client',
       message: error.message,

@@ -4,6 +4,7 @@ import { formatName, XSD_NS } from '../../xml/names.js';
 import type { SimpleType } from '../model.js';
 import { parseMoment } from './calendar.js';
 import { canonicalDecimal, DECIMAL, plainNumber } from './decimal.js';
+import { BASE64 } from './lexical.js';
 import { plainContext, type Scalar, type SimpleCodec } from './simple-type.js';
 
 /**
@@ -70,3 +71,42 @@ export function scalarFinder(scalars: Scalars | undefined): ((type: SimpleType) 
     return found.get(type);
   };
 }
+
+const AS_BASE64: Scalar = {
+  read: (_, value) => (value as Buffer).toString('base64'),
+  write: (value) =>
+    typeof value === 'string' ? (BASE64.parse(value.replace(/\s+/g, ''), plainContext()) ?? value) : value,
+};
+
+const NOT_FINITE = new Map([
+  ['INF', Infinity],
+  ['-INF', -Infinity],
+  ['NaN', NaN],
+]);
+
+/** JSON would write `null` for these three. */
+const FINITE_OR_TEXT: Scalar = {
+  read: (_, value) => (Number.isFinite(value) ? value : String(value).replace('Infinity', 'INF')),
+  write: (value) => NOT_FINITE.get(value as string) ?? value,
+};
+
+const LARGE_INTEGERS = [
+  'integer',
+  'long',
+  'unsignedLong',
+  'positiveInteger',
+  'negativeInteger',
+  'nonPositiveInteger',
+  'nonNegativeInteger',
+];
+
+const AS_DIGITS: Scalar = { read: (_, value) => String(value), write: (value) => value };
+
+/** What `scalars: 'json'` stands for. */
+export const JSON_SCALARS: Scalars = Object.fromEntries(
+  [
+    ...LARGE_INTEGERS.map((name) => [name, AS_DIGITS] as const),
+    ...['base64Binary', 'hexBinary'].map((name) => [name, AS_BASE64] as const),
+    ...['float', 'double'].map((name) => [name, FINITE_OR_TEXT] as const),
+  ].map(([name, scalar]) => [formatName({ name, namespace: XSD_NS }), scalar]),
+);

@@ -1,6 +1,6 @@
 import { isSpace } from '../characters.js';
 import { type ChunkDecoder, decoderFor } from '../charset.js';
-import { XmlError } from '../errors.js';
+import { CharsetError } from '../errors.js';
 
 const SNIFFED_BYTES = 1024;
 const DECLARED_ENCODING = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)["']/;
@@ -41,7 +41,9 @@ export class XmlDecoder {
     const text = this.#decode!(bytes);
     if (text === undefined) {
       const place = bytes ? `near byte ${this.#offset + firstBadByte(bytes, this.#charset!)}` : 'at its end';
-      throw new XmlError(`The input is not valid ${this.#charset} ${place}; declare the encoding that it really has`);
+      throw new CharsetError(
+        `The input is not valid ${this.#charset} ${place}; declare the encoding that it really has`,
+      );
     }
     this.#offset += bytes?.length ?? 0;
     return text;

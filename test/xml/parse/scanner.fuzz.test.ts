@@ -23,7 +23,7 @@ const ours = (note) =>
     text: (text) => note('text', text),
     close: () => note('close'),
     doctype: (text) => note('doctype', text),
-    aside: () => undefined,
+    countNode: () => undefined,
     fail(reason) {
       throw new Error(reason);
     },
