@@ -1,7 +1,7 @@
 export * from './public.js';
 
 export { createClient, createServer } from './compose.js';
-export { type LoadOptions, loadWsdl } from './load-wsdl.js';
+export * from './load-wsdl.js';
 export * from './dispatcher/index.js';
 export * from './middleware/index.js';
 export * from './packager/index.js';

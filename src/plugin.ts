@@ -5,6 +5,7 @@ export { clientFault } from './core/message/fault.js';
 export { NAMESPACES, SOAP_VERSIONS } from './core/message/namespaces.js';
 export { versionOf } from './core/message/soap.js';
 export { parseMediaType } from './support/media-type.js';
+export { checkOptions } from './support/options.js';
 export { formatName, isNcName, resolveName, sameName } from './xml/names.js';
 
 // For a dispatcher.

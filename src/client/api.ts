@@ -3,7 +3,7 @@ import type { CodecOptions } from '../core/compose/codec.js';
 import type { ValueOptions } from '../core/compose/settings.js';
 import type { MiddlewareOption, Plugin } from '../core/compose/tokens.js';
 import type { Attachment } from '../core/message/attachment.js';
-import type { SoapHeader } from '../core/message/data.js';
+import type { SoapData, SoapHeader } from '../core/message/data.js';
 import type { SoapFault } from '../core/message/fault.js';
 import type { SoapHeaders } from '../core/message/headers.js';
 import type { Warning } from '../core/message/warnings.js';
@@ -131,7 +131,7 @@ export interface Client<Service extends ServiceTypes<Service> = UntypedService> 
   readonly operations: Operations<Service>;
   /** With no contract, `input` is an array of parameters, or an object of them by name. */
   call<Name extends keyof Service & string>(
-    operation: Name,
+    operation: Name | (string extends keyof Service ? SoapData : never),
     ...parameters: CallArguments<Service[Name]>
   ): Promise<Reply<Service[Name]['output']['read'], ReceivedHeaders<Service[Name]['responseHeaders']['read']>>>;
   /** A client with these options changed. `middleware` replaces this client's; `addMiddleware` runs inside it. */

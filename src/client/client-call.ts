@@ -1,5 +1,6 @@
 import type { Attachment } from '../core/message/attachment.js';
 import { CALL_STATE, type CallState } from '../core/message/call-state.js';
+import type { SoapData } from '../core/message/data.js';
 import type { SoapHeaders } from '../core/message/headers.js';
 import type { Message } from '../core/message/message.js';
 import { addWarning, type Warning } from '../core/message/warnings.js';
@@ -27,6 +28,10 @@ export interface CallPlan {
   readonly action: string;
   readonly input: unknown;
   readonly headers: SoapHeaders;
+  /** The method's element, where it was given as `SoapData`. */
+  readonly element: SoapData | undefined;
+  /** About the operation itself. */
+  readonly warnings: readonly string[];
   readonly repairsXml: boolean;
   /** The attachments that were met in the input, which are closed when the call ends. */
   readonly seen: Attachment[];

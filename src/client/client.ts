@@ -4,7 +4,7 @@ import { Composer, type Defaults } from '../core/compose/composer.js';
 import type { Scope } from '../core/compose/scope.js';
 import { resolveSettings } from '../core/compose/settings.js';
 import { discardAttachments } from '../core/message/attachment-values.js';
-import { SoapHeader, SoapValues } from '../core/message/data.js';
+import { SoapData, SoapHeader, SoapValues } from '../core/message/data.js';
 import { SoapFault } from '../core/message/fault.js';
 import { liftHeaders } from '../core/message/headers.js';
 import type { ClientTransport } from '../core/plugins/client-transport.js';
@@ -14,14 +14,13 @@ import { createTracer, type Tracer } from '../core/trace/trace.js';
 import { ValidationError } from '../schema/errors.js';
 import { ConfigurationError } from '../support/errors.js';
 import { quote } from '../support/quote.js';
-import type { Operation } from '../wsdl/model.js';
 import type { CallOptions, ClientOptions, Contractless, DisposableClient, Operations, Reply } from './api.js';
 import { CALL_OPTIONS, checkCallOptions, CLIENT_OPTIONS, headersOf, mergeOptions } from './call-options.js';
 import type { CallPlan, ClientCall } from './client-call.js';
 import { Exchange } from './exchange.js';
 import { Failover } from './failover.js';
 import { operationsOf } from './operations.js';
-import { Targets } from './targets.js';
+import { checkMethod, type Target, Targets, usableForm } from './targets.js';
 import { Transports } from './transports.js';
 
 type Options = ClientOptions<unknown>;
@@ -86,9 +85,11 @@ export class ComposedClient implements DisposableClient<Contractless> {
     this.#trace?.('objects', 'client created');
   }
 
-  async call(operation: string, input?: unknown, own?: CallOptions): Promise<Reply> {
+  async call(method: string | SoapData, input?: unknown, own?: CallOptions): Promise<Reply> {
     const attempts: ClientCall[] = [];
     try {
+      const element = method instanceof SoapData ? checkMethod(method, this.#settings) : undefined;
+      const operation = element?.name ?? (method as string);
       if (own) checkCallOptions('A call', own, CALL_OPTIONS);
       const options = own ? mergeOptions(this.#options, own) : this.#options;
       const targets = this.#targets.find(operation, options);
@@ -98,7 +99,7 @@ export class ComposedClient implements DisposableClient<Contractless> {
         tries.push(...targets.map((target) => [target, 'lax'] as const));
       let mismatch: unknown;
       for (const [target, writing = 'strict'] of tries) {
-        const plan = this.#plan(operation, target.definition, input, options, own, this.#settingsFor(writing, own));
+        const plan = this.#plan(operation, target, input, options, own, this.#settingsFor(writing, own), element);
         try {
           return await this.#failover.run(plan, target, attempts);
         } catch (error) {
@@ -173,15 +174,16 @@ export class ComposedClient implements DisposableClient<Contractless> {
 
   #plan(
     name: string,
-    definition: Operation | undefined,
+    target: Target,
     given: unknown,
     options: CallOptions,
     own: CallOptions | undefined,
-    settings: Settings,
+    usualSettings: Settings,
+    element: SoapData | undefined,
   ): CallPlan {
-    if (definition?.defect) throw definition.defect;
+    const { definition, settings, warning } = usableForm(target.definition, usualSettings);
     const operation = definition?.name ?? name;
-    const namespace = options.namespace ?? definition?.input.body[0]?.element.namespace ?? '';
+    const namespace = element?.namespace ?? options.namespace ?? definition?.input.body[0]?.element.namespace ?? '';
     const usual = definition?.action ?? `${namespace}#${operation}`;
     const action =
       typeof options.action === 'function'
@@ -199,6 +201,8 @@ export class ComposedClient implements DisposableClient<Contractless> {
       settings,
       repairsXml: settings.validation === 'lax' && !this.#chain.exactXml,
       seen: [],
+      element,
+      warnings: [target.warning ?? [], warning ?? []].flat(),
       trace: this.#trace,
       keepXml,
       options,

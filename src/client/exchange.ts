@@ -3,7 +3,7 @@ import type { Codec } from '../core/compose/codec.js';
 import { CALL_STATE } from '../core/message/call-state.js';
 import { received } from '../core/message/fault.js';
 import { addressedTo, requireUnderstood, type SoapHeaders } from '../core/message/headers.js';
-import type { HeaderBlock, Message } from '../core/message/message.js';
+import type { HeaderBlock, Message, OutgoingMessage } from '../core/message/message.js';
 import { missingParts, nameParts, requireParts } from '../core/message/mime-binding.js';
 import type { ClientRequest } from '../core/plugins/client-transport.js';
 import type { ClientContext } from '../core/plugins/context.js';
@@ -63,7 +63,8 @@ export class Exchange {
     call.trace?.('headers', headers);
     call.trace?.('parameters', operation, value);
     const use = definition?.input.use ?? plan.options.use ?? 'encoded';
-    const message = {
+    const message: OutgoingMessage = {
+      ...(plan.element && { element: plan.element }),
       version,
       operation,
       definition,

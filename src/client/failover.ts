@@ -37,7 +37,7 @@ export class Failover {
       try {
         const value = await withinTime(endpoint, timeout, [signal, this.#signal], (aborted) => {
           attempts.push((call = new ClientCall(plan, endpoint, aborted)));
-          if (target.warning) call.warn(plan.operation, target.warning);
+          for (const warning of plan.warnings) call.warn(plan.operation, warning);
           return this.#attempt(call);
         });
         if (endpoints.length > 1) this.working = endpoint;

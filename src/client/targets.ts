@@ -1,8 +1,10 @@
+import type { SoapData } from '../core/message/data.js';
 import type { SoapHeaders } from '../core/message/headers.js';
+import type { Settings } from '../core/plugins/context.js';
 import { ConfigurationError } from '../support/errors.js';
 import type { Contract } from '../wsdl/contract.js';
+import { laxFormOf } from '../wsdl/lax-form.js';
 import type { Operation } from '../wsdl/model.js';
-import { formatName } from '../xml/names.js';
 import type { CallOptions } from './api.js';
 
 /** An operation as one port has it. */
@@ -43,7 +45,7 @@ export class Targets {
       if (!port)
         throw new ConfigurationError(`The contract does not bind ${name} to SOAP ${version}: leave "version" out.`);
       const own = all.filter((operation) => port.operations.includes(operation));
-      const differs = all.some((other) => !own.some((operation) => isSameOperation(operation, other)));
+      const differs = ports.some(({ portType }) => portType !== port.portType);
       const names = ports.map((one) => one.name).join(', ');
       const warning = differs
         ? `the ports ${names} have different operations of this name; ${port.name} was called. Name one with "port"`
@@ -66,8 +68,26 @@ export class Targets {
   }
 }
 
-const bodyOf = ({ input }: Operation): string => input.body.map(({ element }) => formatName(element)).join();
+const laxSettings = new WeakMap<Settings, Settings>();
 
-/** One operation may have another action in the other version of SOAP. */
-const isSameOperation = (a: Operation, b: Operation): boolean =>
-  bodyOf(a) === bodyOf(b) && (a.version !== b.version || a.action === b.action);
+/** Throws an operation's defect, unless a lax client can read an undeclared type in it as any content. */
+export function usableForm(
+  definition: Operation | undefined,
+  settings: Settings,
+): { definition: Operation | undefined; settings: Settings; warning?: string } {
+  if (!definition?.defect) return { definition, settings };
+  const lax = settings.validation === 'lax' ? laxFormOf(settings.contract!, definition) : undefined;
+  if (!lax) throw definition.defect;
+  if (!laxSettings.has(settings)) laxSettings.set(settings, { ...settings, contract: lax.contract });
+  return { definition: lax.definition, settings: laxSettings.get(settings)!, warning: lax.warning };
+}
+
+/** A method that is given as `SoapData` describes its element. Its parameters are the call's input. */
+export function checkMethod(method: SoapData, { contract }: Settings): SoapData {
+  if (contract) throw new ConfigurationError('With a "contract", name the operation by a string, not by SoapData.');
+  if (!method.name) throw new ConfigurationError('The SoapData of a method needs a "name".');
+  if ((method.value ?? method.children ?? method.nodes ?? method.type) === undefined) return method;
+  throw new ConfigurationError(
+    'The SoapData of a method takes no value, children, xml or type. Pass its parameters after it.',
+  );
+}

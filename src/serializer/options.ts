@@ -1,6 +1,7 @@
 import { SCHEMA_NAMESPACES } from '../schema/simple/built-in-types.js';
 import { ConfigurationError } from '../support/errors.js';
-import { checkOptions } from '../support/options.js';
+import { isFlag, isText } from '../support/option-kinds.js';
+import { checkOptions, isRecord, type OptionKinds } from '../support/options.js';
 import { quote } from '../support/quote.js';
 import { isKnownCharset } from '../xml/charset.js';
 import { isNcName, parseName, XSD_NS } from '../xml/names.js';
@@ -13,8 +14,19 @@ export interface SoapSerializerOptions {
   envelopePrefix?: string;
   /** By default `soapenc`. */
   encodingPrefix?: string;
-  /** With no contract, the prefix of the body's element. The empty string gives it and its children a default namespace. */
+  /** The prefix of the body's element. The empty string gives it and its children a default namespace. */
   prefix?: string;
+  /** Prefixes by namespace. Each is declared on the Envelope. The empty string makes a default namespace. */
+  prefixes?: Readonly<Record<string, string>>;
+  /** `true` writes every empty element as `<a/>`, and `false` as `<a></a>`. */
+  selfClosing?: boolean;
+  /** Gives a string `xsi:type="xsd:string"` where the schema allows any type. Other values always have their type. */
+  typedStrings?: boolean;
+  /**
+   * The URI that `encodingStyle` gives in SOAP encoding. That of SOAP 1.1 or 1.2 also chooses its arrays and
+   * references. The empty string leaves the attribute out.
+   */
+  encodingStyle?: string;
   /** By default `utf-8`. A character that it lacks is written as a reference. */
   charset?: string;
   /** `false` leaves the charset out of the Content-Type, for peers that choke on it. */
@@ -25,7 +37,7 @@ export interface SoapSerializerOptions {
   responseAttributes?: Readonly<Record<string, string>>;
   /** Where SOAP 1.1 encoding puts a value that occurs twice: after the call (the default), or where it first occurs. */
   references?: 'separate' | 'inline';
-  /** The namespace of XML Schema in SOAP encoding, for a peer that knows only a draft. A server answers in kind. */
+  /** The namespace of XML Schema in SOAP encoding, for a peer that knows only a draft. A server uses the request's. */
   schemaNamespace?: string;
   /** The `xsi:type` of a value that has no schema, given the usual one. `false` writes none. */
   typeOf?: false | ((value: unknown, usual: string | undefined) => string | undefined);
@@ -38,6 +50,10 @@ const NAMES = Object.keys({
   envelopePrefix: 1,
   encodingPrefix: 1,
   prefix: 1,
+  prefixes: 1,
+  selfClosing: 1,
+  typedStrings: 1,
+  encodingStyle: 1,
   charset: 1,
   charsetParameter: 1,
   responseName: 1,
@@ -48,11 +64,21 @@ const NAMES = Object.keys({
   onUnserializable: 1,
 } satisfies Record<keyof SoapSerializerOptions, 1>);
 
+const KINDS: OptionKinds = {
+  prefixes: [
+    (value) => isRecord(value) && Object.values(value).every(isText),
+    'prefixes by namespace, such as { "urn:example": "ex" }',
+  ],
+  selfClosing: [isFlag, 'true or false'],
+  typedStrings: [isFlag, 'true or false'],
+  encodingStyle: [isText, 'a URI'],
+};
+
 /** The prefixes that values are written with, which must not hide the envelope's. */
 const RESERVED = /^(?:xml.*|xsi|xsd|xop|(?:ns|q)\d+)$/i;
 
 export function checkSerializerOptions(options: SoapSerializerOptions): void {
-  checkOptions('SoapSerializer', options, NAMES);
+  checkOptions('SoapSerializer', options, NAMES, KINDS);
   const { envelopePrefix = 'soap', encodingPrefix = 'soapenc', prefix, charset, references = 'separate' } = options;
   const refuse = (name: string, expected: string, got: unknown): never => {
     throw new ConfigurationError(`SoapSerializer: "${name}" must be ${expected}, not ${quote(got)}.`);

@@ -22,7 +22,7 @@ export function withText(envelope: Envelope, xml: string): Envelope {
 }
 
 export const HOOKS = ['prepare', 'observe', 'admit', 'rewrite', 'receive', 'around', 'fault', 'send'] as const;
-const FLAGS = ['understands', 'keepXml', 'exactXml', 'inlineBinary'] as const;
+const FLAGS = ['understands', 'keepXml', 'exactXml', 'inlineBinary', 'grantsAccess'] as const;
 
 type Report<Context> = (error: unknown, context: Context) => unknown;
 

@@ -1,6 +1,7 @@
 import type { MessageDefinition, Operation, SoapVersion } from '../../wsdl/model.js';
 import type { XmlElement } from '../../xml/element.js';
 import type { QName } from '../../xml/names.js';
+import type { SoapData } from './data.js';
 import type { SoapFault } from './fault.js';
 
 /** A child of the envelope's Header. */
@@ -52,6 +53,8 @@ export interface OutgoingMessage {
   /** With no definition: the namespace of the body's element, and whether to use SOAP encoding. */
   readonly namespace: string;
   readonly use: 'literal' | 'encoded';
+  /** With no definition: the body's element, where the caller described it. */
+  readonly element?: SoapData;
   readonly headers: Readonly<Record<string, unknown>>;
   readonly value: unknown;
   readonly fault: SoapFault | undefined;

@@ -17,6 +17,11 @@ export interface MiddlewareHooks<Context = CallContext> {
   readonly exactXml?: boolean;
   /** Whether base64Binary values must stay in the envelope that `send` gets, even under MTOM. */
   readonly inlineBinary?: boolean;
+  /**
+   * `false` promises that it neither sets `context.principal` nor answers a call in the handler's place. A server
+   * can then refuse a caller with no credentials without waiting for this middleware.
+   */
+  readonly grantsAccess?: boolean;
   /** Called once, when the server or client is made. It may throw a `ConfigurationError`. */
   prepare?(settings: Settings, side: CallContext['side']): void;
   /** On a server, is told of each request before it is read. What it returns is told of the response. */

@@ -65,14 +65,3 @@ export function createGate(middleware: readonly Middleware<ServerContext>[]): Ga
     guard: (dispatchers) => dispatchers.map((dispatcher, i) => guarded(dispatcher, i === dispatchers.length - 1)),
   };
 }
-
-declare module '../plugins/middleware.js' {
-  // eslint-disable-next-line @typescript-eslint/no-unused-vars
-  interface MiddlewareHooks<Context> {
-    /**
-     * `false` promises that it neither sets `context.principal` nor answers a call in the handler's place. A server
-     * can then refuse a caller with no credentials without waiting for this middleware.
-     */
-    readonly grantsAccess?: boolean;
-  }
-}

@@ -13,7 +13,7 @@ import type { Handler } from '../plugins/dispatcher.js';
 import type { Packager, Unpacked } from '../plugins/packager.js';
 import type { SoapRequest } from '../plugins/transport.js';
 import type { Tracer } from '../trace/trace.js';
-import { toClientFault } from './to-fault.js';
+import { toClientFault, toInputFault } from './to-fault.js';
 
 /** What all the calls of one server share. */
 export interface ServerState {
@@ -85,7 +85,7 @@ export class ServerCall implements ServerContext {
       // Before dispatch the definition is not known, so the value must not be kept.
       return this.operation ? (this.#input = value) : value;
     } catch (error) {
-      throw toClientFault(error);
+      throw toInputFault(error, this);
     }
   }
 

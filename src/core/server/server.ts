@@ -13,6 +13,7 @@ import type { ServerContext, Settings } from '../plugins/context.js';
 import type { SoapRequest, SoapResponse, Transport, TransportHost } from '../plugins/transport.js';
 import { createTracer } from '../trace/trace.js';
 import { checkDescribing, describe, type DescribeOptions } from './describe.js';
+import { createGate } from './gate.js';
 import { HandlerTable } from './handler-table.js';
 import { SERVER_OPTIONS, type ServerOptions } from './options.js';
 import { answer, type Stages } from './pipeline.js';
@@ -196,7 +197,8 @@ function composeStages(
   settings: Settings,
   report: Report,
 ): Stages {
-  const chain = new Chain([...composer.defaults('middleware'), ...composer.given('middleware')], settings, 'server');
+  const gate = createGate([...composer.defaults('middleware'), ...composer.given('middleware')]);
+  const chain = new Chain(gate.middleware, settings, 'server');
   const codec = new Codec(composer, chain);
   const dispatchers = composer.all('dispatcher');
   const handlers = new HandlerTable(options.handlers, settings.contract, composer.scope);
@@ -208,7 +210,7 @@ function composeStages(
   return {
     reader: new RequestReader(settings, codec, chain),
     chain,
-    router: new Router(settings, dispatchers, handlers, understood),
+    router: new Router(settings, gate.guard(dispatchers), handlers, understood),
     responder: new Responder(codec, chain, report, options.exposeErrors === true),
   };
 }

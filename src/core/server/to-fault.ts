@@ -5,9 +5,10 @@ import type { SoapVersion } from '../../wsdl/model.js';
 import { XmlElement } from '../../xml/element.js';
 import { XmlError } from '../../xml/errors.js';
 import { parseFragment, SoapData } from '../message/data.js';
-import { clientFault, readFault, SoapFault, withoutForeignDetails } from '../message/fault.js';
+import { clientFault, readFault, SoapFault, type SoapFaultOptions, withoutForeignDetails } from '../message/fault.js';
 import { naming } from '../message/headers.js';
-import { ENVELOPE_NS, versionOf } from '../message/soap.js';
+import { ENVELOPE_NS, RPC_NS, versionOf } from '../message/soap.js';
+import type { ServerContext } from '../plugins/context.js';
 
 const LIMIT_STATUS = new Map([
   ['xmlBytes', 413],
@@ -65,4 +66,12 @@ export function versionMismatch(got: string, supported: readonly SoapVersion[]):
     message: `Expected a SOAP ${supported.join(' or ')} Envelope, got ${got}`,
     headers: { Upgrade: new XmlElement({ name: 'Upgrade', namespace: ENVELOPE_NS['1.2'], prefix: 'env', children }) },
   });
+}
+
+/** The same for a request's value. SOAP 1.2 has codes of its own for bad arguments and for flaws in its encoding. */
+export function toInputFault(error: unknown, { version, definition }: ServerContext): unknown {
+  if (version !== '1.2' || !(error instanceof ValidationError)) return toClientFault(error);
+  const usual = { code: 'Client', subcodes: definition?.style === 'rpc' ? [`{${RPC_NS}}BadArguments`] : [] };
+  const { fault = usual } = error as { fault?: Pick<SoapFaultOptions, 'code' | 'subcodes'> };
+  return new SoapFault({ ...fault, message: error.message, cause: error });
 }

@@ -174,7 +174,7 @@ test.for([
   [{ middleware: [{}] }, 'Middleware must be a function'],
   [{ limits: { dept: 3 } }, 'Did you mean "depth"?'],
   [{ limits: { depth: -1 } }, 'limits.depth must be a number'],
-  [{ validation: 'loose' }, '"validation" must be "strict" or "lax"'],
+  [{ validation: 'loose' }, '"validation" must be "full", "strict" or "lax"'],
   [{ publicUrl: '/orders' }, '"publicUrl" must be a whole URL'],
   [{ page: true }, '"page" must be a function'],
 ])('mistake %# is refused at start-up: $1', ([options, advice]) => {
