@@ -1,19 +1,17 @@
-// Compares the public API of every entry point with API.md. With --update, rewrites that file.
+// Checks the public API of every entry point, and compares it with API.md. With --update, rewrites that file.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+import { reference } from './reference.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
 const WORK = '.scratch/api';
-const HEADING = `# The public API
+const entries = Object.entries(exports).filter(([, entry]) => entry.import);
 
-\`npm run api -- --update\` writes this report, and CI compares it. Each subpath export is shown as a namespace.
-`;
-
+/** The signatures alone. API Extractor also fails on declarations that do not compile. */
 function extract() {
-  const entries = Object.entries(exports).filter(([, entry]) => entry.import);
   const lines = entries.map(([subpath, { import: file }]) => {
     const name = basename(subpath);
     return subpath === '.'
@@ -45,18 +43,17 @@ function extract() {
   return text.slice(text.indexOf('```'));
 }
 
-const extracted = extract();
-const report = `${HEADING}\n${extracted.replace(/^ *\/\/.*\n/gm, '')}`;
-const inSubpaths = (report.match(/^declare namespace [^}]*/gm) ?? []).join().match(/\w+/g);
-const undocumented = [...extracted.matchAll(/^\/\/ @public \(undocumented\)\n(export )?\w+ (\w+)/gm)]
-  .filter(([, exported, name]) => exported || inSubpaths.includes(name))
-  .map(([, , name]) => name);
+const signatures = extract().replace(/^ *\/\/.*\n/gm, '');
+writeFileSync(`${WORK}/signatures.md`, signatures);
+const { text, undocumented } = await reference(
+  entries.map(([path, entry]) => [`soapwright${path.slice(1)}`, entry.import]),
+);
 const problems = [
   ...undocumented.map((name) => `${name} has no doc comment.`),
-  ...(report.match(/^.*[:<|,=>] ?any\b.*$/gm) ?? []).map((line) => `"any" in the public API: ${line.trim()}`),
+  ...(signatures.match(/^.*[:<|,=>] ?any\b.*$/gm) ?? []).map((line) => `"any" in the public API: ${line.trim()}`),
 ];
-if (process.argv.includes('--update')) writeFileSync('API.md', report);
-else if (readFileSync('API.md', 'utf8').replaceAll('\r', '') !== report) {
+if (process.argv.includes('--update')) writeFileSync('API.md', text);
+else if (readFileSync('API.md', 'utf8').replaceAll('\r', '') !== text) {
   problems.push(
     'The API differs from API.md. Run "npm run api -- --update", and check that its diff breaks no program.',
   );

@@ -59,6 +59,9 @@ export async function install(...packages) {
   return cwd;
 }
 
+/** A project with the package and no optional peer. */
+export const alone = once(async () => install(await tarball()));
+
 /** A package at the version that the other tests use. */
 export function locked(name) {
   const version = LOCKED[`node_modules/${name}`]?.version;

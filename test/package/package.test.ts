@@ -5,8 +5,9 @@ import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { blocksOf, checkBlock, PAGES, prepareFolder, ROOT } from '../support/examples.js';
 import { run } from '../support/peers.js';
-import { gitUrl, install, locked, MANIFEST, NODES, once, tarball } from './install.js';
+import { alone, gitUrl, install, locked, MANIFEST, NODES, once, tarball } from './install.js';
 import { asCommonJs, packagesOf, typeErrors } from './languages.js';
+import { describeRuntimes } from './runtimes.js';
 
 vi.setConfig({ maxConcurrency: availableParallelism() + 1 });
 
@@ -25,7 +26,6 @@ function companions() {
   return [...names].map(locked);
 }
 
-const alone = once(async () => install(await tarball()));
 const fromTarball = once(async () => install(await tarball(), ...companions()));
 const fromGit = once(async () => install(await gitUrl(), ...companions()));
 
@@ -51,8 +51,25 @@ describe.concurrent('the package', () => {
       );
     };
     const [packed, cloned] = await Promise.all([fromTarball, fromGit].map(digests));
-    expect(Object.keys(packed)).toEqual(expect.arrayContaining(['LICENSE', 'dist/index.js', ...PAGES]));
+    expect(Object.keys(packed)).toEqual(
+      expect.arrayContaining(['LICENSE', 'API.md', 'CHANGELOG.md', 'dist/index.js', ...PAGES]),
+    );
     expect(cloned).toEqual(packed);
+  });
+
+  test('installs fewer than 20 packages', async () => {
+    const { packages } = JSON.parse(readFileSync(join(await alone(), 'package-lock.json'), 'utf8'));
+    const names = Object.keys(packages).filter(Boolean);
+    expect(names).toContain(`node_modules/${MANIFEST.name}`);
+    expect(names.length).toBeLessThan(20);
+  });
+
+  test('has no code that a bundler cannot follow', async () => {
+    const folder = join(await alone(), 'node_modules', MANIFEST.name, 'dist/require');
+    const files = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith('.js'));
+    const hidden = /\bcreateRequire\b|\b__(?:file|dir)name\b|\bimport\.meta\b|\brequire\((?!")/;
+    expect(files).toContain('index.js');
+    expect(files.filter((file) => hidden.test(readFileSync(join(folder, file), 'utf8')))).toEqual([]);
   });
 
   test('passes publint', async () => {
@@ -111,7 +128,6 @@ describe.concurrent('an optional peer', () => {
   const USES = [
     ['nodemailer', 'mail', "new entry.SmtpClientTransport({ server: 'smtp://127.0.0.1', from: 'a@example.org' })"],
     ['node-pop3 postal-mime', 'mail', "new entry.Pop3Transport({ server: 'pop3://a:b@127.0.0.1' })"],
-    ['xml-crypto', 'security', 'entry.wsSecurity({ trust: { certificates: [rootCertificates[0]] } })'],
     ['@opentelemetry/api', 'telemetry', 'entry.telemetry()'],
   ];
 
@@ -121,7 +137,6 @@ describe.concurrent('an optional peer', () => {
 
   test.for(USES)('gives "npm install %s" until it is installed', async ([names, entry, use]) => {
     const code = `
-      import { rootCertificates } from 'node:tls';
       await import('soapwright/${entry}').then((entry) => void ${use}).then(
         () => console.log('made'),
         (error) => console.log(String(error)),
@@ -130,6 +145,8 @@ describe.concurrent('an optional peer', () => {
     expect(await evaluate(fromTarball, NODES[0], code)).toBe('made\n');
   });
 });
+
+describeRuntimes(alone, fromTarball);
 
 // The two sources have the same files, so each language runs once on each Node, and once from each source.
 describe.each([

@@ -9,7 +9,14 @@ const BANNER = "import { createRequire } from 'node:module'; const require = cre
 async function esbuild(minify) {
   const { build } = await import('esbuild');
   const format = asModule ? { format: 'esm', banner: { js: BANNER } } : {};
-  const { warnings } = await build({ entryPoints: [entry], outfile: file, bundle: true, platform: 'node', minify, ...format });
+  const { warnings } = await build({
+    entryPoints: [entry],
+    outfile: file,
+    bundle: true,
+    platform: 'node',
+    minify,
+    ...format,
+  });
   return warnings.map(({ text }) => text);
 }
 

@@ -26,13 +26,18 @@ import { wsSecurity } from 'soapwright/security';
 import { telemetry } from 'soapwright/telemetry';
 import { createMock, sample, servicePage } from 'soapwright/tools';
 
-const item = { code: xs.string.restrict({ pattern: '\\p{Lu}\\d+' }), id: xs.long, at: xs.dateTime, photo: xs.base64Binary };
+const item = {
+  code: xs.string.restrict({ pattern: '\\p{Lu}\\d+' }),
+  id: xs.long,
+  at: xs.dateTime,
+  photo: xs.base64Binary,
+};
 const contract = defineService({
   name: 'Shop',
   namespace: 'urn:example:shop',
   operations: { Echo: { input: item, output: item }, Visit: { output: { cookie: xs.string.optional() } }, Fail: {} },
 });
-const ITEM = { code: 'Ж7', id: 2n ** 62n, at: '2026-03-01T09:30:00.000Z', photo: Buffer.alloc(5000, 'photo') };
+const ITEM = { code: 'Ж7', id: 2n ** 62n, at: '2026-03-01T09:30:00Z', photo: Buffer.alloc(5000, 'photo') };
 const auth = { username: 'ann', password: 'secret' };
 const users = { ann: { password: 'secret' } };
 
@@ -146,7 +151,11 @@ export async function tour(peers) {
   }
   for (const use of PEER_USES) {
     if (peers) ok(use());
-    else await rejects(async () => use(), (error) => error instanceof ConfigurationError && /npm install/.test(error.message));
+    else
+      await rejects(
+        async () => use(),
+        (error) => error instanceof ConfigurationError && /npm install/.test(error.message),
+      );
   }
   return 'all well';
 }
