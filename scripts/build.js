@@ -33,6 +33,25 @@ const requireOnDemand = {
   renderChunk: (code) => code.replace(/\bimport\(("[^"]+")\)/g, 'Promise.resolve().then(() => require($1))'),
 };
 
+/**
+ * tsyringe throws unless its polyfill has loaded. A bundler takes tsyringe's ES build, and Rollup runs that before any
+ * CommonJS. So the library requires it through a folder with the same two builds, and the ES one imports the polyfill.
+ */
+const polyfillFirst = {
+  name: 'polyfill-first',
+  renderChunk: (code, { fileName }) =>
+    code.replaceAll('require("tsyringe")', `require("${pathTo('tsyringe', fileName)}")`),
+  buildStart() {
+    const files = {
+      'package.json': '{ "type": "commonjs", "main": "index.js", "module": "index.mjs" }\n',
+      'index.js': "module.exports = require('tsyringe');\n",
+      'index.mjs': "import 'reflect-metadata';\nexport * from 'tsyringe';\n",
+    };
+    for (const [name, source] of Object.entries(files))
+      this.emitFile({ type: 'asset', fileName: `tsyringe/${name}`, source });
+  },
+};
+
 const COMMON = { external: isPackage, platform: 'node', transform: { target: 'node20.19' } };
 // A bundler reads annotations, such as `webpackIgnore`.
 const comments = { annotation: true, jsdoc: false, legal: false };
@@ -42,7 +61,7 @@ async function buildLibrary() {
   const { output } = await build({
     ...COMMON,
     input: Object.fromEntries(entries.map((entry) => [nameOf(entry.import), sourceOf(entry.import)])),
-    plugins: [rawText, requireOnDemand],
+    plugins: [rawText, requireOnDemand, polyfillFirst],
     preserveEntrySignatures: 'strict',
     output: {
       dir: 'dist/require',
