@@ -69,7 +69,7 @@ async function buildLibrary() {
       strict: true,
       esModule: true,
       generatedCode: { symbols: false },
-      chunkFileNames: 'shared/[name]-[hash].js',
+      chunkFileNames: 'shared/[name].js',
       codeSplitting: { groups: [{ name: 'main', test: (id) => id === sourceOf(manifest.exports['.'].import) }] },
       comments,
       minifyInternalExports: false,
