@@ -2,6 +2,7 @@ import type { ClientOptions, Contractless, DisposableClient } from './client/api
 import { ComposedClient } from './client/client.js';
 import { SchemeTransport } from './client/scheme-transport.js';
 import type { Defaults } from './core/compose/composer.js';
+import type { Writing } from './core/message/lax-types.js';
 import type { ClientTransport } from './core/plugins/client-transport.js';
 import type { ClientContext, ServerContext, Settings } from './core/plugins/context.js';
 import type { ServerOptions } from './core/server/options.js';
@@ -53,8 +54,8 @@ const clientDefaults = (settings: Settings): Defaults<ClientContext> => ({
  * const server = createServer({ contract, transport: new HttpTransport(), handlers: { GetOrder: ({ id }) => find(id) } });
  * await server.start();
  */
-export function createServer<Service extends ServiceTypes<Service> = UntypedService>(
-  options: ServerOptions<Service> = {},
+export function createServer<Service extends ServiceTypes<Service> = UntypedService, Mode extends Writing = Writing>(
+  options: ServerOptions<Service, Mode> = {},
 ): DisposableServer {
   return new ComposedServer(options as ServerOptions, serverDefaults);
 }
@@ -66,9 +67,9 @@ export function createServer<Service extends ServiceTypes<Service> = UntypedServ
  * const client = createClient({ contract: await loadWsdl('orders.wsdl') });
  * const { order } = await client.operations.GetOrder({ id: 7 });
  */
-export function createClient<Service extends ServiceTypes<Service>>(
-  options: ClientOptions<Service> & { contract: Contract<Service> },
-): DisposableClient<Service>;
+export function createClient<Service extends ServiceTypes<Service>, Mode extends Writing = Writing>(
+  options: ClientOptions<Service, NoInfer<Mode>> & { contract: Contract<Service>; writing?: Mode },
+): DisposableClient<Service, Mode>;
 /** Composes a client that needs only an `endpoint` and a `namespace`. */
 export function createClient<Service = unknown>(options: ClientOptions<Service>): DisposableClient<Contractless>;
 export function createClient(options: ClientOptions<unknown> = {}): unknown {

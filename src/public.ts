@@ -19,6 +19,7 @@ export { Attachment, type AttachmentOptions } from './core/message/attachment.js
 export { SoapData, type SoapDataOptions, SoapHeader, type SoapHeaderOptions, SoapValues } from './core/message/data.js';
 export { SoapFault, type SoapFaultOptions } from './core/message/fault.js';
 export type { SoapHeaders } from './core/message/headers.js';
+export type { LaxReading, Writable, Writing } from './core/message/lax-types.js';
 export type { BodyPart, HeaderBlock, Message, OutgoingMessage, Parameter } from './core/message/message.js';
 export type * from './core/plugins/client-transport.js';
 export type * from './core/plugins/context.js';

@@ -2,16 +2,11 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { call } from './commands/call.js';
+import { addClientFlags } from './commands/client-flags.js';
+import { repeatable } from './commands/connection-flags.js';
 import { describe } from './commands/describe.js';
 import { EXIT, Failure, messageOf } from './commands/failure.js';
-import {
-  addWsdlFlags,
-  loadContract,
-  repeatable,
-  versionFlag,
-  wholeNumber,
-  type WsdlFlags,
-} from './commands/options.js';
+import { addWsdlFlags, loadContract, versionFlag, wholeNumber, type WsdlFlags } from './commands/options.js';
 import { pull } from './commands/pull.js';
 import { printSample } from './commands/sample.js';
 import { mock, serve } from './commands/serve.js';
@@ -42,6 +37,9 @@ const listening = (command: Command): Command =>
     .option('--port <number>', 'the TCP port; 0 takes a free one', wholeNumber(0, 65_535), 8080)
     .option('--no-page', 'show browsers no service page');
 
+const scalarsFlag = (): Option =>
+  new Option('--scalars <preset>', 'use values that JSON.stringify takes, and that lose no digit').choices(['json']);
+
 const withWsdl = (name: string, description: string): Command =>
   program.command(name).description(description).argument('<wsdl>', 'a path or a URL');
 
@@ -61,10 +59,9 @@ withWsdl('sample', 'print a valid request, response or fault')
   .addOption(versionFlag())
   .action(printSample);
 
-withWsdl('call', 'call an operation with JSON, and print the answer as JSON')
+addClientFlags(withWsdl('call', 'call an operation with JSON or XML, and print the answer as JSON'))
   .argument('<operation>', "an operation's name")
-  .argument('[input]', 'JSON, a file of it, or - (default: what is piped in, or {})')
-  .option('--endpoint <url>', "where to send it (default: the port's address)")
+  .argument('[input]', 'JSON or XML, a file of either, or - (default: what is piped in, or {})')
   .option('--soap-headers <json>', 'SOAP headers by name, as JSON or a file of it')
   .addOption(versionFlag())
   .option('--full', "print the answer's SOAP headers and attachments beside its value")
@@ -72,8 +69,8 @@ withWsdl('call', 'call an operation with JSON, and print the answer as JSON')
   .option('--trace', 'show both messages on stderr, with credentials masked')
   .action(call);
 
-withWsdl('validate', 'check a request, a response or a fault, and list each problem with its line and path')
-  .argument('<message.xml>', 'a file, or - for standard input')
+withWsdl('validate', 'list each problem of a message, or of the WSDL itself, with its line')
+  .argument('[message.xml]', 'a request, a response or a fault: a file, or - for standard input')
   .option('--operation <name>', 'it must be a message of this operation')
   .option('--json', 'print JSON')
   .action(printVerdict);
@@ -82,6 +79,7 @@ listening(withWsdl('mock', 'run a service that validates requests and answers wi
   .argument('[handlers-module]', 'a JavaScript file with handlers for some operations')
   .option('--minimal', 'leave all that is optional out of the answers')
   .option('--understands <{namespace}name>', 'accept this mustUnderstand header; may be repeated', repeatable)
+  .addOption(scalarsFlag())
   .action(mock);
 
 listening(program.command('serve'))
@@ -90,6 +88,7 @@ listening(program.command('serve'))
   .argument('[handlers-module]', 'a JavaScript file that exports the handlers')
   .option('--modules <folder>', 'with no WSDL: expose the functions of each module in this folder')
   .option('--workers <count>', 'serve from this many processes', wholeNumber(1, 1024))
+  .addOption(scalarsFlag())
   .action(serve);
 
 program
@@ -103,6 +102,8 @@ program
 withWsdl('generate', "write a contract's TypeScript types")
   .requiredOption('--out <file.ts>', 'the file to write')
   .option('--check', 'write nothing, and fail if the file is missing or stale')
+  .option('--module', 'put the contract into the file too, with createClient and createServer for it')
+  .addOption(scalarsFlag().conflicts('scalar'))
   .option('--scalar <type=preset>', 'go with a "scalars" option, as long=number; may be repeated', repeatable)
   .action(async (wsdl: string, flags: GenerateOptions & WsdlFlags) => {
     const wrote = await generate(await loadContract(wsdl, flags), flags);

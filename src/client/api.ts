@@ -5,6 +5,7 @@ import type { MiddlewareOption, Plugin } from '../core/compose/tokens.js';
 import type { Attachment } from '../core/message/attachment.js';
 import type { SoapData, SoapHeader } from '../core/message/data.js';
 import type { SoapFault } from '../core/message/fault.js';
+import type { InPort, KeyOfAny, ValueInAny, Writable, Writing } from '../core/message/lax-types.js';
 import type { SoapHeaders } from '../core/message/headers.js';
 import type { Warning } from '../core/message/warnings.js';
 import type { ClientTransport, ConnectionOptions } from '../core/plugins/client-transport.js';
@@ -53,18 +54,16 @@ export interface CallOptions<Headers = SoapHeaders> extends ConnectionOptions {
 }
 
 type HeadersOf<Types> = Types extends OperationTypes ? Types['headers']['write'] : never;
-type KeyOfAny<Union> = Union extends unknown ? keyof Union : never;
-type ValueInAny<Union, Key> = Union extends unknown ? Union[Key & keyof Union] : never;
 type Merged<Union> = { [Key in KeyOfAny<Union>]?: ValueInAny<Union, Key> };
 
 /** The headers of all operations, as each call takes from a client's those that it declares. */
-type DefaultHeaders<Service> = unknown extends Service
+type DefaultHeaders<Service, Mode extends Writing> = unknown extends Service
   ? SoapHeaders
-  : SentHeaders<Merged<HeadersOf<Service[keyof Service]>>>;
+  : SentHeaders<Merged<HeadersOf<Service[keyof Service]>>, Mode>;
 
 /** The options of `createClient`. */
-export interface ClientOptions<Service = UntypedService>
-  extends ValueOptions<Service>, CodecOptions, CallOptions<NoInfer<DefaultHeaders<Service>>> {
+export interface ClientOptions<Service = UntypedService, Mode extends Writing = Writing>
+  extends ValueOptions<Service>, CodecOptions, CallOptions<NoInfer<DefaultHeaders<Service, Mode>>> {
   /** Takes every call, whatever the endpoint's scheme. */
   transport?: Plugin<ClientTransport>;
   /** Transports by the endpoint's scheme, as `{ amqp: MyTransport }`, beside the built-in ones. */
@@ -103,6 +102,11 @@ export interface Reply<Value = unknown, Headers = SoapHeaders> {
   dispose(): Promise<void>;
 }
 
+type ReplyOf<Types extends OperationTypes> = Reply<
+  Types['output']['read'],
+  ReceivedHeaders<Types['responseHeaders']['read']>
+>;
+
 /** The types of a client that has no contract. */
 export type Contractless = Record<
   string,
@@ -110,34 +114,65 @@ export type Contractless = Record<
 >;
 
 /** The input may be left out where nothing in it is required. */
-export type CallArguments<Types extends OperationTypes> =
-  Record<never, never> extends Types['input']['write']
-    ? [input?: Types['input']['write'], options?: CallOptions<SentHeaders<Types['headers']['write']>>]
-    : [input: Types['input']['write'], options?: CallOptions<SentHeaders<Types['headers']['write']>>];
+type Arguments<Input, Options> =
+  Record<never, never> extends Input ? [input?: Input, options?: Options] : [input: Input, options?: Options];
 
-/** A function for each operation. With no contract, any name is one, and takes its parameters by position. */
+type TypedArguments<Types extends OperationTypes, Mode extends Writing, Deciding> = Arguments<
+  NoInfer<Writable<Types['input']['write'], Mode>>,
+  CallOptions<NoInfer<SentHeaders<Types['headers']['write'], Mode>>> & Deciding
+>;
+
+/** The input and the options of a call. `writing` and `port` in the options decide what the input may be. */
+export type CallArguments<
+  Types extends OperationTypes,
+  Mode extends Writing = Writing,
+  Port extends string = string,
+> = TypedArguments<
+  string extends Port ? Types : InPort<Types, Port>,
+  Mode,
+  { writing?: Mode | undefined; port?: Port | undefined }
+>;
+
+/** With no contract, any name is an operation, and takes its parameters by position. */
+type ByPosition<
+  Service extends ServiceTypes<Service>,
+  Name extends keyof Service,
+  Otherwise extends unknown[],
+> = unknown extends Service[Name]['input']['read'] ? (string extends Name ? unknown[] : Otherwise) : Otherwise;
+
+/** A function for each operation that takes plain values. `client.operations` is one, and so can a test's stand-in be. */
 export type Operations<Service extends ServiceTypes<Service>> = {
   readonly [Name in keyof Service]: (
-    ...parameters: unknown extends Service[Name]['input']['read']
-      ? string extends Name
-        ? unknown[]
-        : CallArguments<Service[Name]>
-      : CallArguments<Service[Name]>
+    ...parameters: ByPosition<
+      Service,
+      Name,
+      Arguments<Service[Name]['input']['write'], CallOptions<SentHeaders<Service[Name]['headers']['write']>>>
+    >
   ) => Promise<Service[Name]['output']['read']>;
 };
 
+/** The same with `rawXml` and `cdata`, and with what a call's `writing` and `port` allow. */
+type ClientOperations<Service extends ServiceTypes<Service>, Usual extends Writing> = {
+  readonly [Name in keyof Service]: <Mode extends Writing = Usual, Port extends string = string>(
+    ...parameters: ByPosition<Service, Name, CallArguments<Service[Name], Mode, Port>>
+  ) => Promise<string extends Port ? Service[Name]['output']['read'] : InPort<Service[Name], Port>['output']['read']>;
+};
+
+type Changes<Service, Mode extends Writing> = Omit<ClientOptions<Service, NoInfer<Mode>>, 'contract'> & {
+  writing?: Mode;
+  addMiddleware?: readonly MiddlewareOption<ClientContext>[];
+};
+
 /** A SOAP client. A call rejects with `SoapFault`, `TransportError`, `ValidationError` or `LimitError`. */
-export interface Client<Service extends ServiceTypes<Service> = UntypedService> {
-  readonly operations: Operations<Service>;
+export interface Client<Service extends ServiceTypes<Service> = UntypedService, Usual extends Writing = Writing> {
+  readonly operations: ClientOperations<Service, Usual>;
   /** With no contract, `input` is an array of parameters, or an object of them by name. */
-  call<Name extends keyof Service & string>(
+  call<Name extends keyof Service & string, Mode extends Writing = Usual, Port extends string = string>(
     operation: Name | (string extends keyof Service ? SoapData : never),
-    ...parameters: CallArguments<Service[Name]>
-  ): Promise<Reply<Service[Name]['output']['read'], ReceivedHeaders<Service[Name]['responseHeaders']['read']>>>;
+    ...parameters: CallArguments<Service[Name], Mode, Port>
+  ): Promise<string extends Port ? ReplyOf<Service[Name]> : ReplyOf<InPort<Service[Name], Port>>>;
   /** A client with these options changed. `middleware` replaces this client's; `addMiddleware` runs inside it. */
-  with(
-    options: Omit<ClientOptions<Service>, 'contract'> & { addMiddleware?: readonly MiddlewareOption<ClientContext>[] },
-  ): Client<Service>;
+  with<Mode extends Writing = Usual>(options: Changes<Service, Mode>): Client<Service, Mode>;
   /** Whether an error is a `SoapFault`, whose detail then has the type that this operation declares. */
   isFault<Name extends keyof Service & string>(
     error: unknown,
@@ -148,8 +183,11 @@ export interface Client<Service extends ServiceTypes<Service> = UntypedService> 
 }
 
 /** The client that `createClient` makes. It owns the plugins that it made from classes and providers. */
-export interface DisposableClient<Service extends ServiceTypes<Service> = UntypedService> extends Client<Service> {
-  with(options: Parameters<Client<Service>['with']>[0]): DisposableClient<Service>;
+export interface DisposableClient<
+  Service extends ServiceTypes<Service> = UntypedService,
+  Usual extends Writing = Writing,
+> extends Client<Service, Usual> {
+  with<Mode extends Writing = Usual>(options: Changes<Service, Mode>): DisposableClient<Service, Mode>;
   /** Closes it, and disposes the plugins that it made. */
   dispose(): Promise<void>;
   /** The same, for `await using`. */

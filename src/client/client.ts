@@ -14,7 +14,7 @@ import { createTracer, type Tracer } from '../core/trace/trace.js';
 import { ValidationError } from '../schema/errors.js';
 import { ConfigurationError } from '../support/errors.js';
 import { quote } from '../support/quote.js';
-import type { CallOptions, ClientOptions, Contractless, DisposableClient, Operations, Reply } from './api.js';
+import type { CallOptions, ClientOptions, Contractless, DisposableClient, Reply } from './api.js';
 import { CALL_OPTIONS, checkCallOptions, CLIENT_OPTIONS, headersOf, mergeOptions } from './call-options.js';
 import type { CallPlan, ClientCall } from './client-call.js';
 import { Exchange } from './exchange.js';
@@ -30,7 +30,7 @@ const OWN_TRANSPORTS = ['transport', 'schemes', 'container', 'cookies'] as const
 type DefaultsFor = (settings: Settings) => Defaults<ClientContext>;
 
 export class ComposedClient implements DisposableClient<Contractless> {
-  readonly operations: Operations<Contractless>;
+  readonly operations: DisposableClient<Contractless>['operations'];
   readonly #options: Options;
   readonly #defaults: DefaultsFor;
   readonly #settings: Settings;

@@ -4,8 +4,8 @@ import {
   ContractError,
   createServer,
   type Dispatcher,
+  type DisposableServer,
   type Handler,
-  type Server,
   type SoapRequest,
   type SoapResponse,
   type ServerOptions,
@@ -13,13 +13,14 @@ import {
   SoapFault,
   type UntypedService,
   WireSignatureDispatcher,
+  type Writing,
 } from '../index.js';
 import { uniqueName } from './outline/outline.js';
 import { sampleAttachments } from './sample/attachments.js';
 import { checkForm, sample, type SampleOptions } from './sample/sample.js';
 
 /** A server for tests. */
-export interface Mock extends Server {
+export interface Mock extends DisposableServer {
   /**
    * Throws the first unexpected error since the last `verify`, such as a handler's failed assertion. Call it at the
    * end of a test: the code under test may have caught the fault that it got.
@@ -30,8 +31,8 @@ export interface Mock extends Server {
 const WS_SECURITY = '{http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd}Security';
 
 /** The options of `createMock`: a server's, and the `form` of its samples. */
-export interface MockOptions<Service extends ServiceTypes<Service> = UntypedService>
-  extends Omit<ServerOptions<Service>, 'dispatcher'>, SampleOptions {
+export interface MockOptions<Service extends ServiceTypes<Service> = UntypedService, Mode extends Writing = Writing>
+  extends Omit<ServerOptions<Service, Mode>, 'dispatcher'>, SampleOptions {
   contract: Contract<Service>;
   /** One instance. By default a `WireSignatureDispatcher`. */
   dispatcher?: Dispatcher;
@@ -88,11 +89,11 @@ function isAssertion(error: unknown): boolean {
  * await codeUnderTest(createClient({ contract, transport: new LocalTransport(mock) }));
  * mock.verify();
  */
-export function createMock<Service extends ServiceTypes<Service> = UntypedService>({
+export function createMock<Service extends ServiceTypes<Service> = UntypedService, Mode extends Writing = Writing>({
   form,
   dispatcher = new WireSignatureDispatcher(),
   ...options
-}: MockOptions<Service>): Mock {
+}: MockOptions<Service, Mode>): Mock {
   if (!options.contract) throw new ConfigurationError('createMock needs a "contract".');
   if (typeof dispatcher.dispatch !== 'function') {
     throw new ConfigurationError('createMock: "dispatcher" must be one instance, not a class or a list.');
@@ -117,6 +118,8 @@ export function createMock<Service extends ServiceTypes<Service> = UntypedServic
   return {
     start: () => server.start(),
     stop: () => server.stop(),
+    dispose: () => server.dispose(),
+    [Symbol.asyncDispose]: () => server.dispose(),
     async handle(request): Promise<SoapResponse> {
       const response = await server.handle(request);
       if (assertions.has(request)) throw assertions.get(request);

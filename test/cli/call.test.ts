@@ -1,19 +1,12 @@
-import { Attachment, loadWsdl, SoapFault } from 'soapwright';
+import { Attachment, SoapFault } from 'soapwright';
 import { describe, expect, test } from 'vitest';
 import { handlers, orders, ORDERS_WSDL } from '../support/orders.js';
 import { freePort } from '../support/peers.js';
 import { bodyOf, contractOf, faultOf, listen } from '../support/soap.js';
+import { caller } from './caller.js';
 import { soapwright } from './command.js';
 import { echoWsdl, fileOf, VARIED } from './contracts.js';
 import { root } from './schemas.js';
-
-/** Serves a WSDL file, and gives what calls it. `seen` has the context of each call that arrived. */
-async function caller(wsdl, handlers, options = {}) {
-  const seen = [];
-  const middleware = [{ keepXml: true, receive: (_, context) => void seen.push(context) }];
-  const { url } = await listen({ contract: await loadWsdl(wsdl), handlers, middleware, ...options });
-  return { seen, url, call: (args, options?) => soapwright(['call', wsdl, ...args, '--endpoint', url], options) };
-}
 
 const optional = (types) =>
   root(

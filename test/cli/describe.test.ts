@@ -90,6 +90,28 @@ test('tells apart the ports that give one name to different messages', async () 
   expect(await described(SAME_NAME_PORTS, 'run')).toMatch(/Cancel>\n {2}Port Cancel: /);
 });
 
+test('lists the assertions of a policy, each with the option that meets it', async () => {
+  const policy = `<p:Policy xmlns:p="http://www.w3.org/ns/ws-policy" xmlns:sp="http://docs.oasis-open.org/ws-sx/ws-securitypolicy/200702">
+    <sp:SupportingTokens><p:Policy><sp:UsernameToken/><sp:IssuedToken p:Optional="true"/></p:Policy></sp:SupportingTokens></p:Policy>`;
+  const wsdl = fileOf(VARIED.replace('<soap:binding ', `${policy}$&`));
+  const listed =
+    /Policy\n +SupportingTokens: .*\n +UsernameToken: wsSecurity\(.*usernameToken.*\n +IssuedToken \(optional\): no option meets it\n/;
+  expect(await described(wsdl)).toMatch(listed);
+  expect(await described(wsdl, 'Swap')).toMatch(listed);
+});
+
+test('a URL without ?wsdl gets that hint', async () => {
+  const { url } = await listen({ contract: orders });
+  expect((await soapwright(['describe', url])).stderr).toContain(`${url}?wsdl`);
+});
+
+test('a header that is bound twice is one header, and its sample is valid', async () => {
+  const wsdl = fileOf(VARIED.replace(/<soap:header [^>]*"ticket"[^>]*>/, '$&$&'));
+  expect(await described(wsdl, 'Balance')).toContain('Request headers\n  ticket: xs:long\n\n');
+  const { stdout: input } = await soapwright(['sample', wsdl, 'Balance']);
+  expect((await soapwright(['validate', wsdl, '-'], { input })).code).toBe(0);
+});
+
 test('--json gives the same as data', async () => {
   const [service] = JSON.parse(await described(ORDERS_WSDL, '--json')).services;
   expect(service.ports.map(({ version, operations }) => [version, operations.map(({ name }) => name)])).toEqual([

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { getOrder, orders, ORDERS_WSDL } from '../support/orders.js';
 import { envelope } from '../support/soap.js';
 import { soapwright } from './command.js';
-import { fileOf, VARIED } from './contracts.js';
+import { echoWsdl, fileOf, VARIED } from './contracts.js';
 
 const validate = (input, wsdl = ORDERS_WSDL, ...flags) => soapwright(['validate', wsdl, '-', ...flags], { input });
 
@@ -80,6 +80,25 @@ test.for([
   const verdict = JSON.parse((await validate(xml, fileOf(VARIED), '--json')).stdout);
   expect(verdict).toMatchObject({ valid: places.length === 0, kind: 'request', operation });
   expect(verdict.problems.map(({ line, path }) => `${line} ${path}`)).toEqual(places);
+});
+
+test('checks identity constraints', async () => {
+  const wsdl = echoWsdl(`<xs:element name="root">
+    <xs:complexType><xs:sequence><xs:element name="id" type="xs:int" maxOccurs="9"/></xs:sequence></xs:complexType>
+    <xs:unique name="once"><xs:selector xpath="t:id"/><xs:field xpath="."/></xs:unique></xs:element>`);
+  const verdict = (second) => validate(envelope(element('root', `<id>1</id>\n<id>${second}</id>`)), wsdl);
+  expect(await verdict('01')).toMatchObject({ code: 4, stdout: expect.stringMatching(/^stdin:3: root\/id\[2\]: /) });
+  expect((await verdict('2')).code).toBe(0);
+});
+
+test("with a WSDL alone it lists the contract's warnings, which describe counts", async () => {
+  const wsdl = echoWsdl('<xs:element name="root" type="xs:int"/>\n<xs:elemnt name="other"/>');
+  const { code, stdout, stderr } = await soapwright(['validate', wsdl]);
+  expect(stdout.replace(wsdl, 'FILE')).toMatch(/^FILE:5: .*elemnt.*\n$/);
+  expect([code, stderr]).toEqual([4, 'soapwright: The contract S has 1 warning.\n']);
+  expect((await soapwright(['describe', wsdl])).stdout).toContain('The contract has 1 warning.');
+  const clean = await soapwright(['validate', ORDERS_WSDL, '--json']);
+  expect([clean.code, JSON.parse(clean.stdout)]).toEqual([0, { valid: true, kind: 'contract', warnings: [] }]);
 });
 
 test('a missing file or a defective contract is a failure, not a verdict', async () => {

@@ -338,6 +338,25 @@ export const CASES = {
       `{ shapes: [{ $type: 'Circle', radius: null }], bag: {} }`,
     ],
   },
+  "scalars: 'json'": {
+    scalars: 'json',
+    schema: `<xs:element name="root"><xs:complexType>${sequence(
+      ...['long', 'decimal', 'double', 'hexBinary', 'base64Binary'].map((name) =>
+        element(name, `xs:${name}`, OPTIONAL),
+      ),
+      ...['Size', 'Longs', 'Either'].map((name) => element(name, `t:${name}`, OPTIONAL)),
+    )}</xs:complexType></xs:element>
+      <xs:simpleType name="Size"><xs:restriction base="xs:long"><xs:enumeration value="01"/></xs:restriction></xs:simpleType>
+      <xs:simpleType name="Longs"><xs:list itemType="xs:long"/></xs:simpleType>
+      <xs:simpleType name="Either"><xs:union memberTypes="xs:long xs:boolean"/></xs:simpleType>`,
+    read: [
+      '<long>1</long><decimal>1.5</decimal><double>-INF</double><hexBinary>FF</hexBinary><base64Binary>AA==</base64Binary>',
+      '<double>1</double><Size>+1</Size><Longs>1 2</Longs><Either>7</Either>',
+    ],
+    write: [`{ long: 1n, double: 'NaN', hexBinary: new Uint8Array(1), base64Binary: 'AA==', Size: 1 }`],
+    wrong: [`{ double: 'many' }`, `{ Size: '2' }`],
+    never: ['{ long: 1n }', '{ base64Binary: Buffer.alloc(1) }'],
+  },
   'a restriction that drops an element': {
     schema: `<xs:element name="root" type="t:Note"/>${type('Note', sequence(int('id'), int('size', OPTIONAL)))}
       <xs:complexType name="Receipt"><xs:complexContent><xs:restriction base="t:Note">${sequence(int('id'))}

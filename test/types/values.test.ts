@@ -48,7 +48,7 @@ beforeAll(async () => {
     const read = await Promise.all(item.read.map((xml) => readByServer(contract, item, xml)));
     files[`${id}.ts`] = typesOf(
       contract,
-      Object.entries(scalars).map((entry) => entry.join('=')),
+      scalars === 'json' ? [scalars] : Object.entries(scalars).map((entry) => entry.join('=')),
     );
     files[`${id}-read.ts`] =
       `${program(id, 'read', read.map(sourceOf))}export const echo = (value: Value): Service['Echo']['output']['write'] => value;

@@ -1,6 +1,7 @@
 import { fstatSync } from 'node:fs';
 import {
   type Attachment,
+  type CallOptions,
   type Client,
   type ClientContext,
   type Contract,
@@ -17,29 +18,51 @@ import { decodeJson, fromJson, parseJson } from '../../tools/json-values/read.js
 import { Typings } from '../../tools/json-values/typing.js';
 import { showJson, toJson } from '../../tools/json-values/write.js';
 import { uniqueName } from '../../tools/outline/outline.js';
-import { EXIT, Failure, printable } from './failure.js';
-import { connectionOf, loadContract, operationOf, readInput, type VersionFlags, type WsdlFlags } from './options.js';
+import { portName, portOf } from '../../tools/outline/ports.js';
+import { type ClientFlags, clientOptionsOf } from './client-flags.js';
+import { EXIT, Failure, printable, warn } from './failure.js';
+import { readInput } from './input.js';
+import { loadContract, operationOf, type VersionFlags, warnOfOtherPorts, type WsdlFlags } from './options.js';
+import { isXml, readXmlRequest } from './xml-request.js';
 
-interface CallFlags extends WsdlFlags, VersionFlags {
-  endpoint?: string;
+interface CallFlags extends WsdlFlags, ClientFlags, VersionFlags {
   soapHeaders?: string;
   full?: boolean;
   xml?: boolean;
   trace?: boolean;
 }
 
-const INLINE = /^\s*(?:[{["]|(?:-?\d[\d.eE+-]*|true|false|null)\s*$)/;
+const INLINE = /^\s*(?:[{["<]|(?:-?\d[\d.eE+-]*|true|false|null)\s*$)/;
 
-/** JSON given as itself, as a file, or as `-` for standard input. `ifEmpty` stands for no text. */
-async function readJson(given: string, ifEmpty = ''): Promise<unknown> {
-  const file = INLINE.test(given) ? undefined : given.replace(/^@/, '');
+/** Some input, and where it came from. */
+interface Given {
+  readonly source: string;
+  readonly bytes: Buffer;
+}
+
+/** Input that is given as itself, as a file, or as `-` for standard input. */
+async function readGiven(given: string): Promise<Given> {
+  // An argument is UTF-8, whatever its XML declaration says.
+  if (INLINE.test(given))
+    return { source: 'the argument', bytes: Buffer.from(given.replace(/^\s*<\?xml\s[^>]*\?>/, '')) };
+  const file = given.replace(/^@/, '');
+  return { source: file === '-' ? 'standard input' : file, bytes: await readInput(file) };
+}
+
+/** `ifEmpty` stands for no text. */
+function jsonOf({ source, bytes }: Given, ifEmpty = ''): unknown {
   try {
-    return parseJson((file === undefined ? given : decodeJson(await readInput(file))).trimEnd() || ifEmpty);
+    return parseJson(decodeJson(bytes).trimEnd() || ifEmpty);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
-    const source = file === '-' ? 'standard input' : (file ?? 'the argument');
     throw new Failure(`Cannot read ${source} as JSON: ${error.message}`, EXIT.invalid);
   }
+}
+
+async function readHeaders(given = '{}'): Promise<unknown> {
+  const headers = jsonOf(await readGiven(given));
+  if (Object.getPrototypeOf(headers ?? 0) === Object.prototype) return headers;
+  throw new Failure('--soap-headers must be a JSON object, with a key for each header.', EXIT.usage);
 }
 
 function isPiped(): boolean {
@@ -55,24 +78,26 @@ function takesNothing({ input: { body } }: Operation, schema: Schema): boolean {
   });
 }
 
+/** The input for one operation, and its headers if they are not those of `--soap-headers`. */
+type Request = (operation: Operation) => { input: unknown; headers?: CallOptions['headers'] };
+
 /** Overloads are tried in turn, as each may read the JSON in its own way. One that does not fit sends nothing. */
 async function callWith(
   client: Client,
   contract: Contract,
-  name: string,
-  json: unknown,
-  headers: unknown,
-  flags: CallFlags,
+  overloads: readonly Operation[],
+  request: Request,
+  given: unknown,
 ) {
-  const { version } = operationOf(contract, name, flags);
   const typings = new Typings(contract.schema);
   let mismatch: unknown;
-  for (const operation of contract.find(name).filter((one) => one.version === version)) {
+  for (const operation of overloads) {
     if (operation.defect) throw operation.defect;
-    const { body, headers: parts } = operation.input;
-    const options = { version, headers: fromJson(headers, typings.ofParts(parts)) as SoapHeaders };
+    const port = portName(contract, portOf(contract, operation));
+    const { input, headers = fromJson(given, typings.ofParts(operation.input.headers)) as SoapHeaders } =
+      request(operation);
     try {
-      return await client.call(uniqueName(contract, operation), fromJson(json, typings.ofBody(body)), options);
+      return await client.call(uniqueName(contract, operation), input, { port, headers });
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
       mismatch ??= new Failure(`Nothing was sent. ${error.message}`, EXIT.invalid);
@@ -97,12 +122,24 @@ export async function call(wsdl: string, name: string, input: string | undefined
   const contract = await loadContract(wsdl, flags);
   const first = operationOf(contract, name, flags);
   if (first.defect) throw first.defect;
-  const headers = await readJson(flags.soapHeaders ?? '{}');
-  if (Object.getPrototypeOf(headers ?? 0) !== Object.prototype) {
-    throw new Failure('--soap-headers must be a JSON object, with a key for each header.', EXIT.usage);
-  }
+  const options = await clientOptionsOf(flags);
+  const headers = await readHeaders(flags.soapHeaders);
   const piped = input === undefined && isPiped() && !takesNothing(first, contract.schema);
-  const json = await (piped ? readJson('-', '{}') : readJson(input ?? '{}'));
+  const given = await readGiven(piped ? '-' : (input ?? '{}'));
+  const lax = options.writing === 'lax';
+  const xml = isXml(given.bytes) ? await readXmlRequest(contract, name, given, { soap: flags.soap, lax }) : undefined;
+  if (xml?.headers && flags.soapHeaders !== undefined) {
+    throw new Failure(
+      'An envelope is sent as it is: put the headers into it, and leave --soap-headers out.',
+      EXIT.usage,
+    );
+  }
+  const json = xml ? undefined : jsonOf(given, piped ? '{}' : '');
+  if (!xml) warnOfOtherPorts(contract, name, first);
+  const { operations } = portOf(contract, first);
+  const overloads = xml ? [xml.operation] : contract.find(name).filter((one) => operations.includes(one));
+  const typings = new Typings(contract.schema);
+  const request: Request = (operation) => xml ?? { input: fromJson(json, typings.ofBody(operation.input.body)) };
 
   let last: ClientContext | undefined;
   const watch: MiddlewareHooks<ClientContext> = {
@@ -115,15 +152,17 @@ export async function call(wsdl: string, name: string, input: string | undefined
     receive: (_, context) => void (last = context),
   };
   const client = createClient({
-    ...(await connectionOf(flags)),
+    ...options,
     contract,
-    endpoint: flags.endpoint,
-    middleware: [watch],
-    trace: flags.trace ? ['transport'] : undefined,
+    middleware: [watch, ...(xml?.middleware ?? []), ...(options.middleware ?? [])],
+    trace: flags.trace ? ['transport'] : options.trace,
+    onWarning(warning, context) {
+      warn(`${warning.path && `${warning.path}: `}${warning.message}`);
+      return options.onWarning?.(warning, context);
+    },
   });
-  const typings = new Typings(contract.schema);
   try {
-    const reply = await callWith(client, contract, name, json, headers, flags);
+    const reply = await callWith(client, contract, overloads, request, headers);
     try {
       if (flags.xml) return;
       console.log(showJson(await replyJson(reply, last?.definition ?? first, typings, flags.full === true)));

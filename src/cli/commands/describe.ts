@@ -1,4 +1,4 @@
-import type { Contract, Operation, Port } from '../../index.js';
+import type { Contract, Operation, PolicyAssertion, Port } from '../../index.js';
 import { formatName } from '../../plugin.js';
 import { showJson } from '../../tools/json-values/write.js';
 import { type ExcerptOptions, excerptOf, matcherOf } from '../../tools/outline/excerpt.js';
@@ -6,7 +6,7 @@ import { type OperationSummary, outlineOf, summaryOf } from '../../tools/outline
 import { plainText } from '../../tools/outline/plain-text.js';
 import { differingPorts, signatureOf } from '../../tools/outline/ports.js';
 import { brief, indented, sectionsOf } from '../../tools/outline/text.js';
-import { EXIT, Failure, printable } from './failure.js';
+import { counted, EXIT, Failure, printable } from './failure.js';
 import { loadContract, type WsdlFlags } from './options.js';
 
 interface DescribeFlags extends WsdlFlags, ExcerptOptions {
@@ -14,7 +14,7 @@ interface DescribeFlags extends WsdlFlags, ExcerptOptions {
 }
 
 /** An operation in a list. It has `takes` if its name means other messages in another port. */
-type Listed = OperationSummary & { takes: string | undefined };
+type Listed = OperationSummary & { takes: string | undefined; policy: readonly PolicyAssertion[] };
 
 /** Above this many lines, the reader is told how to get fewer. */
 const LONG_OUTPUT = 1000;
@@ -25,6 +25,15 @@ const paragraph = (text: string | undefined): string[] => (text ? text.split('\n
 
 const portLine = ({ name, version, address }: Pick<Port, 'name' | 'version' | 'address'>): string =>
   `Port ${name}: SOAP ${version}${address ? ` at ${address}` : ''}`;
+
+function policyLines(policy: readonly PolicyAssertion[]): string[] {
+  const lines = policy.map(({ name, within, optional, message, supported, option }) => {
+    const notes = [optional && 'optional', message && `for the ${message}`].filter(Boolean).join(', ');
+    const verdict = supported ? (option ?? 'met by default') : 'no option meets it';
+    return `${'  '.repeat(within.length)}${name}${notes && ` (${notes})`}: ${verdict}`;
+  });
+  return lines.length > 0 ? ['Policy', ...indented(lines)] : [];
+}
 
 /** The request's elements, where the operation's name alone does not tell them. */
 function takenBy(contract: Contract, { name, input }: Operation): string | undefined {
@@ -37,57 +46,76 @@ function overviewOf(contract: Contract, filter = '') {
   const listed = (operation: Operation): Listed[] => {
     const summary = summaryOf(contract, operation);
     const wanted = matches(`${titleOf(summary)} ${summary.documentation ?? ''}`);
-    return wanted ? [{ ...summary, takes: takenBy(contract, operation) }] : [];
+    return wanted ? [{ ...summary, takes: takenBy(contract, operation), policy: operation.policy }] : [];
   };
   const services = [...new Set(contract.ports.map(({ service }) => service))].map((service) => ({
     name: service,
     ports: contract.ports
       .filter((port) => port.service === service)
-      .map(({ name, binding, version, address, operations }) => ({
+      .map(({ name, binding, version, address, policy, operations }) => ({
         name,
         binding,
         version,
         address,
+        policy,
         operations: operations.flatMap(listed),
       })),
   }));
-  return { name: contract.name, documentation: plainText(contract.documentation), services };
+  return {
+    name: contract.name,
+    documentation: plainText(contract.documentation),
+    services,
+    warnings: contract.warnings,
+  };
 }
 
 function operationLines(operations: readonly Listed[]): string[] {
   const width = Math.min(40, Math.max(0, ...operations.map((operation) => titleOf(operation).length)));
   return operations.map((operation) => {
-    const { defect, oneWay, takes, documentation } = operation;
-    const facts = `${oneWay ? 'One-way. ' : ''}${takes ? `Takes ${takes}. ` : ''}`;
+    const { defect, oneWay, takes, policy, documentation } = operation;
+    const facts = `${oneWay ? 'One-way. ' : ''}${takes ? `Takes ${takes}. ` : ''}${policy.length > 0 ? 'Has a policy. ' : ''}`;
     const note = defect ? `Defective: ${defect}` : facts + brief(documentation, 76);
     return `${titleOf(operation).padEnd(width)}  ${note}`.trimEnd();
   });
 }
 
-function overviewLines(contract: Contract, { name, documentation, services }: ReturnType<typeof overviewOf>): string[] {
+function overviewLines(
+  contract: Contract,
+  { name, documentation, services, warnings }: ReturnType<typeof overviewOf>,
+): string[] {
   const listed = new Map<string, string>();
   const lines = services.flatMap((service, position) => [
     `Service ${service.name || name}`,
     ...indented(position === 0 ? paragraph(documentation) : []),
     ...service.ports.flatMap((port) => {
       const operations = operationLines(port.operations);
-      if (operations.length === 0) return indented(['', portLine(port), '  No operation matches']);
+      const head = ['', portLine(port), ...indented(policyLines(port.policy))];
+      if (operations.length === 0) return indented([...head, '  No operation matches']);
       const own = contract.ports.find((other) => other.service === service.name && other.name === port.name)!;
       const key = [...operations, ...own.operations.map((operation) => signatureOf(contract, operation))].join('\n');
       const twin = listed.get(key);
       if (twin === undefined) listed.set(key, port.name);
-      return indented(['', portLine(port), ...indented(twin ? [`The same operations as ${twin}`] : operations)]);
+      return indented([...head, ...indented(twin ? [`The same operations as ${twin}`] : operations)]);
     }),
     '',
   ]);
-  return [...lines, "Add an operation's name to see its request and response."];
+  const count = `The contract has ${counted(warnings.length, 'warning')}. "soapwright validate" with the WSDL alone lists them.`;
+  return [
+    ...lines,
+    ...(warnings.length > 0 ? [count] : []),
+    "Add an operation's name to see its request and response.",
+  ];
 }
 
 /** The operations of a name. Ports that differ only in their version or address share an entry. */
 function detailsOf(contract: Contract, operations: readonly Operation[], options: ExcerptOptions) {
   const entries = new Map<string, ReturnType<typeof outlineOf> & Listed & { ports: Omit<Port, 'operations'>[] }>();
   for (const operation of operations) {
-    const outline = { ...excerptOf(outlineOf(contract, operation), options), takes: takenBy(contract, operation) };
+    const outline = {
+      ...excerptOf(outlineOf(contract, operation), options),
+      takes: takenBy(contract, operation),
+      policy: operation.policy,
+    };
     const key = JSON.stringify(outline);
     if (!entries.has(key)) entries.set(key, { ...outline, ports: [] });
     for (const { operations: own, ...port } of contract.ports) {
@@ -103,7 +131,8 @@ const detailLines = (entry: ReturnType<typeof detailsOf>[number], filtered: bool
     ...paragraph(entry.documentation),
     `${entry.style}${entry.oneWay ? ', one-way' : ''}, action ${JSON.stringify(entry.action)}`,
     ...(entry.takes ? [`Takes ${entry.takes}`] : []),
-    ...entry.ports.map(portLine),
+    ...entry.ports.flatMap((port) => [portLine(port), ...indented(policyLines(port.policy))]),
+    ...policyLines(entry.policy),
     ...(entry.defect ? [`Defective: ${entry.defect}`] : []),
   ]),
   ...sectionsOf(entry, filtered ? '(nothing matches)' : undefined).flatMap(({ title, lines }) => [

@@ -17,6 +17,8 @@ const FLAGS: readonly (readonly [string, string])[] = [
   ['pass "endpoint"', 'pass --endpoint'],
   ['another "port"', 'another --port'],
   ['with contract.port()', 'with --wsdl-port'],
+  ['"replyCharset"', '--reply-charset'],
+  ["writing: 'lax'", '--writing lax'],
 ];
 
 /** An error's message for a terminal. Text from a WSDL or a service cannot bring control codes into it. */
@@ -26,3 +28,8 @@ export function messageOf(error: unknown): string {
 }
 
 export const printable = (text: string): string => text.replace(/\r\n/g, '\n').replace(/[^\P{Cc}\t\n]/gu, '\uFFFD');
+
+/** Prints a warning to stderr. */
+export const warn = (text: string): void => console.error(`soapwright: warning: ${messageOf(text)}`);
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

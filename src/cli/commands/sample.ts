@@ -3,7 +3,7 @@ import { showJson, toJson } from '../../tools/json-values/write.js';
 import { sample } from '../../tools/sample/sample.js';
 import { sampleFault, sampleXml } from '../../tools/sample/xml.js';
 import { Failure } from './failure.js';
-import { loadContract, operationOf, type VersionFlags, type WsdlFlags } from './options.js';
+import { loadContract, operationOf, type VersionFlags, warnOfOtherPorts, type WsdlFlags } from './options.js';
 
 interface SampleFlags extends WsdlFlags, VersionFlags {
   response?: boolean;
@@ -16,6 +16,7 @@ interface SampleFlags extends WsdlFlags, VersionFlags {
 export async function printSample(wsdl: string, name: string, flags: SampleFlags): Promise<void> {
   const contract = await loadContract(wsdl, flags);
   const operation = operationOf(contract, name, flags);
+  warnOfOtherPorts(contract, name, operation);
   const { response, fault } = flags;
   const form = flags.minimal ? 'minimal' : 'full';
   if (!flags.json) return console.log((await sampleXml(contract, operation, { form, response, fault })).trimEnd());

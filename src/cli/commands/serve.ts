@@ -12,15 +12,18 @@ import { loadContract, type WsdlFlags } from './options.js';
 import { type ListenFlags, runUntilStopped } from './running.js';
 import { importModule } from './user-module.js';
 
-interface ServeFlags extends ListenFlags, WsdlFlags {
-  modules?: string;
+interface ServerFlags extends ListenFlags, WsdlFlags {
   page: boolean;
+  scalars?: 'json';
 }
 
-interface MockFlags extends ListenFlags, WsdlFlags {
+interface ServeFlags extends ServerFlags {
+  modules?: string;
+}
+
+interface MockFlags extends ServerFlags {
   minimal?: boolean;
   understands?: string[];
-  page: boolean;
 }
 
 /** A module's handlers are its default export, or else its named ones. It may also export `options` for the server. */
@@ -35,9 +38,13 @@ async function importHandlers(file: string): Promise<ServerOptions> {
   return { ...options, handlers };
 }
 
-async function optionsOf(module: string | undefined, flags: { page: boolean }): Promise<ServerOptions> {
+async function optionsOf(module: string | undefined, flags: ServerFlags): Promise<ServerOptions> {
   const options = module === undefined ? {} : await importHandlers(module);
-  return { ...options, page: flags.page ? (options.page ?? servicePage) : undefined };
+  return {
+    ...options,
+    scalars: flags.scalars ?? options.scalars,
+    page: flags.page ? (options.page ?? servicePage) : undefined,
+  };
 }
 
 const announcing =
@@ -54,7 +61,7 @@ export function serve(wsdl: string | undefined, module: string | undefined, flag
   const { modules: folder } = flags;
   if (folder !== undefined && wsdl === undefined) {
     return runUntilStopped(flags, async (transport) => ({
-      server: createServer({ dispatcher: new ModuleDispatcher({ folder }), transport }),
+      server: createServer({ dispatcher: new ModuleDispatcher({ folder }), scalars: flags.scalars, transport }),
       announce: (url) => `The modules in ${printable(folder)} are at ${url}`,
     }));
   }

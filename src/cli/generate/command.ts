@@ -9,15 +9,22 @@ export interface GenerateOptions {
   check?: boolean | undefined;
   /** Each `--scalar`, as `long=number`: the types then go with that `scalars` option. */
   scalar?: readonly string[] | undefined;
+  /** The types then go with `scalars: 'json'`. */
+  scalars?: 'json' | undefined;
+  /** The file also holds the contract, and makes clients and servers for it. */
+  module?: boolean | undefined;
+  wsdlPort?: string | undefined;
 }
 
 /** `soapwright generate`. Resolves to whether it wrote the file; one that is up to date is left alone. */
 export async function generate(contract: Contract<unknown>, options: GenerateOptions): Promise<boolean> {
-  const { out, check, scalar } = options;
+  const { out, check, scalar = [], scalars, module, wsdlPort } = options;
   if (!/\.[cm]?ts$/.test(out)) throw new Error(`--out must name a TypeScript file, as orders.ts; got "${out}".`);
-  const text = typesOf(contract, scalar);
+  const text = typesOf(contract, scalars ? [scalars, ...scalar] : scalar, module ? { port: wsdlPort } : undefined);
   if (/\.d\.[cm]?ts$/.test(out) && /^export const/m.test(text))
-    throw new Error(`With --scalar the file exports a value, which ${out} cannot: leave ".d" out of its name.`);
+    throw new Error(
+      `With ${module ? '--module' : scalars ? '--scalars' : '--scalar'} the file exports a value, which ${out} cannot: leave ".d" out of its name.`,
+    );
   const saved = await savedText(out);
   if (saved === text) return false;
   if (saved?.trim() && !saved.includes(SIGNATURE))

@@ -1,6 +1,7 @@
 import type { Contract } from '../../index.js';
 import { plainText } from '../../tools/outline/plain-text.js';
 import { Declarations } from './declarations.js';
+import { contractDeclaration, factoryDeclarations, MODULE_IMPORT } from './module.js';
 import { Names, type Side } from './names.js';
 import { Prelude } from './prelude.js';
 import { reach, type Reached, typeOf } from './reach.js';
@@ -13,12 +14,22 @@ import type { Scope } from './value-types.js';
 /** Marks a file as one that may be overwritten. */
 export const SIGNATURE = 'Written by `soapwright generate`';
 
-const HEAD = `// ${SIGNATURE}. Do not edit it: run the command again.
-// Use it as \`loadWsdl<Service>(...)\`. A type \`X\` is a value as it is read; \`XWrite\` is what can be written.
+const headOf = (use: string): string => `// ${SIGNATURE}. Do not edit it: run the command again.
+// ${use} A type \`X\` is a value as it is read; \`XWrite\` is what can be written.
 /* eslint-disable */`;
 
+/** Asks for a module that holds the contract too. */
+export interface ModuleOptions {
+  /** The one port that the contract was narrowed to. */
+  readonly port: string | undefined;
+}
+
 /** The text of a contract's types. It depends on nothing but the contract and the `--scalar` options. */
-export function typesOf(contract: Contract<unknown>, scalarOptions: readonly string[] = []): string {
+export function typesOf(
+  contract: Contract<unknown>,
+  scalarOptions: readonly string[] = [],
+  module?: ModuleOptions,
+): string {
   const { schema } = contract;
   const scalars = new ScalarTypes(scalarOptions);
   const roots = operationsByName(contract).flatMap(([, operations]) => operations.flatMap(rootsOf));
@@ -44,10 +55,17 @@ export function typesOf(contract: Contract<unknown>, scalarOptions: readonly str
   }
   const main = service.declaration(contract);
   scalars.checkNames(schema);
-  const sections = [HEAD, prelude.imports.join('\n'), scalars.declaration, main, ...declarations.sorted()];
+  const sections = [
+    headOf(module ? 'Import `createClient` from it.' : 'Use it as `loadWsdl<Service>(...)`.'),
+    [...prelude.imports, ...(module ? [MODULE_IMPORT] : [])].join('\n'),
+    scalars.declaration,
+    ...(module ? factoryDeclarations(scalars) : []),
+    main,
+    ...declarations.sorted(),
+  ];
   // Without the last line, a .d.ts file would export its helpers.
   const helpers = prelude.helpers.length > 0 ? [...prelude.helpers, 'export {};'] : [];
-  return `${[...sections, ...helpers].filter(Boolean).join('\n\n')}\n`;
+  return `${[...sections, ...helpers, module && contractDeclaration(contract, module.port)].filter(Boolean).join('\n\n')}\n`;
 }
 
 function declare({ type, use }: Reached, name: string, side: Side, { simple }: Scope, service: ServiceType): string {

@@ -20,11 +20,15 @@ function keysOf(type: SimpleType): string[] {
 
 /** The `--scalar` options. They are looked up as the `scalars` option of a server or a client is. */
 export class ScalarTypes {
+  /** Whether the types go with `scalars: 'json'`. */
+  readonly json: boolean;
   readonly #byKey = new Map<string, string>();
   readonly #met = new Set<string>();
 
   constructor(options: readonly string[]) {
-    for (const option of options.toSorted(byText)) {
+    this.json = options.includes('json');
+    if (this.json && options.length > 1) throw new ConfigurationError('Give --scalars json or --scalar, not both.');
+    for (const option of this.json ? [] : options.toSorted(byText)) {
       const [, key = '', type = ''] = /^((?:\{.*\})?[^=]+)=(.*)$/.exec(option) ?? [];
       if (!isPreset(type) && !IMPORTED.test(type)) {
         throw new ConfigurationError(
@@ -56,12 +60,17 @@ export class ScalarTypes {
     }
   }
 
+  /** The names and types for which only the user can give the mapping. */
+  get custom(): [string, string][] {
+    return [...this.#byKey].filter(([, type]) => !isPreset(type));
+  }
+
   /** The option that makes the values fit the types, as far as it can be written. */
   get declaration(): string | undefined {
     const entries = [...this.#byKey].filter(([, type]) => isPreset(type));
-    if (entries.length === 0) return undefined;
+    if (entries.length === 0 && !this.json) return undefined;
     const members = entries.map(([key, type]) => `${propertyName(key)}: ${literal(type)}`).join(', ');
     const about = comment('Pass this as `scalars` to `createServer` and `createClient`: the types count on it.');
-    return `${about}export const scalars = { ${members} } as const;`;
+    return `${about}export const scalars = ${this.json ? "'json'" : `{ ${members} } as const`};`;
   }
 }

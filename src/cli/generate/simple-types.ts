@@ -35,6 +35,13 @@ const MAPPINGS: Readonly<Record<Family, readonly [read: string, ...alsoWritten: 
   text: ['string'],
 };
 
+/** What `scalars: 'json'` reads instead. It can be written too. */
+const JSON_MAPPINGS: Partial<Record<Family, Union>> = {
+  big: ['string'],
+  binary: ['string'],
+  floating: ['number', "'INF'", "'-INF'", "'NaN'"],
+};
+
 const familyOf = ({ builtIn }: SimpleType): Family =>
   (Object.keys(FAMILIES) as Family[]).find((family) => FAMILIES[family].test(builtIn))!;
 
@@ -45,7 +52,7 @@ export const formatOf = (type: SimpleType): string | undefined =>
   ['decimal', 'calendar', 'duration', 'qname'].includes(familyOf(type)) ? `xs:${type.builtIn}` : undefined;
 
 /** The literal types of these values. None for a type that is read as it was spelt, as a decimal is. */
-function literals(type: SimpleType, texts: readonly string[], side: Side): Union | undefined {
+function literals(type: SimpleType, texts: readonly string[], side: Side, json: boolean): Union | undefined {
   const family = familyOf(type);
   if (family === 'qname') return texts.map(literal);
   const valid = texts.filter((text) => type.accepts(text));
@@ -57,7 +64,7 @@ function literals(type: SimpleType, texts: readonly string[], side: Side): Union
   if (family !== 'small' && family !== 'big') return undefined;
   return valid.map(BigInt).flatMap((value) => {
     if (family === 'small') return `${value}`;
-    if (side === 'read') return `${value}n`;
+    if (side === 'read') return json ? `'${value}'` : `${value}n`;
     return [`${value}n`, ...(Number.isSafeInteger(Number(value)) ? [`${value}`] : []), `'${value}'`];
   });
 }
@@ -78,7 +85,10 @@ export class SimpleTypes {
   reference(type: SimpleType, side: Side, fixed?: string): Union {
     // A QName's text has a prefix, and a facet may change white space.
     const plain = fixed !== undefined && fixed === collapsed(fixed) && familyOf(type) !== 'qname';
-    const only = plain && !type.itemType && !this.#scalars.find(type) ? literals(type, [fixed], side) : undefined;
+    const only =
+      plain && !type.itemType && !this.#scalars.find(type)
+        ? literals(type, [fixed], side, this.#scalars.json)
+        : undefined;
     const name = this.#names.of(type);
     return only ?? (name ? [name[side]] : this.definition(type, side));
   }
@@ -99,10 +109,11 @@ export class SimpleTypes {
     const { itemType, memberTypes, facets } = type;
     if (itemType) return [arrayOf(this.reference(itemType, side), side === 'write')];
     if (memberTypes) return memberTypes.flatMap((member) => this.reference(member, side));
-    const listed = facets.enumeration && literals(type, facets.enumeration, side);
+    const listed = facets.enumeration && literals(type, facets.enumeration, side, this.#scalars.json);
     if (listed) return listed;
     const family = familyOf(type);
-    if (family === 'binary') return [side === 'read' ? this.#prelude.use('Buffer') : 'Uint8Array'];
-    return side === 'read' ? MAPPINGS[family].slice(0, 1) : MAPPINGS[family];
+    const json = this.#scalars.json ? JSON_MAPPINGS[family] : undefined;
+    if (side === 'write') return [...(family === 'binary' ? ['Uint8Array'] : MAPPINGS[family]), ...(json ?? [])];
+    return json ?? [family === 'binary' ? this.#prelude.use('Buffer') : MAPPINGS[family][0]];
   }
 }

@@ -1,4 +1,4 @@
-// Pieces of TypeScript. All text from a contract goes through `literal`, `propertyName`, `typeName` or `comment`.
+// Pieces of TypeScript. All text from a contract goes through `literal`, `templateLiteral`, `propertyName`, `typeName` or `comment`.
 
 const WIDTH = 100;
 /** What would end a line, or make code look other than it is. */
@@ -7,6 +7,12 @@ const INVISIBLE = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029]/gu;
 const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 export const literal = (text: string): string => `'${text.replace(/['\\]/g, '\\$&').replace(INVISIBLE, escaped)}'`;
+
+/** A literal that keeps the lines of a long text. */
+export function templateLiteral(text: string): string {
+  const safe = text.replace(/[`\\]|\$(?=\{)/g, '\\$&');
+  return `\`${safe.replace(INVISIBLE, (character) => ('\n\t'.includes(character) ? character : escaped(character)))}\``;
+}
 
 export const propertyName = (key: string): string => (/^[A-Za-z_$][\w$]*$/.test(key) ? key : literal(key));
 

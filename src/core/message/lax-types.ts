@@ -2,14 +2,12 @@
 // types, so they hold for every generated file and for `defineService` alike.
 import type { OperationTypes, ServiceTypes, ValueTypes } from '../../wsdl/typing.js';
 import type { XmlElement } from '../../xml/element.js';
+import type { CData, RawXml } from '../../xml/verbatim.js';
 
 /** The values of the `writing` option. As a type parameter, the whole union means "not known to be lax". */
 export type Writing = 'strict' | 'lax';
 
-/** A `RawXml` or a `CData`. Naming the classes would let their keys `xml` and `text` pass in every object. */
-interface Verbatim {
-  readonly [Symbol.toStringTag]: 'RawXml' | 'CData';
-}
+type Verbatim = RawXml | CData;
 
 type Primitive = string | number | bigint | boolean;
 

@@ -4,6 +4,7 @@ import type { ServiceTypes, UntypedService } from '../../wsdl/typing.js';
 import type { CodecOptions } from '../compose/codec.js';
 import { VALUE_OPTIONS, type ValueOptions } from '../compose/settings.js';
 import type { Injectable, MiddlewareOption, Plugin } from '../compose/tokens.js';
+import type { Writing } from '../message/lax-types.js';
 import type { Warning } from '../message/warnings.js';
 import type { ServerContext } from '../plugins/context.js';
 import type { Dispatcher, Handler } from '../plugins/dispatcher.js';
@@ -14,18 +15,25 @@ import type { Handlers } from './handlers.js';
 import type { ErrorReport } from './report.js';
 
 /** An instance of a handler class. With no types to check it by, any object will do. */
-type HandlerObject<Service extends ServiceTypes<Service>> = string extends keyof Service ? object : Handlers<Service>;
+type HandlerObject<Service extends ServiceTypes<Service>, Mode extends Writing> = string extends keyof Service
+  ? object
+  : Handlers<Service, Mode>;
 
-type HandlerSource<Service extends ServiceTypes<Service>> =
-  Handlers<Service> | HandlerObject<Service> | Injectable<HandlerObject<Service>> | Provider<HandlerObject<Service>>;
+type HandlerSource<Service extends ServiceTypes<Service>, Mode extends Writing> =
+  | Handlers<Service, Mode>
+  | HandlerObject<Service, Mode>
+  | Injectable<HandlerObject<Service, Mode>>
+  | Provider<HandlerObject<Service, Mode>>;
 
 type DispatcherOption = Plugin<Dispatcher> | Dispatcher['dispatch'];
 
 /** The options of `createServer`. */
-export interface ServerOptions<Service extends ServiceTypes<Service> = UntypedService>
+export interface ServerOptions<Service extends ServiceTypes<Service> = UntypedService, Mode extends Writing = Writing>
   extends ValueOptions<Service>, CodecOptions, DescribeOptions {
+  /** `'lax'` sends what a handler gives, though it breaks the contract. By default `'strict'`. */
+  writing?: Mode;
   /** An object of functions, a class or a provider of one, a list of those, or one function for every operation. */
-  handlers?: NoInfer<HandlerSource<Service> | readonly HandlerSource<Service>[] | Handler>;
+  handlers?: NoInfer<HandlerSource<Service, Mode> | readonly HandlerSource<Service, Mode>[] | Handler>;
   /** One, several, or none. */
   transport?: Plugin<Transport> | readonly Plugin<Transport>[];
   /** A plain function is a dispatcher too. In a list, the first answer wins. */

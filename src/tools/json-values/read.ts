@@ -2,7 +2,7 @@ import { BIGINT, NUMBER } from '../sample/simple.js';
 import type { Typing } from './typing.js';
 
 /** A number as it was written, until its type is known. */
-class Digits {
+export class Digits {
   constructor(readonly text: string) {}
 }
 
@@ -76,7 +76,7 @@ function withoutExponent(text: string): string {
 
 const isFloating = (builtIn: string): boolean => builtIn === 'float' || builtIn === 'double';
 
-function numberFor(builtIns: readonly string[], { text }: Digits): unknown {
+export function numberFor(builtIns: readonly string[], { text }: Digits): unknown {
   const plain = withoutExponent(text);
   const whole = /^(-?\d+)(?:\.0+)?$/.exec(plain)?.[1];
   const number = Number(text);

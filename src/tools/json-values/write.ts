@@ -25,6 +25,8 @@ export function toJson(value: unknown, typing: Typing, bytes?: ReadonlyMap<Attac
       const hex = typing.builtIns.find((name) => name.endsWith('Binary')) === 'hexBinary';
       return hex ? item.toString('hex').toUpperCase() : item.toString('base64');
     }
+    // A scalar of the user's own, such as a Date.
+    if ('toJSON' in item && typeof item.toJSON === 'function') return (item.toJSON as () => unknown)();
     if (open.has(item)) return { $ref: open.get(item) };
     open.set(item, pointer);
     const converted = container(item, typing, pointer);

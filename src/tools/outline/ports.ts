@@ -5,6 +5,13 @@ import { formatName } from '../../plugin.js';
 export const portName = ({ ports }: Contract<unknown>, port: Port): string =>
   ports.some((other) => other !== port && other.name === port.name) ? `${port.service}.${port.name}` : port.name;
 
+/** The first port that has this operation. */
+export function portOf({ ports }: Contract<unknown>, operation: Operation): Port {
+  const port = ports.find(({ operations }) => operations.includes(operation));
+  if (!port) throw new ContractError(`The operation ${operation.name} is of another contract.`);
+  return port;
+}
+
 /** An rpc wrapper is named after its operation, so only its parts tell two apart. */
 function bodyKey({ schema }: Contract<unknown>, { style }: Operation, message: MessageDefinition | undefined): unknown {
   return message?.body.map(({ element }) => {

@@ -4,6 +4,7 @@ import {
   createServer,
   type Message,
   type Operation,
+  readXml,
   type Settings,
   SoapDeserializer,
   type SoapVersion,
@@ -17,18 +18,17 @@ export interface Reading {
   suppose(operation: Operation): void;
 }
 
-/** The settings that a strict server would go by. */
+/** The settings that a server with full validation would go by. */
 export function settingsOf(contract: Contract): Settings {
   let settings: Settings | undefined;
   const dispatcher = { dispatch: () => undefined, prepare: (given: Settings) => void (settings = given) };
-  createServer({ contract, dispatcher, limits: { untypedNodes: Infinity }, trace: [] });
+  createServer({ contract, dispatcher, validation: 'full', limits: { untypedNodes: Infinity }, trace: [] });
   return settings!;
 }
 
-/** Throws `SoapFault` if the envelope itself is wrong. */
-export async function readEnvelope(content: string | Uint8Array, settings: Settings): Promise<Reading> {
-  // A client that expects no operation types nothing while it parses.
-  const context: Omit<CallContext, 'definition'> & { definition: Operation | undefined } = {
+/** A client that expects no operation types nothing while it parses. */
+function contextOf(settings: Settings): Omit<CallContext, 'definition'> & { definition: Operation | undefined } {
+  return {
     side: 'client',
     settings,
     version: '1.1',
@@ -47,6 +47,18 @@ export async function readEnvelope(content: string | Uint8Array, settings: Setti
     trace: undefined,
     hold: () => undefined,
   };
+}
+
+/** The text of an XML file in any encoding. Rejects with `XmlError`. */
+export async function decodeXmlFile(content: Uint8Array, settings: Settings): Promise<string> {
+  const context = { ...contextOf(settings), keepXml: true };
+  await readXml({ header: () => undefined, content }, context);
+  return context.xml!;
+}
+
+/** Throws `SoapFault` if the envelope itself is wrong. */
+export async function readEnvelope(content: string | Uint8Array, settings: Settings): Promise<Reading> {
+  const context = contextOf(settings);
   // The parts that a saved MTOM envelope refers to are not at hand.
   const payload = { header: () => undefined, content, resolve: () => new Uint8Array() };
   const message = await new SoapDeserializer({ allProblems: true }).deserialize(payload, context);

@@ -11,10 +11,11 @@ import {
   type XmlElement,
   XmlError,
 } from '../../index.js';
+import { formatName, SOAP_VERSIONS } from '../../plugin.js';
 import { readEnvelope, type Reading, settingsOf } from './reading.js';
 
 /** One thing that is wrong with a message. */
-interface Problem {
+export interface Problem {
   line: number;
   path: string;
   reason: string;
@@ -27,13 +28,12 @@ export interface Verdict {
   problems: Problem[];
 }
 
-const EMPTY_ENVELOPE = '<Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/"><Body/></Envelope>';
+const EMPTY_ENVELOPE = `<Envelope xmlns="${SOAP_VERSIONS['1.1'].namespace}"><Body/></Envelope>`;
 
 const same = (a: QName | undefined, b: QName | undefined): boolean =>
   a?.name === b?.name && a?.namespace === b?.namespace;
 
-const show = (name: QName | undefined): string =>
-  name ? `<${name.namespace && `{${name.namespace}}`}${name.name}>` : 'nothing more';
+const show = (name: QName | undefined): string => (name ? `<${formatName(name)}>` : 'nothing more');
 
 const refuse = (line: number, path: string, reason: string): Verdict => ({ problems: [{ line, path, reason }] });
 
@@ -66,7 +66,7 @@ function checkHeaders(message: Message, { headers: parts, use }: MessageDefiniti
   return (message.headers ?? []).flatMap(({ element }) => {
     const part = parts.find((declared) => same(declared.element, element));
     if (!part) return [];
-    if (!seen.has(part)) return (seen.add(part), checkElement(message, element, part, use));
+    if (!seen.has(part)) return (seen.add(part), checkElement(message, element, part, part.use ?? use));
     return { line: element.line, path: 'Header', reason: `expected one ${show(element)}, got a second` };
   });
 }

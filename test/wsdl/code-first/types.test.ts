@@ -92,7 +92,7 @@ const WRONG = {
   'a call without its input': ['client.operations.Buy();', /Expected 1-2 arguments/],
   'an unknown field': [buying('coupon: 1'), /'coupon' does not exist/],
   'a required array left out': ['client.operations.Buy({ payment: buy.payment });', /'line' is missing/],
-  'one item for an array': [buying('line'), /is missing the following properties/],
+  'one item for an array': [buying('line'), /is not assignable to type 'Verbatim \| readonly/],
   'a value outside an enumeration': [buying(`line: [{ ...line, size: 'huge' }]`), /"huge"/],
   'null where it is not nillable': [buying('line: [{ ...line, price: null }]'), /'null' is not assignable/],
   'both branches of a choice': [buying(`payment: { iban: '', voucher: 1 }`), /voucher/],
