@@ -1,9 +1,10 @@
+import { WSDL_NS } from '../schema/compile/built-in-schemas.js';
 import { compileReachable } from '../schema/compile/schema-set.js';
 import type { SourceElement } from '../schema/compile/source.js';
 import { ContractError } from '../schema/errors.js';
-import { resolveName } from '../xml/names.js';
+import { type QName, resolveName } from '../xml/names.js';
 import { type Addressing, declaredAction } from './addressing.js';
-import { type Definitions, soapChildren } from './definitions.js';
+import { BINDING_VERSIONS, type Definitions, soapChildren } from './definitions.js';
 import type { MessageReader, Messages } from './messages.js';
 import type { FaultDefinition, MessageDefinition, Operation, Part, PolicyAssertion, SoapVersion } from './model.js';
 
@@ -25,6 +26,12 @@ interface Binding extends Addressing {
   readonly messages: MessageReader;
 }
 
+const isSoapOperation = ({ name, namespace }: QName): boolean =>
+  name === 'operation' && BINDING_VERSIONS.has(namespace);
+
+const isInputOrOutput = ({ name, namespace }: QName): boolean =>
+  (name === 'input' || name === 'output') && (namespace === WSDL_NS || namespace === '');
+
 /** Its messages are read when first asked for: a client of a large contract uses few of them. */
 class BoundOperation implements Operation {
   readonly name: string;
@@ -41,7 +48,7 @@ class BoundOperation implements Operation {
   #defect: ContractError | null | undefined;
 
   constructor(name: string, binding: Binding, bound: SourceElement, abstract: SourceElement | undefined) {
-    const [soap] = soapChildren(bound, 'operation');
+    const soap = bound.peek(isSoapOperation);
     this.name = name;
     this.version = binding.version;
     this.style = (soap?.get('style') ?? binding.style) === 'rpc' ? 'rpc' : 'document';
@@ -146,8 +153,7 @@ export function readOperations(node: SourceElement, shared: Omit<Binding, 'style
 
 /** A notification or a solicit-response is sent by the service, and has no SOAP binding. */
 export const startsWithOutput = (operation: SourceElement): boolean =>
-  operation.children.find(({ name, namespace }) => namespace === operation.namespace && /^(in|out)put$/.test(name))
-    ?.name === 'output';
+  operation.peek(isInputOrOutput)?.name === 'output';
 
 /** Overloads are matched by the names of their input and output, and where those are missing, in order. */
 function takeOverload(candidates: SourceElement[], bound: SourceElement): SourceElement | undefined {

@@ -1,77 +1,56 @@
 import { basename } from 'node:path';
 import { quote } from '../../support/quote.js';
-import type { XmlAttribute, XmlHandler } from '../../xml/events.js';
+import type { XmlAttribute } from '../../xml/events.js';
 import type { XmlLimits } from '../../xml/limits.js';
-import { formatName, type QName, resolveName, XML_NS } from '../../xml/names.js';
-import { type Binding, XmlParser } from '../../xml/parse/parser.js';
+import { formatName, type QName, resolveName } from '../../xml/names.js';
 import { requireWellFormed } from '../../xml/parse/tree-builder.js';
 import { ContractError } from '../errors.js';
+import { parseTable } from '../source/parsed-table.js';
+import { skimTable } from '../source/skimmed-table.js';
+import { type ElementTable, namespaceIn } from '../source/table.js';
 
-/**
- * A document's elements in document order, as one flat list. Most of a large contract is never looked at, and an object
- * for each element would keep the garbage collector busy for longer than the parser.
- */
-type Cells = unknown[];
-
-/** An element's cells, counted from its first. Four follow for each attribute, and then those of its children. */
-const [NAME, NAMESPACE, LINE, TAG_END, BINDINGS, TEXT, CHILDREN_AT, END_AT, ATTRIBUTES] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
-
-/** An element of a WSDL or a schema, which knows where it stands. */
+/** An element of a WSDL or a schema, which knows where it stands. It is made when its parent is first looked into. */
 export class SourceElement {
   readonly name: string;
   readonly namespace: string;
-  #made: SourceElement[] | undefined = undefined;
-  readonly #cells: Cells;
-  readonly #at: number;
+  readonly #table: ElementTable;
+  readonly #index: number;
+  #children: SourceElement[] | undefined;
 
   constructor(
-    cells: Cells,
-    at: number,
+    table: ElementTable,
+    index: number,
     readonly file: string,
   ) {
-    this.#cells = cells;
-    this.#at = at;
-    this.name = cells[at + NAME] as string;
-    this.namespace = cells[at + NAMESPACE] as string;
+    const { name, namespace } = table.nameOf(index);
+    this.name = name;
+    this.namespace = namespace;
+    this.#table = table;
+    this.#index = index;
   }
 
   get line(): number {
-    return this.#cells[this.#at + LINE] as number;
+    return this.#table.lineOf(this.#index);
   }
 
   /** Where its start tag ends, counted from the document's first "<". */
   get tagEnd(): number {
-    return this.#cells[this.#at + TAG_END] as number;
+    return this.#table.tagEndOf(this.#index);
   }
 
-  /** Kept for documentation only. */
-  get text(): string {
-    return this.#cells[this.#at + TEXT] as string;
-  }
-
-  get attributes(): XmlAttribute[] {
-    const attributes: XmlAttribute[] = [];
-    for (let at = this.#at + ATTRIBUTES; at < this.#childrenAt; at += 4) {
-      const [name, namespace, prefix, value] = this.#cells.slice(at, at + 4) as [string, string, string, string];
-      attributes.push({ name, namespace, prefix, value });
-    }
-    return attributes;
+  get attributes(): readonly XmlAttribute[] {
+    return this.#table.attributesOf(this.#index);
   }
 
   get children(): readonly SourceElement[] {
-    if (this.#made) return this.#made;
-    const { file } = this;
-    const cells = this.#cells;
-    const end = cells[this.#at + END_AT] as number;
-    this.#made = [];
-    for (let at = this.#childrenAt; at < end; at = cells[at + END_AT] as number) {
-      this.#made.push(new SourceElement(cells, at, file));
+    if (this.#children) return this.#children;
+    const table = this.#table;
+    const end = table.after(this.#index);
+    this.#children = [];
+    for (let index = this.#index + 1; index < end; index = table.after(index)) {
+      this.#children.push(new SourceElement(table, index, this.file));
     }
-    return this.#made;
-  }
-
-  get #childrenAt(): number {
-    return this.#cells[this.#at + CHILDREN_AT] as number;
+    return this.#children;
   }
 
   get place(): string {
@@ -80,17 +59,18 @@ export class SourceElement {
 
   get documentation(): string | undefined {
     const holder = this.child('annotation') ?? this;
-    const texts = holder.all('documentation').map((node) => node.text.trim().replace(/^[ \t]+|[ \t]{1,80}$/gm, ''));
+    const texts = holder.all('documentation').map((node) =>
+      this.#table
+        .textOf(node.#index)
+        .trim()
+        .replace(/^[ \t]+|[ \t]{1,80}$/gm, ''),
+    );
     return texts.filter(Boolean).join('\n\n') || undefined;
   }
 
   get(attribute: string, namespace = ''): string | undefined {
-    const cells = this.#cells;
-    const childrenAt = this.#childrenAt;
-    for (let at = this.#at + ATTRIBUTES; at < childrenAt; at += 4) {
-      if (cells[at] === attribute && cells[at + 1] === namespace) return cells[at + 3] as string;
-    }
-    return undefined;
+    if (namespace === '') return this.#table.attributeOf(this.#index, attribute);
+    return this.attributes.find((other) => other.name === attribute && other.namespace === namespace)?.value;
   }
 
   require(attribute: string): string {
@@ -108,15 +88,22 @@ export class SourceElement {
     return this.children.find((child) => child.name === name && child.namespace === namespace);
   }
 
+  /** The first child of such a name, only to be read: it is not kept, so it is another object than in `children`. */
+  peek(fits: (name: QName) => boolean): SourceElement | undefined {
+    const table = this.#table;
+    const end = table.after(this.#index);
+    for (let index = this.#index + 1; index < end; index = table.after(index)) {
+      if (fits(table.nameOf(index))) return new SourceElement(table, index, this.file);
+    }
+    return undefined;
+  }
+
   all(name: string, namespace = this.namespace): SourceElement[] {
     return this.children.filter((child) => child.name === name && child.namespace === namespace);
   }
 
   resolve(prefix: string): string | undefined {
-    for (let binding = this.#cells[this.#at + BINDINGS] as Binding | undefined; binding; binding = binding.previous) {
-      if (binding.prefix === prefix) return binding.namespace;
-    }
-    return prefix === 'xml' ? XML_NS : undefined;
+    return namespaceIn(this.#table.scopeOf(this.#index), prefix);
   }
 
   qname(text: string): QName {
@@ -158,41 +145,7 @@ export const httpsHint = (namespace: string): string =>
     ? `in the namespace ${namespace}, "https:" must be "http:", as a namespace is a name and not an address`
     : '';
 
-const HTML_BLOCK = /^(br|p|div|li|tr|h[1-6])$/i;
-
+/** Throws `XmlError` or `LimitError`. */
 export function parseSource(text: string, file: string, limits: XmlLimits): SourceElement {
-  const cells: Cells = [];
-  const open: number[] = [];
-  let documentation = -1;
-  const breakLine = (name: string): void => {
-    const text = cells[documentation + TEXT] as string;
-    if (HTML_BLOCK.test(name) && !text.endsWith('\n')) cells[documentation + TEXT] = `${text}\n`;
-  };
-  const handler: XmlHandler = {
-    open({ name, namespace, attributes, line }) {
-      const at = cells.length;
-      const childrenAt = at + ATTRIBUTES + 4 * attributes.length;
-      cells.push(name, namespace, line, parser.position, parser.bindings, '', childrenAt, 0);
-      for (let i = 0; i < attributes.length; i++) {
-        const attribute = attributes[i]!;
-        cells.push(attribute.name, attribute.namespace, attribute.prefix, attribute.value);
-      }
-      if (documentation >= 0) breakLine(name);
-      else if (name === 'documentation') documentation = at;
-      open.push(at);
-    },
-    text(content) {
-      if (documentation >= 0) cells[documentation + TEXT] += content;
-    },
-    close() {
-      const at = open.pop()!;
-      cells[at + END_AT] = cells.length;
-      if (at === documentation) documentation = -1;
-      else if (documentation >= 0) breakLine(cells[at + NAME] as string);
-    },
-  };
-  const parser: XmlParser = new XmlParser(handler, limits, true);
-  parser.write(requireWellFormed(text));
-  parser.end();
-  return new SourceElement(cells, 0, file);
+  return new SourceElement(skimTable(requireWellFormed(text), limits) ?? parseTable(text, limits), 0, file);
 }
