@@ -102,7 +102,7 @@ test('a port with no binding leaves the others, and says so when it is asked for
 test('a client and a server work around a defect, and a caller is not told the folder', async () => {
   const contract = await withSchema(sequence('<xs:element name="deep" type="o:Lost"/>'));
   const server = createServer({ contract, handlers: (value) => value, onError: () => undefined });
-  const client = createClient({ contract, transport: new LocalTransport(server) });
+  const client = createClient({ contract, validation: 'strict', transport: new LocalTransport(server) });
   expect(await client.operations.Own(7)).toBe(7);
   await expect(client.operations.Echo({})).rejects.toBe(contract.operation('Echo').defect);
   const { code, message } = faultOf((await post(server, envelope('<item xmlns="urn:o"><deep/></item>'))).text);

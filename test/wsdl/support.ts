@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { loadWsdl } from 'soapwright';
 import { temporaryFolder } from '../support/peers.js';
@@ -57,6 +57,12 @@ export function saved(files) {
   }
   return (name) => join(folder, name);
 }
+
+const caseUrl = (name) => new URL(`cases/${name}.wsdl`, import.meta.url);
+
+export const caseText = (name) => readFileSync(caseUrl(name), 'utf8');
+
+export const loadCase = (name) => loadWsdl(caseUrl(name));
 
 /** Loads the first of these files. */
 export const loadFiles = (files, options?) => loadWsdl(saved(files)(Object.keys(files)[0]), options);

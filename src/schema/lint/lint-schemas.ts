@@ -146,6 +146,8 @@ export class SchemaLinter {
     const { node } = component;
     if (node.name === 'simpleType' || node.name === 'complexType')
       this.#checkType(node, this.schema.compiledType(component));
+    // A group compiles as a type that holds only its content would.
+    else if (global && /^(group|attributeGroup)$/.test(node.name)) new TypeCompiler(this.schema).compile(component);
     else if (node.get('ref') !== undefined) return;
     else if (node.name === 'element') this.#checkValue(node, this.schema.compiledElement(component, global).type);
     else if (node.name === 'attribute')

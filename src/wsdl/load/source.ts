@@ -2,6 +2,7 @@ import { isUint8Array } from 'node:util/types';
 import { ContractError } from '../../schema/errors.js';
 import { isRecord } from '../../support/options.js';
 import { quote } from '../../support/quote.js';
+import { suggestName } from '../../support/suggest.js';
 import { labelOfText, toUrl } from './locations.js';
 
 /** A WSDL that is held in memory, with the files that it imports. */
@@ -25,6 +26,11 @@ export function checkInMemory(source: unknown, expected: string): asserts source
     throw new ContractError(`Cannot load a WSDL: ${reason}`);
   };
   if (!isContent(xml)) refuse(`expected ${expected}, got ${quote(source)}`);
+  // Other keys are let through, but one that is nearly "files" would leave every import unread.
+  const typo = Object.keys(source as object).find((key) => key !== 'files' && suggestName(key, ['files'], 2));
+  if (typo && files === undefined && typeof (source as Record<string, unknown>)[typo] === 'object') {
+    refuse(`it has no ${quote(typo)}. Did you mean "files"?`);
+  }
   if (base !== undefined && typeof base !== 'string' && !(base instanceof URL)) {
     refuse(`"base" must be a path or a URL, not ${quote(base)}`);
   }
