@@ -41,7 +41,7 @@ describe.for(FORMATS)('$type', ({ type, pack }) => {
   test('a large attachment counts little against bytesInFlight, but not nothing', async () => {
     const body = pack([noise(3e6)]);
     expect((await deliver(type, body, { limits: { bytesInFlight: 300_000 } })).status).toBe(200);
-    expect((await deliver(type, body, { limits: { bytesInFlight: 100_000 } })).status).toBe(503);
+    expect((await deliver(type, body, { limits: { bytesInFlight: 100_000 } })).status).toBe(413);
   });
 
   test('the limit counts inflated bytes', async () => {
@@ -83,7 +83,7 @@ describe('an MTOM value', () => {
   test('is held in memory, unless it is streamed', async () => {
     const send = (bytesInFlight, packager?) => deliver(MTOM, message(1), { limits: { bytesInFlight }, packager });
     expect((await send(1.5e6)).status).toBe(200);
-    expect((await send(1.1e6)).status).toBe(503);
+    expect((await send(1.1e6)).status).toBe(413);
     expect(await send(0.5e6)).toMatchObject({
       status: 413,
       fault: { message: expect.stringMatching(/"cid:a" has 1000000 bytes.*limits.bytesInFlight/) },

@@ -123,7 +123,7 @@ export function transportSuite(name, open, { carries = 'http' } = {}) {
 
     test.for([
       ['xmlBytes', 413, { xmlBytes: 10_000 }, () => echo('x'.repeat(2_000_000))],
-      ['bytesInFlight', 503, { bytesInFlight: 50_000 }, () => echo('x'.repeat(2_000_000))],
+      ['bytesInFlight', 413, { bytesInFlight: 50_000 }, () => echo('x'.repeat(2_000_000))],
       ['receiveTime', 408, { receiveTime: 1500 }, () => stalling(echo('x').slice(0, -10))],
     ])('refuses by limits.%s, and lives on', async ([limit, status, limits, content]) => {
       const Echo = vi.fn((input) => input);
