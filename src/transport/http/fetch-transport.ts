@@ -87,7 +87,10 @@ async function answer(host: TransportHost, request: Request): Promise<SoapRespon
   }
   // Some hosts close the connection when its body is cancelled, and the caller would never see why it was refused.
   const content = body ? { [Symbol.asyncIterator]: () => body.values({ preventCancel: true }) } : '';
-  const soapRequest: SoapRequest = { method, url, signal, content, header: (name) => headers.get(name) };
+  // Next.js drops an answer's Content-Encoding and compresses by itself, so the caller could not read ours.
+  const hidden = 'nextUrl' in request ? 'accept-encoding' : undefined;
+  const header = (name: string): string | null => (name === hidden ? null : headers.get(name));
+  const soapRequest: SoapRequest = { method, url, signal, content, header };
   // Not enumerable, so that a context that is logged does not show the caller's credentials.
   return host.handle(Object.defineProperty(soapRequest, 'raw', { value: request }));
 }

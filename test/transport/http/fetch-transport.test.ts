@@ -57,3 +57,14 @@ test('after stop it answers 503', async () => {
   await (await started(echoing, transport)).stop();
   expect((await transport.fetch(posting(ReadableStream.from(stalling(''))))).status).toBe(503);
 });
+
+test.for([
+  ['a Request', {}, 'gzip'],
+  ["Next.js's request, whose host would drop the Content-Encoding,", { nextUrl: new URL(url) }, null],
+])('the answer to %s has the coding that can reach the caller', async ([, additions, coding]) => {
+  const transport = new FetchTransport();
+  await started(echoing, transport);
+  const request = posting(Buffer.from(echo('a'.repeat(2000))), { headers: { 'accept-encoding': 'gzip' } });
+  const { status, headers } = await transport.fetch(Object.assign(request, additions));
+  expect([status, headers.get('content-encoding')]).toEqual([200, coding]);
+});
