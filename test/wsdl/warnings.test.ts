@@ -65,6 +65,10 @@ test.for([
     'the group "g" is defined in terms of itself',
     '<xs:group name="g"><xs:sequence><xs:group ref="o:g"/></xs:sequence></xs:group>',
   ],
+  [
+    'does not derive from that of {urn:o}a',
+    '<xs:element name="a" type="xs:int"/><xs:element name="b" type="xs:date" substitutionGroup="o:a"/>',
+  ],
   ['minOccurs (3) is above maxOccurs (2)', sequence('<xs:any minOccurs="3" maxOccurs="2"/>')],
   ['maxOccurs cannot be above 1', complex('<xs:all><xs:element name="a" maxOccurs="unbounded"/></xs:all>')],
   ['minLength (5) is above maxLength (2)', simple('xs:string', { minLength: 5, maxLength: 2 })],

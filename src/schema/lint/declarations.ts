@@ -37,7 +37,9 @@ export function* conflictsOf(node: SourceElement, parent: SourceElement): Genera
   const reference = parent.name === 'simpleContent' ? undefined : getOwn(TYPE_ATTRIBUTES, name);
   if (reference && has(reference) && inline) yield `<${name}> cannot have both "${reference}" and <${inline.name}>`;
   if (name === 'union' && !inline && !node.get('memberTypes')?.trim()) yield '<union> has no member types';
-  if (has('name') && !isNcName(node.require('name'))) yield `${quote(node.require('name'))} is not an XML name`;
+  for (const text of ['name', 'id'].filter(has).map((key) => node.require(key))) {
+    if (!isNcName(text)) yield `${quote(text)} is not an XML name`;
+  }
 
   const [min, max] = [
     Number(node.get('minOccurs') ?? 1),

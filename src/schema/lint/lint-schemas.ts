@@ -5,6 +5,7 @@ import { TypeCompiler } from '../compile/compile-type.js';
 import { type Component, Components, kindOf, type SchemaLinks } from '../compile/components.js';
 import { SchemaSet } from '../compile/schema-set.js';
 import type { SourceElement } from '../compile/source.js';
+import { derivesFrom } from '../derivation.js';
 import { ContractError, Invalid } from '../errors.js';
 import type { SchemaType } from '../model.js';
 import { SCHEMA_NAMESPACES } from '../simple/built-in-types.js';
@@ -148,10 +149,28 @@ export class SchemaLinter {
       this.#checkType(node, this.schema.compiledType(component));
     // A group compiles as a type that holds only its content would.
     else if (global && /^(group|attributeGroup)$/.test(node.name)) new TypeCompiler(this.schema).compile(component);
-    else if (node.get('ref') !== undefined) return;
-    else if (node.name === 'element') this.#checkValue(node, this.schema.compiledElement(component, global).type);
     else if (node.name === 'attribute')
       this.#checkValue(node, new TypeCompiler(this.schema).attribute(component, global).type);
+    else if (node.name === 'element' && node.get('ref') === undefined) {
+      const { type } = this.schema.compiledElement(component, global);
+      this.#checkValue(node, type);
+      this.#checkSubstitute(component, type);
+    }
+  }
+
+  #checkSubstitute(component: Component, type: SchemaType): void {
+    const text = component.node.get('substitutionGroup');
+    const head =
+      text &&
+      this.#meanings(component, text)
+        .map((name) => this.schema.element(name))
+        .find(Boolean);
+    if (head && !derivesFrom(type, head.type)) {
+      this.#warnings.add(
+        component.node,
+        `its type does not derive from that of ${formatName(head)}, which it stands in for`,
+      );
+    }
   }
 
   #checkType(node: SourceElement, type: SchemaType): void {
