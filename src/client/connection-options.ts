@@ -70,7 +70,7 @@ function checkAuth(auth: Record<string, unknown>): void {
 const anonymous = new WeakMap<object, ConnectionOptions['tls']>();
 
 /** The options for another origin. Any header of the caller's may be a credential, and so is a client certificate. */
-export function withoutCredentials({ tls, ...options }: ConnectionOptions): ConnectionOptions {
+export function withoutCredentials({ tls, ...options }: ConnectionOptions): ConnectionOptions & { auth: undefined } {
   // The same object each time, which spares a transport from comparing it again.
   if (tls && !anonymous.has(tls)) {
     const entries = Object.entries(tls).filter(([name]) => !/^(cert|key|pfx|servername|secureContext)$/.test(name));

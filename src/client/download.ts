@@ -1,5 +1,5 @@
 import { TransportError } from '../core/http/transport-error.js';
-import type { ClientTransport, ConnectionOptions } from '../core/plugins/client-transport.js';
+import type { ClientRequest, ClientTransport, ConnectionOptions } from '../core/plugins/client-transport.js';
 import { readAll } from '../support/content.js';
 import { loginOf } from '../support/login.js';
 import { charsetOf } from '../support/media-type.js';
@@ -18,7 +18,7 @@ export function downloader(transport: ClientTransport, given: ConnectionOptions,
       const auth = given.auth ?? loginOf(url);
       [home, atHome] = [url.origin, auth ? { ...given, auth } : given];
     }
-    const options = url.origin === home ? atHome : withoutCredentials(given);
+    const options = (url.origin === home ? atHome : withoutCredentials(given)) as ClientRequest['options'];
     return withinTime(url.href, options.timeout, [options.signal], async (signal) => {
       const request = { url: url.href, headers: {}, content: undefined, signal, confidential: false, options };
       const response = await transport.send(request);

@@ -86,7 +86,10 @@ export interface ClientRequest {
   readonly signal: AbortSignal;
   /** The envelope has SOAP headers, which often hold credentials, so it must not go to any other origin. */
   readonly confidential: boolean;
-  readonly options: ConnectionOptions;
+  /** Its `auth` may be any `Authentication`, so read that with `requestHeaders` from `soapwright/plugin`. */
+  readonly options: Omit<ConnectionOptions, 'auth'> & {
+    auth?: { username: string; password: string } | { bearer: string | (() => Awaitable<string>) };
+  };
 }
 
 /** What came back. A transport that has no answer to give returns 202 and empty content. */

@@ -1,3 +1,6 @@
+import type { Socket } from 'node:net';
+// The global one never fires in a test that has faked its timers.
+import { setImmediate } from 'node:timers';
 import { Connection } from './connection.js';
 import { Connector } from './connector.js';
 import type { Route } from './routes.js';
@@ -35,7 +38,7 @@ export class ConnectionPool {
   }
 
   async connect(route: Route, signal: AbortSignal): Promise<Connection> {
-    return this.#adopt(await this.#connector.open(route, signal), route.key, route.bound);
+    return this.#adopt(await this.#connector.open(route, signal), route);
   }
 
   /** Closes the unused connections now, and the others when their responses have ended. */
@@ -47,10 +50,10 @@ export class ConnectionPool {
   }
 
   /** This is apart from `connect`, so that a connection's callbacks keep nothing of its first request alive. */
-  #adopt(socket: Connection['socket'], key: string, bound: boolean): Connection {
+  #adopt(socket: Socket, { key, bound, url }: Route): Connection {
     const keep = (): void => this.#keep(connection, key);
     // Some servers close without saying so. The next call in turn takes another connection, by when that has shown.
-    const connection: Connection = new Connection(socket, bound ? keep : () => setImmediate(keep));
+    const connection: Connection = new Connection(socket, url.protocol, bound ? keep : () => setImmediate(keep));
     this.#open.add(connection);
     socket.once('close', () => this.#forget(connection, key));
     return connection;

@@ -9,11 +9,15 @@ const IDLE_MARGIN = 2000;
 
 /** Makes node:http use one given socket, and tells when a response has left that socket fit for another request. */
 class SocketAgent extends Agent {
+  readonly protocol: string;
+  readonly defaultPort: number;
   readonly #socket: Socket;
   readonly #onFree: () => void;
 
-  constructor(socket: Socket, onFree: () => void) {
+  constructor(socket: Socket, protocol: string, onFree: () => void) {
     super({ keepAlive: true });
+    this.protocol = protocol;
+    this.defaultPort = protocol === 'https:' ? 443 : 80;
     this.#socket = socket;
     this.#onFree = onFree;
   }
@@ -47,10 +51,10 @@ export class Connection {
   #wake: (() => void) | undefined;
   readonly #onFree: (connection: Connection) => void;
 
-  constructor(socket: Socket, onFree: (connection: Connection) => void) {
+  constructor(socket: Socket, protocol: string, onFree: (connection: Connection) => void) {
     this.socket = socket.setNoDelay().setKeepAlive(true, 60_000);
     this.#onFree = onFree;
-    this.agent = new SocketAgent(socket, () => {
+    this.agent = new SocketAgent(socket, protocol, () => {
       this.#busy = false;
       if (this.#held) this.#wake?.();
       else onFree(this);

@@ -15,10 +15,11 @@ export interface HttpMessage {
 }
 
 interface SendOptions {
-  /** The connection to begin with. */
-  readonly connection?: Connection | undefined;
+  /** The connection to begin with. By default it is an unused one, or else a new one. */
+  readonly connection?: Connection | 'new' | undefined;
   /** Only that connection will do. */
   readonly pinned?: boolean;
+  /** Keeps the connection out of the pool after the response, for the caller's next request. */
   readonly hold?: boolean;
 }
 
@@ -62,17 +63,22 @@ export class Hop {
   }
 
   /** Sends one request. If that is safe, it goes again on a new connection when a kept one has gone stale. */
-  async send(message: HttpMessage, { connection, pinned, hold = false }: SendOptions = {}): Promise<HttpResponse> {
+  async send(message: HttpMessage, options: SendOptions = {}): Promise<HttpResponse> {
+    const { pinned, hold = false } = options;
     const { signal, idempotent } = this.request;
     const { content } = message;
     const once = !this.repeatable && content !== EMPTY;
     const harmless = !pinned && (idempotent === true || content === undefined || content === EMPTY);
+    let connection = options.connection === 'new' ? undefined : options.connection;
     let response: HttpResponse | undefined;
     try {
       const wire = this.#onTheWire(message, this.#jar && (await this.#cookies(this.#jar)), hold);
-      connection ??= this.takeConnection();
+      if (!options.connection) connection = this.takeConnection();
       // What cannot be sent again takes no risk with an old connection.
-      if (once && harmless) connection = void connection?.destroy();
+      if (once && harmless) {
+        connection?.destroy();
+        connection = undefined;
+      }
       while (!response) {
         connection ??= await this.#pool.connect(this.route, signal);
         const exchange = new Exchange(connection, wire, signal);
@@ -132,7 +138,7 @@ export class Hop {
     for (const name in all) {
       if (all[name] !== undefined) headers[spellings?.get(name) ?? usualSpelling(name)] = all[name] ?? '';
     }
-    return { method: content === undefined ? 'GET' : 'POST', path, headers, content, size, hold };
+    return { url, method: content === undefined ? 'GET' : 'POST', path, headers, content, size, hold };
   }
 
   #cookies(jar: CookieStore): Promise<string> {

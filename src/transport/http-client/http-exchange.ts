@@ -9,6 +9,7 @@ const SMALL_BODY = 256 * 1024;
 
 /** A request as it goes on the wire. */
 export interface WireRequest {
+  readonly url: URL;
   readonly method: string;
   readonly path: string;
   /** By their names as they are to be spelt. */
@@ -66,13 +67,16 @@ export class Exchange {
     this.#fail(new Error('The call was given up'));
   }
 
-  #start({ method, path, headers, content, size, hold }: WireRequest): void {
+  #start({ url, method, path, headers, content, size, hold }: WireRequest): void {
     const connection = this.#connection;
     connection.begin(hold);
     if (this.#signal.aborted) return this.handleEvent();
     if (!connection.isOpen) return this.#fail(closedEarly());
     try {
-      this.#outgoing = nodeRequest({ agent: connection.agent, method, path, headers, setHost: false });
+      // The socket is there already. The address is for tools that trace Node's requests.
+      const { protocol, hostname, port } = url;
+      const { agent } = connection;
+      this.#outgoing = nodeRequest({ agent, protocol, hostname, port, method, path, headers, setHost: false });
     } catch (cause) {
       // Node's message names the header, and does not quote its value.
       return this.#fail({ message: (cause as Error).message, code: 'UND_ERR_INVALID_ARG' });
@@ -121,7 +125,7 @@ export class Exchange {
       if (this.#end() && !this.#outgoing!.writableFinished) this.#connection.destroy();
       if (!streamed) this.#respond(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks));
     });
-    if (Number(linesOf(incoming, 'content-length')[0]) > SMALL_BODY && incoming.statusCode !== 304) stream();
+    if (Number(linesOf(incoming, 'content-length')[0]) > SMALL_BODY) stream();
   }
 
   async *#read(incoming: IncomingMessage, start: Buffer[]): AsyncGenerator<Uint8Array, void> {

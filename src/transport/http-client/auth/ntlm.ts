@@ -32,9 +32,11 @@ export class Ntlm {
       if (!scheme) return response;
       this.#schemes.set(origin, scheme);
       prepareToResend(hop, response, 'NTLM');
-      connection = undefined;
+      connection = hop.takeConnection();
     }
-    return this.#shakeHands(hop, message, login, scheme, connection);
+    // Apache refuses a second login on a connection.
+    if (connection?.authenticated) connection.destroy();
+    return this.#shakeHands(hop, message, login, scheme, connection?.isOpen ? connection : 'new');
   }
 
   /** Only the last request has the content, and no other call gets the connection until it is answered. */
@@ -43,13 +45,12 @@ export class Ntlm {
     message: HttpMessage,
     login: PasswordAuthentication,
     scheme: string,
-    taken: Connection | undefined,
+    taken: Connection | 'new',
   ): Promise<HttpResponse> {
     const { url } = hop.route;
     const opening = authorized(message, `${scheme} ${NEGOTIATE_MESSAGE.toString('base64')}`);
     const response = await hop.probe(opening, { connection: taken, hold: true });
     const { connection } = response;
-    connection.authenticated = false;
     const challenge = challengesOf(response, scheme)
       .map(({ token = '' }) => Buffer.from(token, 'base64'))
       .find(isChallengeMessage);
@@ -77,8 +78,10 @@ export class Ntlm {
     }
     // A password can be guessed from it.
     rememberSecret(hop.request.signal, token);
+    connection.authenticated = true;
     const answer = await hop.send(authorized(message, `${scheme} ${token}`), { connection, pinned: true });
-    connection.authenticated = answer.status !== 401 && answer.header('persistent-auth')?.toLowerCase() !== 'false';
+    if (answer.status === 401 || /false/i.test(answer.header('persistent-auth') ?? ''))
+      connection.authenticated = false;
     return answer;
   }
 }
