@@ -60,6 +60,9 @@ test('a damaged WSDL gives a contract that can be used, or a ContractError', asy
         const contract = await loadWsdl({ xml }).catch(expected);
         if (!contract) return void outcomes.add('refused');
         contract.documents[0].render(String, 'http://127.0.0.1:9/');
+        // A defect is never left unsaid.
+        if (contract.operations.some(({ defect }) => defect)) expect(contract.warnings).not.toEqual([]);
+        for (const { line } of contract.warnings) expect(line).toBeGreaterThan(0);
         const errors = [];
         const server = createServer({ contract, handlers: (value) => value, onError: (error) => errors.push(error) });
         if (random) await post(server, envelopeOf(random.message()));

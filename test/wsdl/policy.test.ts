@@ -61,6 +61,11 @@ test('a policy is found wherever it is attached, and stays with its subject', ()
   expect(contract.warnings).toEqual([]);
 });
 
+test('a reference finds a policy that is defined where it is first used', () => {
+  const contract = contractWith({ operation: policy(sp('A'), 'a'), binding: reference('a') });
+  expect(paths(contract.ports[0].policy)).toEqual(['A']);
+});
+
 test('an assertion is optional if it says so, or if an alternative does without it', () => {
   const choice = `<p:ExactlyOne><p:All>${sp('Both')}${sp('One', sp('Inner'))}</p:All>${sp('Both')}</p:ExactlyOne>`;
   const marked = `<sp:Marked p:Optional="true">${policy(sp('Inner'))}</sp:Marked>`;

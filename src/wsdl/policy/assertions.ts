@@ -42,11 +42,30 @@ function chosen(alternatives: readonly Found[][]): Found[] {
   }));
 }
 
+type Named = ReadonlyMap<string, SourceElement>;
+
+function byName(nodes: readonly SourceElement[]): Named {
+  const named = new Map<string, SourceElement>();
+  for (const node of nodes.filter(({ name, namespace }) => name === 'Policy' && isPolicyNamespace(namespace))) {
+    for (const { name, value } of node.attributes) {
+      if (/^(Id|id|Name)$/.test(name) && !named.has(value.trim())) named.set(value.trim(), node);
+    }
+  }
+  return named;
+}
+
+function outsideSchemas(roots: readonly SourceElement[]): SourceElement[] {
+  const nodes = [...roots];
+  for (const node of nodes) if (node.name !== 'types') for (const child of node.children) nodes.push(child);
+  return nodes;
+}
+
 /** Reads the WS-Policy that a set of WSDL documents attaches to its elements. */
 export class Policies {
   readonly #roots: readonly SourceElement[];
   readonly #open = new Set<SourceElement>();
-  #named: Map<string, SourceElement> | undefined;
+  #atTop: Named | undefined;
+  #anywhere: Named | undefined;
   #steps = 0;
 
   constructor(roots: readonly SourceElement[]) {
@@ -55,8 +74,13 @@ export class Policies {
 
   /** The policy that a reference names, by its `Name` or by its `Id` in any of the documents. */
   find(uri: string): SourceElement | undefined {
-    this.#named ??= this.#index();
-    return this.#named.get(uri) ?? this.#named.get(uri.slice(uri.indexOf('#') + 1));
+    const among = (named: Named): SourceElement | undefined =>
+      named.get(uri) ?? named.get(uri.slice(uri.indexOf('#') + 1));
+    // Most stand at the top, and a large contract is then spared the search.
+    return (
+      among((this.#atTop ??= byName(this.#roots.flatMap((root) => root.children)))) ??
+      among((this.#anywhere ??= byName(outsideSchemas(this.#roots))))
+    );
   }
 
   /** The assertions that are attached to these elements, with those nested in them. */
@@ -105,20 +129,5 @@ export class Policies {
       .filter(({ namespace }) => isPolicyNamespace(namespace))
       .flatMap((child) => this.#expand(child, [...within, node.name]));
     return [{ node, within, optional }, ...nested.map((one) => ({ ...one, optional: optional || one.optional }))];
-  }
-
-  #index(): Map<string, SourceElement> {
-    const named = new Map<string, SourceElement>();
-    // A policy may be defined wherever it is first used, so all but the schemas is searched.
-    const nodes = [...this.#roots];
-    for (const node of nodes) {
-      if (node.name === 'Policy' && isPolicyNamespace(node.namespace)) {
-        for (const { name, value } of node.attributes) {
-          if (/^(Id|id|Name)$/.test(name) && !named.has(value.trim())) named.set(value.trim(), node);
-        }
-      }
-      if (node.name !== 'types') for (const child of node.children) nodes.push(child);
-    }
-    return named;
   }
 }
