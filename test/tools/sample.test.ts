@@ -91,6 +91,14 @@ test('a strict wildcard holds a declared element, and what can hold none is left
   });
 });
 
+test('an optional IDREF is there only if it has an ID to refer to', async () => {
+  const optional = (name, type) => `<xs:element name="${name}" type="xs:${type}" minOccurs="0"/>`;
+  const inputOf = async (content) =>
+    sample(await contractOf(root(content, '<xs:attribute name="all" type="xs:IDREFS"/>')), 'Echo').input;
+  expect(await inputOf(optional('to', 'IDREF'))).toEqual({});
+  expect(await inputOf(optional('id', 'ID') + optional('to', 'IDREF'))).toEqual({ id: 'i1', to: 'i1' });
+});
+
 test('a group that is required endlessly, but may be empty, is left empty', async () => {
   const group = '<xs:choice minOccurs="99999999999999999999" maxOccurs="unbounded">';
   const contract = await contractOf(root(`${group}<xs:element name="v" type="xs:int" minOccurs="0"/></xs:choice>`));

@@ -6,6 +6,7 @@ import {
   type Operation,
   parseXml,
   rawXml,
+  type Settings,
   XmlError,
 } from '../../index.js';
 import { SOAP_VERSIONS, versionOf } from '../../plugin.js';
@@ -31,8 +32,13 @@ const DECLARATION = /^\uFEFF?(?:<\?xml\s[^>]*\?>)?/;
 export const isXml = (bytes: Buffer): boolean =>
   /^[\s\0\xef\xbb\xbf\xfe\xff]*</.test(bytes.toString('latin1', 0, 4096));
 
-async function problemsOf(contract: Contract, envelope: string, operation: Operation): Promise<Problem[]> {
-  const { kind = 'request', problems } = await validate(contract, Buffer.from(envelope), [operation]);
+async function problemsOf(
+  contract: Contract,
+  envelope: string,
+  operation: Operation,
+  settings: Settings,
+): Promise<Problem[]> {
+  const { kind = 'request', problems } = await validate(contract, Buffer.from(envelope), [operation], settings);
   return kind === 'request' ? problems : [{ line: 1, path: '', reason: `expected a request, got a ${kind}` }];
 }
 
@@ -43,7 +49,8 @@ export async function readXmlRequest(
   { source, bytes }: { source: string; bytes: Buffer },
   { soap, lax }: VersionFlags & { lax: boolean },
 ): Promise<XmlRequest> {
-  const settings = settingsOf(contract);
+  // The same checks as a JSON input gets from the writer.
+  const settings = settingsOf(contract, 'strict');
   const text = await decodeXmlFile(bytes, settings).catch((error: unknown) => {
     throw error instanceof XmlError
       ? new Failure(`Cannot read ${source} as XML: ${error.message}`, EXIT.invalid)
@@ -70,7 +77,10 @@ export async function readXmlRequest(
   // Overloads and other ports may share the name. The one that the XML fits best is meant.
   const candidates = contract.find(name).filter((one) => one.version === version && !one.defect);
   const verdicts = await Promise.all(
-    candidates.map(async (operation) => ({ operation, problems: await problemsOf(contract, envelope, operation) })),
+    candidates.map(async (operation) => ({
+      operation,
+      problems: await problemsOf(contract, envelope, operation, settings),
+    })),
   );
   const misnamed = (problems: Problem[]): number => Number(problems.some(({ path }) => path === 'Body'));
   const [best] = verdicts.sort(

@@ -103,9 +103,17 @@ export class Drafter {
   #attributes(type: ComplexType, path: string, full: boolean): Map<AttributeDeclaration, string> {
     const wanted = type.attributes.filter(
       (one) =>
-        one.required || (one.fixed ?? one.default) !== undefined || (full && this.#possible.height(one.type) === 0),
+        one.required ||
+        (one.fixed ?? one.default) !== undefined ||
+        (full && this.#possible.height(one.type) === 0 && !this.#dangles(one.type, type)),
     );
     return new Map(wanted.map((one) => [one, this.#text(one, one.type, `${path}/@${one.name}`)]));
+  }
+
+  /** Whether this is an IDREF with no ID to refer to: none so far, and none among its `owner`'s attributes. */
+  #dangles(type: SchemaType, owner?: ComplexType): boolean {
+    if (type.kind !== 'simple' || !type.builtIn.startsWith('IDREF') || this.#ids > 0) return false;
+    return !owner?.attributes.some((one) => one.type.builtIn === 'ID');
   }
 
   #text(declaration: Declaration, type: SimpleType, path: string): string {
@@ -134,7 +142,8 @@ export class Drafter {
   }
 
   #particle(particle: Particle, place: Place, into: (Draft | Wild)[]): void {
-    const optional = this.#full && !place.tight && particle.kind !== 'any';
+    const dangling = particle.kind === 'element' && this.#dangles(particle.element.type);
+    const optional = this.#full && !place.tight && particle.kind !== 'any' && !dangling;
     const count = particle.min || Number(optional && this.#possible.height(particle) < Infinity);
     for (let i = 0; i < count; i++) {
       if (particle.kind === 'element') into.push(this.#element(particle.element, place));

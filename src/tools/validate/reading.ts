@@ -18,11 +18,11 @@ export interface Reading {
   suppose(operation: Operation): void;
 }
 
-/** The settings that a server with full validation would go by. */
-export function settingsOf(contract: Contract): Settings {
+/** The settings that a server would go by. */
+export function settingsOf(contract: Contract, validation: 'strict' | 'full'): Settings {
   let settings: Settings | undefined;
   const dispatcher = { dispatch: () => undefined, prepare: (given: Settings) => void (settings = given) };
-  createServer({ contract, dispatcher, validation: 'full', limits: { untypedNodes: Infinity }, trace: [] });
+  createServer({ contract, dispatcher, validation, limits: { untypedNodes: Infinity }, trace: [] });
   return settings!;
 }
 

@@ -131,8 +131,8 @@ export async function validate(
   contract: Contract,
   xml: Uint8Array,
   operations: readonly Operation[],
+  settings = settingsOf(contract, 'full'),
 ): Promise<Verdict> {
-  const settings = settingsOf(contract);
   let root: XmlElement;
   try {
     root = parseXml(xml, settings.limits);
