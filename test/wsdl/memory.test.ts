@@ -30,6 +30,12 @@ describe.for([
     }
   });
 
+  test('starts the imports of a file that is given by its namespace from the WSDL', async () => {
+    const named = (text) => text.replaceAll('urn:o', 'http://127.0.0.1:9/ns');
+    const files = { [named('urn:o')]: named(including('i.xsd')), 'i.xsd': named(ITEM) };
+    expect(builtInOf(await load({ xml: named(importing(undefined)), files }))).toBe('int');
+  });
+
   test('takes names that start from the same folder as the base', async () => {
     const files = { 'wsdl/o.xsd': including('i.xsd'), 'wsdl/i.xsd': ITEM };
     expect(builtInOf(await load({ xml: importing('o.xsd'), base: 'wsdl/main.wsdl', files }))).toBe('int');

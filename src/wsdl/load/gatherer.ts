@@ -121,7 +121,8 @@ export class Gatherer {
     const namespace = node.get('namespace');
     const url = location && URL.canParse(location, from.url.href) ? new URL(location, from.url) : undefined;
     const given = url ? this.#files?.at(url) : this.#files?.named(location || (namespace ?? ''));
-    if (given) return this.#openGiven(given);
+    // A namespace may look like a URL, but it is no place for relative imports to start from.
+    if (given) return this.#openGiven(url ? given : { ...given, url: this.#start });
     if (this.#inMemory && url?.href === this.#start.href) return this.#known.get(url.href);
 
     const nowhere = !url || url.protocol === NOWHERE.protocol;
