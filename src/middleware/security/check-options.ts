@@ -47,6 +47,7 @@ const DURATION: Kind = [
   (value) => typeof value === 'number' && value >= 0 && value <= YEAR,
   'milliseconds, from 0 to a year',
 ];
+const ORDER = oneOf(['signThenEncrypt', 'encryptThenSign']);
 /** For a value that is checked where it is read. */
 const ANY: Kind = [() => true, ''];
 
@@ -98,10 +99,17 @@ const GROUP_KINDS = {
     body: FLAG,
     headers: namesOr(),
     tokens: namesOr('UsernameToken', 'Signature'),
-    order: oneOf(['signThenEncrypt', 'encryptThenSign']),
+    order: ORDER,
     allowPlainAttachments: FLAG,
   },
-  decrypt: { ...KEY_KINDS, headers: namesOr(), allowCbc: FLAG, allowPlainBody: FLAG, allowPlainAttachments: FLAG },
+  decrypt: {
+    ...KEY_KINDS,
+    headers: namesOr(),
+    order: ORDER,
+    allowCbc: FLAG,
+    allowPlainBody: FLAG,
+    allowPlainAttachments: FLAG,
+  },
 } satisfies Record<string, OptionKinds>;
 
 const KINDS = {
@@ -147,7 +155,11 @@ export function checkSecurityOptions(options: WsSecurityOptions): void {
   checkCombination(options);
 }
 
-function checkCombination({ sign, trust, encrypt, timestamp }: WsSecurityOptions): void {
+export const sendsHeader = ({ sign, encrypt, usernameToken, tokens, timestamp }: WsSecurityOptions): boolean =>
+  Boolean(sign ?? encrypt ?? usernameToken ?? tokens ?? timestamp);
+
+function checkCombination(options: WsSecurityOptions): void {
+  const { sign, trust, encrypt, decrypt, timestamp } = options;
   const need = (holds: unknown, problem: string): void => {
     if (!holds) throw misconfigured(problem);
   };
@@ -159,6 +171,8 @@ function checkCombination({ sign, trust, encrypt, timestamp }: WsSecurityOptions
   }
   if (trust?.allowUnsignedBody)
     need((timestamp ?? true) === true, '"trust.allowUnsignedBody" must ask for a Timestamp');
+  if (options.mustUnderstand !== undefined) need(sendsHeader(options), '"mustUnderstand" is for a header that is sent');
+  if (decrypt?.order) need(trust, '"decrypt.order" needs "trust"');
   if (!encrypt) return;
   if (encrypt.cert === 'signer') need(trust, '"encrypt.cert" can be "signer" only with "trust"');
   if (encrypt.order) need(sign, '"encrypt.order" needs "sign"');

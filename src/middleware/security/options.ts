@@ -119,6 +119,8 @@ export interface EncryptOptions {
 export interface DecryptOptions extends KeyOptions {
   /** Headers that are refused unless they are encrypted, as `{namespace}name`. */
   headers?: readonly string[];
+  /** With `trust`: the order in which the sender must have signed and encrypted. By default either will do. */
+  order?: EncryptOptions['order'];
   /** Takes AES-CBC too, which does not show whether a message was changed. */
   allowCbc?: boolean;
   /** Takes a Body that is not encrypted. */

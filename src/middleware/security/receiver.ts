@@ -7,7 +7,7 @@ import {
   SoapFault,
   type XmlElement,
 } from '../../public.js';
-import { LimitError } from '../../support/errors.js';
+import { LimitError, NeverFitsError } from '../../support/errors.js';
 import { quote } from '../../support/quote.js';
 import { Users } from '../access/users.js';
 import { type Decrypted, Decrypter, isSignedLast } from './encryption/decrypter.js';
@@ -25,6 +25,8 @@ interface Opened {
   readonly decrypted?: Decrypted | undefined;
   readonly verified?: VerifiedSignature | undefined;
   readonly inliner: PartInliner;
+  /** Which of the headers was read as Security. */
+  readonly position: number;
 }
 
 const inlinerFor = (context: CallContext): PartInliner =>
@@ -36,7 +38,7 @@ function readDocument(xml: string, context: CallContext): Document {
   try {
     context.hold(document.weight);
   } catch (error) {
-    if (!(error instanceof LimitError)) throw error;
+    if (!(error instanceof LimitError) || error instanceof NeverFitsError) throw error;
     throw new SoapFault({ message: error.message, cause: error, status: 503, httpHeaders: { 'retry-after': '1' } });
   }
   return document;
@@ -88,6 +90,10 @@ export class Receiver {
     const opened = this.#opened.get(context);
     this.#opened.delete(context);
     const position = findSecurity(headers, rolesOf(context), this.#options.actor);
+    // The tokens must come from the header whose signature was checked, and not from one that was encrypted.
+    if (opened && opened.position !== position) {
+      throw securityFault('InvalidSecurity', 'Expected one Security header, got a second');
+    }
     const security = headers[position]?.element;
     this.#checkEncryption(message, security, opened, context);
 
@@ -128,16 +134,22 @@ export class Receiver {
     const position = findSecurity(addressesOf(envelope), rolesOf(context), this.#options.actor);
     const secured = position < 0 ? undefined : withSecurity(envelope, position);
     if (verifier && !secured) throw securityFault('InvalidSecurity', 'Expected a Security header, got none');
-    const early = verifier && isSignedLast(secured!) ? await verifier.verifyCiphertext(secured!, inliner) : undefined;
+    const { order } = this.#options.decrypt!;
+    const signedLast = secured !== undefined && isSignedLast(secured);
+    const early = verifier && signedLast ? await verifier.verifyCiphertext(secured!, inliner) : undefined;
     const decrypted = await decrypter.decrypt(envelope, secured?.security, inliner, context.settings.limits);
-    if (!decrypted) return { inliner };
+    if (!decrypted) return { inliner, position };
+    if (order && signedLast !== (order === 'encryptThenSign')) {
+      const fault = securityFault('InvalidSecurity', `Expected the message to be secured in the order ${order}`);
+      throw decrypted.authenticated ? fault : decrypter.failure(fault);
+    }
     try {
-      if (!verifier) return { decrypted, inliner };
+      if (!verifier) return { decrypted, inliner, position };
       const plain = withSecurity(envelopeOf(readDocument(decrypted.xml, context)), position);
       const verified = early
         ? verifier.verifyDecrypted(early, secured!, plain, inliner)
         : await verifier.verify(plain, inliner);
-      return { decrypted, verified, inliner };
+      return { decrypted, verified, inliner, position };
     } catch (error) {
       throw decrypted.authenticated ? error : decrypter.failure(error);
     }

@@ -9,12 +9,12 @@ import {
   SoapFault,
 } from '../../public.js';
 import { shorten } from '../../support/quote.js';
-import { checkSecurityOptions, checkSide } from './check-options.js';
+import { checkSecurityOptions, checkSide, sendsHeader } from './check-options.js';
 import { Freshness } from './header/freshness.js';
 import type { WsSecurityOptions } from './options.js';
 import { Receiver } from './receiver.js';
 import { type AcceptedRequest, Sender } from './sender.js';
-import { securityFault, WSSE } from './standard.js';
+import { securityFault, WSSE, WSSE11 } from './standard.js';
 
 /** A refused response must not look like the service's own fault, though what that says is often the explanation. */
 function refusal(reason: unknown, context: CallContext, message?: Message): unknown {
@@ -39,8 +39,7 @@ export function wsSecurity(options: WsSecurityOptions): Middleware {
   const { sign, trust, encrypt, decrypt } = options;
   const freshness = new Freshness(options);
   const receiver = new Receiver(options, freshness);
-  const sends = sign || encrypt || options.usernameToken || options.tokens || options.timestamp;
-  const sender = sends ? new Sender(options, freshness) : undefined;
+  const sender = sendsHeader(options) ? new Sender(options, freshness) : undefined;
   const needsUser = (options.users ?? options.verify) !== undefined;
   const needsAnswer = trust !== undefined || (decrypt !== undefined && !decrypt.allowPlainBody);
   const accepted = new WeakMap<CallContext, AcceptedRequest>();
@@ -80,7 +79,7 @@ export function wsSecurity(options: WsSecurityOptions): Middleware {
     ...(needsUser
       ? (authenticator({ name: 'wsSecurity', fromMessage: check, anonymousFault }) as MiddlewareHooks)
       : { receive, around, grantsAccess: trust !== undefined }),
-    understands: [`{${WSSE}}Security`],
+    understands: [`{${WSSE}}Security`, ...(decrypt ? [`{${WSSE11}}EncryptedHeader`] : [])],
     keepXml: trust !== undefined,
     exactXml: trust !== undefined || decrypt !== undefined,
     inlineBinary: sign !== undefined || encrypt !== undefined,

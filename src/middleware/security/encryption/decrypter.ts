@@ -17,7 +17,7 @@ import { type KeyObject, randomBytes } from 'node:crypto';
 
 const CIPHERS = CIPHER_NAMES.map((name) => new ContentCipher(name));
 /** Each costs a pass over the namespaces in scope. */
-const MOST_ENCRYPTED_PARTS = 100;
+const MOST_ENCRYPTED_PARTS = 32;
 
 /** An EncryptedData, and the element whose place its plain text takes. */
 interface EncryptedPart {

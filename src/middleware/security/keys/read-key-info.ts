@@ -20,6 +20,8 @@ import { X509Certificate } from 'node:crypto';
 
 /** A signer's certificate may come with those of its issuers. */
 const MOST_CERTIFICATES = 8;
+/** A token is taken apart before anything is known of its sender. */
+const MOST_TOKEN_BYTES = 65_536;
 
 /** What a message says of its signer. It proves nothing yet. */
 export interface KeyClaim {
@@ -42,6 +44,9 @@ function certificatesIn(element: Element): X509Certificate[] {
   const type = element.namespace === DS ? X509 : element.attribute('ValueType');
   if (type !== X509 && type !== PKI_PATH) return [];
   const bytes = decodeBase64(element);
+  if (bytes.length > MOST_TOKEN_BYTES) {
+    throw securityFault('InvalidSecurityToken', `The ${element.name} has more than ${MOST_TOKEN_BYTES} bytes`);
+  }
   try {
     return (type === X509 ? [bytes] : splitPkiPath(bytes)).slice(0, MOST_CERTIFICATES).map((one) => {
       const certificate = new X509Certificate(one);

@@ -1,6 +1,6 @@
 import { escapeXml, printable } from '../../../xml/write/escape.js';
 import type { KeyIdentifier } from '../options.js';
-import { BASE64, PKI_PATH, SUBJECT_KEY_IDENTIFIER, THUMBPRINT, WSSE, WSU, X509 } from '../standard.js';
+import { BASE64, PKI_PATH, SUBJECT_KEY_IDENTIFIER, THUMBPRINT, WSSE, WSSE11, WSU, X509 } from '../standard.js';
 import { declareWithin, newId } from '../xml/edits.js';
 import type { Element } from '../xml/element.js';
 import type { CertificateChain } from './certificates.js';
@@ -25,8 +25,8 @@ function encodePkiPath(chain: CertificateChain): Buffer {
   return Buffer.concat([Buffer.of(0x30, 0x80 + length.length), length, content]);
 }
 
-const tokenReference = (content: string): string =>
-  `<wsse:SecurityTokenReference>${content}</wsse:SecurityTokenReference>`;
+const tokenReference = (content: string, attributes = ''): string =>
+  `<wsse:SecurityTokenReference${attributes}>${content}</wsse:SecurityTokenReference>`;
 
 const identifier = (type: string, bytes: Buffer): string =>
   tokenReference(
@@ -75,7 +75,12 @@ export function writeKeyInfo(kind: KeyIdentifier, chain: CertificateChain, secur
       const id = newId();
       const attributes = `${declareWithin(security, { wsse: WSSE, wsu: WSU })} EncodingType="${BASE64}" ValueType="${type}"`;
       const xml = `<wsse:BinarySecurityToken${attributes} wsu:Id="${id}">${bytes.toString('base64')}</wsse:BinarySecurityToken>`;
-      return { content: tokenReference(`<wsse:Reference URI="#${id}" ValueType="${type}"/>`), token: { id, xml } };
+      // The Basic Security Profile asks that a reference to a path say so twice.
+      const tokenType = kind === 'pkiPath' ? ` xmlns:wsse11="${WSSE11}" wsse11:TokenType="${type}"` : '';
+      return {
+        content: tokenReference(`<wsse:Reference URI="#${id}" ValueType="${type}"/>`, tokenType),
+        token: { id, xml },
+      };
     }
   }
 }

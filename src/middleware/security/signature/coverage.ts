@@ -43,7 +43,10 @@ export class Coverage {
     );
     if (moved) throw outOfPlace(moved);
 
-    const { references, ids, instructionParents } = envelope.document;
+    const { root, references, ids, instructionParents } = envelope.document;
+    // A lenient reader could take another child of the Envelope for the Body.
+    const stray = root.elements().find((child) => child !== envelope.header && child !== envelope.body);
+    if (stray) throw notCovered(`the ${shorten(stray.name)}`);
     if (!instructionParents.every((parent) => parent?.isWithin(signed))) throw notCovered('a processing instruction');
     // What a signed element refers to is read in its place, so it must be signed too.
     for (const id of new Set(references.filter(({ from }) => from.isWithin(signed)).map(({ id }) => id))) {

@@ -6,7 +6,7 @@ import { writeKeyInfo } from '../keys/write-key-info.js';
 import type { KeyIdentifier, SignOptions } from '../options.js';
 import { DS, expandTokenName, isAddressing, misconfigured, optional, WSSE, WSU } from '../standard.js';
 import { type Document, parseWithin, UNLIMITED } from '../xml/document.js';
-import { addAttributes, applyEdits, declareWithin, type Edit, newId, prefixFor } from '../xml/edits.js';
+import { addAttributes, applyEdits, type Edit, newId, prefixFor } from '../xml/edits.js';
 import type { Element } from '../xml/element.js';
 import { type SignatureTarget, SignatureWriter } from './signature-writer.js';
 const DEFAULT_PARTS = ['Body', 'Timestamp', 'UsernameToken', 'Addressing'];
@@ -89,7 +89,8 @@ export class Signer {
       targets.push({ uri: `#${token.id}`, content: parseWithin(security, token.xml, UNLIMITED).onlyChild! });
     }
     if (targets.length === 0) throw misconfigured('the message has none of "sign.parts"');
-    const attributes = ` xmlns:ds="${DS}"${declareWithin(security, { wsse: WSSE })}`;
+    // Mono reads an encrypted Signature without the prefixes of its parent.
+    const attributes = ` xmlns:ds="${DS}" xmlns:wsse="${WSSE}"`;
     const form = { parent: security, ds: 'ds:', attributes, keyInfo: content, enveloped: false };
     return (token?.xml ?? '') + (await this.#writer.write(targets, form, signal));
   }
