@@ -32,7 +32,10 @@ function awkwardElements() {
     fc.constantFrom(['xml:lang', 'de'], ['xsi:type', 'xsd:anyType'], ['xsi:type', 'anyType']),
   );
   const attributes = fc.uniqueArray(attribute, { maxLength: 4, selector: ([name]) => name.split(':').at(-1) });
-  const leaf = fc.oneof(text, fc.constantFrom('<!-- aside -->', '<![CDATA[<&]]>'));
+  const leaf = fc.oneof(
+    text,
+    fc.constantFrom('<!-- aside -->', '<![CDATA[<&<?a?>]]>', '<?note  a > b ?>', '<?empty?>'),
+  );
   const element = (depth) =>
     fc
       .tuple(prefixed('e'), attributes, fc.array(depth ? fc.oneof(leaf, element(depth - 1)) : leaf, { maxLength: 3 }))
@@ -43,7 +46,7 @@ function awkwardElements() {
   const declared = prefixes.map((prefix) => ` xmlns:${prefix}="urn:${prefix.length}"`).join('');
   return fc
     .sample(element(3), seeded(300))
-    .map((content) => envelope(`<Check>${content}</Check>`).replace('<s:Envelope', `$&${declared}`));
+    .map((content) => envelope(`<Check>${content}</Check>`).replace('<s:Envelope', `$&${declared} xml:lang="en"`));
 }
 
 withPeers('python3-zeep', 'python3-xmlsec')('WS-Security', () => {
@@ -169,8 +172,8 @@ withPeers('python3-zeep', 'python3-xmlsec')('WS-Security', () => {
       expect(refused).toEqual([]);
     });
 
-    test('ours hold for xmlsec', async () => {
-      const sign = keyOf(ours);
+    test.for(['exclusive', 'inclusive'])('ours hold for xmlsec: %s', async (canonicalization) => {
+      const sign = { ...keyOf(ours), canonicalization };
       const security = wsSecurity({ sign });
       const signed = [];
       for (const xml of envelopes) {

@@ -52,3 +52,36 @@ export async function requestOf(options, operation = 'GetOrder', input: unknown 
   );
   return xml;
 }
+
+/** The first element of this name in a message, whatever its prefix. It must not hold another of its name. */
+export function partOf(xml, name) {
+  const [found] = new RegExp(`<((?:\\w+:)?${name})(?:(?: [^>]*)?/>|[ >].*?</\\1>)`, 's').exec(xml) ?? [];
+  if (!found) throw new Error(`No ${name} in ${xml}`);
+  return found;
+}
+
+export const without = (xml, name) => xml.replace(partOf(xml, name), '');
+export const doubled = (xml, name) => xml.replace(partOf(xml, name), (part) => part + part);
+export const withoutIds = (xml) => xml.replace(/ (wsu:)?Id="[^"]*"/g, '');
+
+/** Adds content at the end of an element. */
+export function into(xml, name, content) {
+  const part = partOf(xml, name);
+  return xml.replace(part, () => part.replace(/<\/[^<]*$/, (end) => content + end));
+}
+
+export const moved = (xml, name, parent) => into(without(xml, name), parent, partOf(xml, name));
+
+/** Posts an envelope as MTOM, with the base64 of each of these elements in a part of its own. */
+export function postAsMtom(server, xml, elements, change = (bytes) => bytes) {
+  const parts = elements.flatMap((element, index) => {
+    const text = /[^>]*(?=<\/[^<]*$)/.exec(element)[0];
+    const include = `<x:Include xmlns:x="http://www.w3.org/2004/08/xop/include" href="cid:part${index}"/>`;
+    xml = xml.replace(text, include);
+    return [`\r\n--b\r\nContent-ID: <part${index}>\r\n\r\n`, change(Buffer.from(text, 'base64'))];
+  });
+  const pieces = [`--b\r\nContent-Type: application/xop+xml; type="text/xml"\r\n\r\n${xml}`, ...parts, '\r\n--b--\r\n'];
+  return post(server, Buffer.concat(pieces.map((piece) => Buffer.from(piece))), {
+    'content-type': 'multipart/related; type="application/xop+xml"; boundary=b',
+  });
+}

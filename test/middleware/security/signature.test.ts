@@ -124,7 +124,11 @@ describe('a server refuses', () => {
       /SignedInfo has more than/,
     ],
     ['an instruction in the Body', (xml) => xml.replace('4711', '47<?cut 9?>11'), /^FailedCheck: The Body is not/],
-    ['an instruction in SignedInfo', (xml) => xml.replace('<ds:SignedInfo>', '$&<?a?>'), /^FailedCheck: The signature was/],
+    [
+      'an instruction in SignedInfo',
+      (xml) => xml.replace('<ds:SignedInfo>', '$&<?a?>'),
+      /^FailedCheck: The signature was/,
+    ],
     ['an instruction in the Header', (xml) => intoHeader(xml, '<?a b?>'), /not cover a processing instruction/],
     ['an instruction after the Envelope', (xml) => `${xml}<?a b?>`, /not cover a processing instruction/],
     ['an HMAC', (xml) => xml.replace('#rsa-sha256', '#hmac-sha256'), /^UnsupportedAlgorithm/],
@@ -170,7 +174,9 @@ describe('a server refuses', () => {
 
 test('the handler gets the signed value, though comments and CDATA are put into it', async () => {
   const { verdict, seen } = secured({ trust });
-  expect(await verdict((await signed()).replace('>4711<', '>4<!-- -->7<!-- <?a ?> --><![CDATA[1]]>&#49;<'))).toBe('accepted');
+  expect(await verdict((await signed()).replace('>4711<', '>4<!-- -->7<!-- <?a ?> --><![CDATA[1]]>&#49;<'))).toBe(
+    'accepted',
+  );
   expect(seen[0].input).toEqual({ id: 4711n });
 });
 
