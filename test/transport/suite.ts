@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { loadWsdl, parseXml } from 'soapwright';
+import { Attachment, loadWsdl, parseXml, SoapFault } from 'soapwright';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { getOrder, handlers, orders } from '../support/orders.js';
 import { bodyOf, contractOf, ENVELOPE, envelope, faultOf, wsdlOf } from '../support/soap.js';
@@ -135,6 +135,15 @@ export function transportSuite(name, open, { carries = 'http' } = {}) {
       expect(echoed((await send(echo('small'))).text)).toBe('small');
     });
 
+    test('answers a large request that is refused before it is read, and lives on', async () => {
+      const admit = vi.fn().mockRejectedValueOnce(new SoapFault({ code: 'Client', message: 'Who?', status: 401 }));
+      const { send, errors } = await serve({ ...echoing, middleware: [{ admit }] });
+      const answer = await send(echo('x'.repeat(3_000_000)));
+      expect(faultOf(answer.text).message).toBe('Who?');
+      expectStatus(answer, 401);
+      expect([echoed((await send(echo('small'))).text), errors]).toEqual(['small', []]);
+    });
+
     test('lets a call in flight finish when it stops', async () => {
       const [entered, released] = [gate(), gate()];
       const Echo = async (input) => (entered.open(), await released, input);
@@ -171,6 +180,14 @@ export function transportSuite(name, open, { carries = 'http' } = {}) {
         'content-type': 'text/xml; charset=utf-8',
         'content-length': `${bytes.length}`,
       });
+    });
+
+    test('gives a streamed answer of known size its Content-Length', async () => {
+      const content = Buffer.alloc(2_000_000);
+      const Echo = (input, context) => (context.responseAttachments.push(new Attachment({ content })), input);
+      const { headers, bytes } = await (await serve({ ...echoing, handlers: { Echo } })).send(echo('é'));
+      expect(bytes.length).toBeGreaterThan(content.length);
+      expect([headers['content-length'], headers['transfer-encoding']]).toEqual([`${bytes.length}`, undefined]);
     });
 
     test('compresses both ways', async () => {

@@ -80,15 +80,13 @@ export function whenOver(request: IncomingMessage, response: ServerResponse, ove
   // An answer that waits behind another on its connection hears nothing when that closes.
   const waitingOn = response.socket ? undefined : request.socket;
   if (response.closed || response.writableFinished || waitingOn?.destroyed) return over(response.writableFinished);
-  const end = (sent: boolean): void => {
-    response.off('finish', finished).off('close', closed);
-    waitingOn?.off?.('close', closed);
-    over(sent);
+  const end = (): void => {
+    response.off('finish', end).off('close', end);
+    waitingOn?.off?.('close', end);
+    over(response.writableFinished);
   };
-  const finished = (): void => end(true);
-  const closed = (): void => end(response.writableFinished);
-  response.on('finish', finished).on('close', closed);
-  waitingOn?.on?.('close', closed);
+  response.on('finish', end).on('close', end);
+  waitingOn?.on?.('close', end);
 }
 
 /** Sends the answer. `report` gets the error of a streamed answer whose source broke. */

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { Agent, createServer as createHttpServer, request } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
-import { PassThrough } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { buffer, text } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
@@ -127,6 +127,16 @@ describe.for([
     await vi.waitFor(() => expect(sources).toHaveLength(2), 20_000);
     socket.resetAndDestroy();
     await vi.waitFor(() => expect(sources.map(({ destroyed }) => destroyed)).toEqual([true, true]), 20_000);
+  });
+
+  test.for([5, 50])("a packager's wrong size of %i cuts the answer, and is reported", async (size) => {
+    const onError = vi.fn();
+    const finish = () => ({ contentType: 'text/xml', content: Readable.from(['ab', 'cdefghij']), size });
+    const { url } = await serve({ onError, packager: { unpack: () => undefined, pack: () => ({ finish }) } });
+    await expect(post(url, echo(''), { agent: new Agent({ keepAlive: true }) }).then(text)).rejects.toThrow(
+      /aborted|hang up/,
+    );
+    expect(onError.mock.calls.map(([{ code }]) => code)).toEqual(['ERR_HTTP_CONTENT_LENGTH_MISMATCH']);
   });
 
   test('a source that is reset cuts the answer, and is reported', async () => {
