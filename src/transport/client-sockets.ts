@@ -18,14 +18,14 @@ export function socketFailure(cause: unknown, mayHaveArrived: boolean, status?: 
 }
 
 /** Waits for a new socket's event. If it fails or the signal aborts first, the socket is destroyed. */
-export function whenReady<T extends Socket>(socket: T, event: string, signal: AbortSignal): Promise<T> {
+function whenReady<T extends Socket>(socket: T, event: string, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     const settle = (cause?: Error): void => {
       signal.removeEventListener('abort', abort);
       socket.off(event, ready).off('error', settle).off('close', abort);
       if (!cause) return resolve(socket);
       socket.destroy();
-      reject(cause instanceof TransportError ? cause : socketFailure(cause, false));
+      reject(socketFailure(cause, false));
     };
     const ready = (): void => settle();
     const abort = (): void => settle(new Error('No connection was made'));

@@ -3,7 +3,8 @@ import type { Socket } from 'node:net';
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
 import { TransportError } from '../../public.js';
 import { basicCredentials } from '../../support/login.js';
-import { connectPlain, connectSecure, hostOf, serverNameOf, whenReady } from '../client-sockets.js';
+import { connectPlain, connectSecure, hostOf, serverNameOf, untilAborted } from '../client-sockets.js';
+import { CODES } from './error-codes.js';
 import type { Proxy } from './proxies.js';
 import { RecentMap } from './recent-map.js';
 import type { Route } from './routes.js';
@@ -67,15 +68,16 @@ async function openTunnel(socket: Socket, { login }: Proxy, target: string, sign
     Connection: 'keep-alive',
     ...(login && { 'Proxy-Authorization': basicCredentials(login) }),
   };
-  const ready = whenReady(socket, 'tunnel', signal);
-  const refuse = (reason: string, status?: number, code = 'UND_ERR_ABORTED'): boolean =>
-    socket.emit('error', new TransportError(`The proxy ${reason}`, { code, status, mayHaveArrived: false }));
-  request({ method: 'CONNECT', path: target, headers, createConnection: () => socket })
-    .on('connect', ({ statusCode = 0 }: IncomingMessage) => {
-      if (statusCode >= 200 && statusCode < 300) socket.emit('tunnel');
-      else refuse(`refused a tunnel to ${target} with HTTP ${statusCode}`, statusCode);
-    })
-    .on('error', () => undefined)
-    .end();
-  await ready;
+  const answered = new Promise<void>((resolve, reject) => {
+    const fail = (reason: string, code: string, status?: number): void =>
+      reject(new TransportError(`The proxy ${reason}`, { code, status, mayHaveArrived: false }));
+    request({ method: 'CONNECT', path: target, headers, createConnection: () => socket })
+      .on('connect', ({ statusCode: status = 0 }: IncomingMessage) => {
+        if (status >= 200 && status < 300) resolve();
+        else fail(`refused a tunnel to ${target} with HTTP ${status}`, CODES.tunnelRefused, status);
+      })
+      .on('error', ({ message }) => fail(`opened no tunnel to ${target}: ${message}`, CODES.tunnelFailed))
+      .end();
+  });
+  await untilAborted(answered, signal, false);
 }

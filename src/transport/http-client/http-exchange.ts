@@ -3,6 +3,7 @@ import type { ClientResponse, TransportError } from '../../public.js';
 import { afterStream, type Chunks, chunksOf, type Content } from '../../support/content.js';
 import { socketFailure } from '../client-sockets.js';
 import type { Connection } from './connection.js';
+import { CLOSED_EARLY, CODES, withOurCode } from './error-codes.js';
 
 /** A response up to this size is handed over whole, which spares it a stream. */
 const SMALL_BODY = 256 * 1024;
@@ -58,7 +59,7 @@ export class Exchange {
   /** Whether it failed because the server had given up a kept-alive connection, before a byte of a response. */
   get wentStale(): boolean {
     const { requests, socket } = this.#connection;
-    const closed = /^(ECONNRESET|EPIPE|ECONNABORTED|UND_ERR_SOCKET)$/.test(this.#failure?.code ?? '');
+    const closed = ['ECONNRESET', 'EPIPE', 'ECONNABORTED', CODES.closed].includes(this.#failure?.code ?? '');
     return closed && requests > 1 && !this.#incoming && socket.bytesRead <= this.#bytesBefore;
   }
 
@@ -71,7 +72,7 @@ export class Exchange {
     const connection = this.#connection;
     connection.begin(hold);
     if (this.#signal.aborted) return this.handleEvent();
-    if (!connection.isOpen) return this.#fail(closedEarly());
+    if (!connection.isOpen) return this.#fail(CLOSED_EARLY);
     try {
       // The socket is there already. The address is for tools that trace Node's requests.
       const { protocol, hostname, port } = url;
@@ -79,13 +80,13 @@ export class Exchange {
       this.#outgoing = nodeRequest({ agent, protocol, hostname, port, method, path, headers, setHost: false });
     } catch (cause) {
       // Node's message names the header, and does not quote its value.
-      return this.#fail({ message: (cause as Error).message, code: 'UND_ERR_INVALID_ARG' });
+      return this.#fail({ message: (cause as Error).message, code: CODES.invalidHeader });
     }
     this.#signal.addEventListener('abort', this);
     this.#outgoing
       .on('response', (incoming) => this.#receive(incoming))
       .on('error', (cause) => this.#broken(cause))
-      .on('close', () => this.#incoming ?? this.#fail(closedEarly()));
+      .on('close', () => this.#incoming ?? this.#fail(CLOSED_EARLY));
     if (content === undefined || content instanceof Uint8Array) this.#outgoing.end(content);
     else this.#upload(this.#outgoing, content, size).catch((cause: unknown) => this.#fail(cause));
   }
@@ -168,11 +169,8 @@ export class Exchange {
 
   #fail(cause: unknown): void {
     if (!this.#end()) return;
-    const { code, message } = Object(cause) as NodeJS.ErrnoException;
-    // Node calls it a reset too when the other side closes in good order.
-    const closed = code === 'ECONNRESET' && (message === 'socket hang up' || message === 'aborted');
     const sent = this.#outgoing !== undefined;
-    this.#failure = socketFailure(closed ? closedEarly() : (cause ?? 'It failed'), sent, this.#incoming?.statusCode);
+    this.#failure = socketFailure(withOurCode(cause, this.#incoming), sent, this.#incoming?.statusCode);
     this.#incoming?.destroy(this.#failure);
     this.#connection.destroy();
     this.#reject(this.#failure);
@@ -187,9 +185,6 @@ export class Exchange {
     return true;
   }
 }
-
-/** Programs test for this code, so it keeps its name. */
-const closedEarly = (): object => ({ message: 'other side closed', code: 'UND_ERR_SOCKET' });
 
 function linesOf({ rawHeaders }: IncomingMessage, name: string): string[] {
   const lines: string[] = [];

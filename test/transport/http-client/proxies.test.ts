@@ -25,8 +25,8 @@ test('a proxy that never answers CONNECT is left at the timeout, and close() end
 
 test.for([
   ['refuses', (socket) => socket.write('HTTP/1.1 407 Who\r\nContent-Length: 0\r\n\r\n'), /tunnel .* HTTP 407/],
-  ['hangs up on', (socket) => socket.end(), /./],
-  ['talks nonsense to', (socket) => socket.write('nonsense\r\n\r\n'), /./],
+  ['hangs up on', (socket) => socket.end(), /opened no tunnel/],
+  ['talks nonsense to', (socket) => socket.write('nonsense\r\n\r\n'), /opened no tunnel/],
 ])('when a proxy %s CONNECT, the service has not had the call', async ([, answer, message]) => {
   const [proxy, service] = [await wireServer(answer), await secureService()];
   const error = await failureOf(clientOf(service.url, { proxy: proxy.url }).operations.Bare(1));

@@ -2,7 +2,7 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { inspect } from 'node:util';
 import { Attachment } from 'soapwright';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { md4 } from '../../../../src/transport/http-client/auth/md4.js';
 import { answering, failureOf, LABEL, rawServer } from '../../../support/raw-server.js';
 import { streamOf } from '../../client-suite.js';
@@ -23,11 +23,14 @@ async function ntlmServer({
   persistent = true,
   headers = {},
   page = '',
+  intercept = () => false,
   damage = (bytes) => bytes,
 } = {}) {
-  const [runs, handshakes] = [[], []];
+  const [runs, handshakes, sockets] = [[], [], new Set()];
   const { url, requests } = await rawServer((request, response) => {
     const { socket } = request;
+    sockets.add(socket);
+    if (intercept(requests.length, socket)) return;
     const [, token = ''] = request.headers.authorization?.split(`${scheme} `) ?? [];
     const message = Buffer.from(token, 'base64');
     const refuse = (offer, text) => answering(text, 401, { 'www-authenticate': offer, ...headers })(request, response);
@@ -49,7 +52,7 @@ async function ntlmServer({
     answering(LABEL.replace('done', socket.user))(request, response);
     if (!persistent) socket.user = undefined;
   });
-  return { url, requests, runs, handshakes };
+  return { url, requests, runs, handshakes, sockets };
 }
 
 test.for([
@@ -128,4 +131,22 @@ test('a server that asks for no login gets one request and no credential', async
   const { url, requests } = await rawServer();
   expect(await clientOf(url, { auth: login('ann') }).operations.Bare(1)).toBe('done');
   expect(requests.map(({ headers }) => headers.authorization)).toEqual([undefined]);
+});
+
+test.for([
+  [2, 'hangs', false],
+  [3, 'hangs', true],
+  [3, 'hangs up', true],
+])('when request %i of a login %s, nothing stays open and the next call works', async ([turn, how, mayHaveArrived]) => {
+  const intercept = (count, socket) => count === turn && (how === 'hangs' || socket.destroy());
+  const { url, runs, sockets } = await ntlmServer({ intercept });
+  const client = clientOf(url, { auth: login('ann'), idempotent: true });
+  expect(await failureOf(client.operations.Bare(1, { timeout: 1500 }))).toMatchObject({ mayHaveArrived });
+  await vi.waitFor(() => expect([...sockets].every(({ destroyed }) => destroyed)).toBe(true));
+  expect([await client.operations.Bare(2), runs.length]).toEqual(['ann', 1]);
+});
+
+test('a handshake whose connection has gone stale starts again on a new one', async () => {
+  const { url, runs } = await ntlmServer({ intercept: (count, socket) => count === 2 && socket.destroy() });
+  expect([await clientOf(url, { auth: login('ann') }).operations.Bare(1), runs.length]).toEqual(['ann', 1]);
 });
