@@ -1,6 +1,11 @@
 import { TransportError } from '../core/http/transport-error.js';
-import type { ClientRequest, ClientTransport, ConnectionOptions } from '../core/plugins/client-transport.js';
-import { readAll } from '../support/content.js';
+import type {
+  ClientRequest,
+  ClientResponse,
+  ClientTransport,
+  ConnectionOptions,
+} from '../core/plugins/client-transport.js';
+import { chunksOf, readAll } from '../support/content.js';
 import { loginOf } from '../support/login.js';
 import { charsetOf } from '../support/media-type.js';
 import type { Download } from '../wsdl/gather.js';
@@ -8,6 +13,8 @@ import { withoutCredentials } from './connection-options.js';
 import { decompressResponse } from './content-encoding.js';
 import { withinTime } from './deadline.js';
 import { excerptOf, offeredSchemes } from './excerpts.js';
+
+const EXCERPT_BYTES = 2048;
 
 /** Fetches a contract's documents. Credentials go to the first origin only: an import may name any host. */
 export function downloader(transport: ClientTransport, given: ConnectionOptions, maximum: number): Download {
@@ -23,14 +30,28 @@ export function downloader(transport: ClientTransport, given: ConnectionOptions,
       const request = { url: url.href, headers: {}, content: undefined, signal, confidential: false, options };
       const response = await transport.send(request);
       const { status } = response;
-      const content = await readAll(decompressResponse(response), maximum);
       if (status >= 300) {
-        const body = excerptOf(content.toString('utf8', 0, 2048), request);
+        const body = excerptOf(await startOf(response), request);
         const kind = /<html/i.test(body) ? ', with an HTML page' : '';
         const offered = status === 401 ? offeredSchemes(response.header('www-authenticate')) : '';
         throw new TransportError(`the server answered HTTP ${status}${offered}${kind}`, { status, body });
       }
+      const content = await readAll(decompressResponse(response), maximum);
       return { content, charset: charsetOf(response.header('content-type')), url: new URL(response.url ?? url) };
     });
   };
+}
+
+/** The start of an error page. The status is the verdict, however long or broken the page is. */
+async function startOf(response: ClientResponse): Promise<string> {
+  let start = Buffer.alloc(0);
+  try {
+    for await (const chunk of chunksOf(decompressResponse(response))) {
+      start = Buffer.concat([start, chunk.subarray(0, EXCERPT_BYTES - start.length)]);
+      if (start.length === EXCERPT_BYTES) break;
+    }
+  } catch {
+    // What came before the failure is all that there is to show.
+  }
+  return start.toString();
 }

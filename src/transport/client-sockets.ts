@@ -1,3 +1,4 @@
+// What the client transports share: connecting, and giving up when the call's signal aborts.
 import { connect, isIP, type Socket } from 'node:net';
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
 import { type Authentication, TransportError } from '../public.js';

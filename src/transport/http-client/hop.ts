@@ -71,6 +71,7 @@ export class Hop {
     const harmless = !pinned && (idempotent === true || content === undefined || content === EMPTY);
     let connection = options.connection === 'new' ? undefined : options.connection;
     let response: HttpResponse | undefined;
+    let repeated = false;
     try {
       const wire = this.#onTheWire(message, this.#jar && (await this.#cookies(this.#jar)), hold);
       if (!options.connection) connection = this.takeConnection();
@@ -86,8 +87,8 @@ export class Hop {
         try {
           response = await exchange.response;
         } catch (error) {
-          if (!harmless || !exchange.wentStale) throw content === EMPTY ? unsent(error as TransportError) : error;
-          connection = undefined;
+          if (!harmless || !exchange.wentStale) throw error;
+          [connection, repeated] = [undefined, true];
         }
       }
       if (this.#jar) await this.#keepCookies(this.#jar, response);
@@ -96,7 +97,10 @@ export class Hop {
       // After a response, the connection may already serve another call.
       if (!response || hold) connection?.destroy();
       response?.discard();
-      throw error;
+      // A probe is not the call, and a call that met a stale connection may have arrived on it.
+      if (!(error instanceof TransportError) || (content !== EMPTY && !repeated)) throw error;
+      const { code, status } = error;
+      throw new TransportError(error.message, { code, status, mayHaveArrived: content !== EMPTY });
     }
   }
 
@@ -150,6 +154,3 @@ export class Hop {
       await untilAborted(jar.setCookie(line, this.route.url.href, { ignoreError: true }), this.request.signal, true);
   }
 }
-
-const unsent = ({ message, code, status }: TransportError): TransportError =>
-  new TransportError(message, { code, status, mayHaveArrived: false });

@@ -41,6 +41,11 @@ describe('headers', () => {
   });
 });
 
+test.for([100, 1_000_000])("a WSDL's error page of %i bytes gives its status, whatever the limit", async (size) => {
+  const { url } = await rawServer(answering('x'.repeat(size), 404));
+  await expect(loadWsdl(url, { limits: { xmlBytes: 1000 } })).rejects.toThrow('HTTP 404');
+});
+
 describe('Content-Length', () => {
   test.for([
     ['a short envelope', (desk) => desk.Wrapped({ text: 'é' })],
@@ -133,6 +138,12 @@ describe('a kept-alive connection', () => {
   test('that went stale fails any other call, which is not sent again', async () => {
     const { operations, requests } = await withStaleConnections({});
     expect([(await failureOf(operations.Bare(4))).mayHaveArrived, requests.length]).toEqual([true, 1]);
+  });
+
+  test('that went stale may have carried the call, though no new one can be made', async () => {
+    const { operations, server } = await withStaleConnections({ idempotent: true });
+    server.close();
+    expect(await failureOf(operations.Bare(4))).toMatchObject({ code: 'ECONNREFUSED', mayHaveArrived: true });
   });
 
   test('that began to answer was not stale', async () => {

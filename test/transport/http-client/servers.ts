@@ -24,7 +24,7 @@ export async function serve(server, scheme = 'http') {
     server.close();
     for (const socket of open) socket.destroy();
   });
-  return { url: `${scheme}://127.0.0.1:${server.address().port}/`, open, all };
+  return { url: `${scheme}://127.0.0.1:${server.address().port}/`, open, all, server };
 }
 
 export const OK = `HTTP/1.1 200 OK\r\nContent-Type: text/xml\r\nContent-Length: ${LABEL.length}\r\n\r\n${LABEL}`;
