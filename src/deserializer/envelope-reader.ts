@@ -7,7 +7,7 @@ import type { Unpacked } from '../core/plugins/packager.js';
 import { bodyIndex } from '../core/server/body-index.js';
 import type { ElementDeclaration } from '../schema/model.js';
 import type { ValueRules } from '../schema/values/rules.js';
-import { type ReaderOptions, ValueReader } from '../schema/values/value-reader.js';
+import { type ReaderOptions, ValueReader } from '../schema/values/read/value-reader.js';
 import { quote, shorten } from '../support/quote.js';
 import { isBlank } from '../xml/characters.js';
 import type { XmlElement } from '../xml/element.js';

@@ -5,7 +5,7 @@ import { SOAP_ENCODING_11 } from '../schema/compile/built-in-schemas.js';
 import { ContractError, ValidationError } from '../schema/errors.js';
 import type { ElementDeclaration } from '../schema/model.js';
 import { isStruct, type Struct } from '../schema/values/rules.js';
-import { ValueReader } from '../schema/values/value-reader.js';
+import { ValueReader } from '../schema/values/read/value-reader.js';
 import { setOwn } from '../support/own-keys.js';
 import { shorten } from '../support/quote.js';
 import type { MessageDefinition, Operation, Part } from '../wsdl/model.js';

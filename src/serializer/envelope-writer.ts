@@ -8,7 +8,7 @@ import { ValidationError } from '../schema/errors.js';
 import type { ElementDeclaration } from '../schema/model.js';
 import { isStruct, type Struct, type ValueRules } from '../schema/values/rules.js';
 import { shapeOf } from '../schema/values/shape.js';
-import { ValueWriter } from '../schema/values/value-writer.js';
+import { ValueWriter } from '../schema/values/write/value-writer.js';
 import { getOwn } from '../support/own-keys.js';
 import { quote } from '../support/quote.js';
 import type { MessageDefinition } from '../wsdl/model.js';

@@ -9,7 +9,7 @@ import { ANY_SIMPLE_TYPE, BUILT_IN_TYPES } from '../../schema/simple/built-in-ty
 import type { SimpleCodec } from '../../schema/simple/simple-type.js';
 import { abstractType, isStruct, type Struct, type ValueRules, XOP_NS } from '../../schema/values/rules.js';
 import { type Field, type Shape, shapeOf } from '../../schema/values/shape.js';
-import type { ReaderOptions } from '../../schema/values/value-reader.js';
+import type { ReaderOptions } from '../../schema/values/read/value-reader.js';
 import { LimitError } from '../../support/errors.js';
 import { setOwn } from '../../support/own-keys.js';
 import { quote } from '../../support/quote.js';

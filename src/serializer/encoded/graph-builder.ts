@@ -7,7 +7,7 @@ import { Invalid } from '../../schema/errors.js';
 import type { ComplexType, SchemaType } from '../../schema/model.js';
 import { typeOfValue } from '../../schema/simple/built-in-types.js';
 import { plainContext, type SimpleCodec } from '../../schema/simple/simple-type.js';
-import { childrenOf, strayKey, valueAt } from '../../schema/values/children.js';
+import { childrenOf, strayKey, valueAt } from '../../schema/values/write/children.js';
 import { abstractType, isStruct, type Struct, type ValueRules, XOP_NS } from '../../schema/values/rules.js';
 import { shapeOf } from '../../schema/values/shape.js';
 import { quote } from '../../support/quote.js';

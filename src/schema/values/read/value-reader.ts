@@ -1,16 +1,16 @@
-import { setOwn } from '../../support/own-keys.js';
-import { quote, shorten } from '../../support/quote.js';
-import { isBlank } from '../../xml/characters.js';
-import type { XmlElement } from '../../xml/element.js';
-import { attributeOf, type StartTag, type XmlAttribute, type XmlHandler } from '../../xml/events.js';
-import { formatName, type PrefixResolver, resolveName, XSI_NS } from '../../xml/names.js';
-import type { TreeBuilder } from '../../xml/parse/tree-builder.js';
-import { allows, ANY_TYPE } from '../derivation.js';
-import { Invalid, ValidationError } from '../errors.js';
-import type { ElementDeclaration, SchemaType } from '../model.js';
-import { ANY_SIMPLE_TYPE } from '../simple/built-in-types.js';
-import { QNAME } from '../simple/lexical.js';
-import type { SimpleCodec, SimpleContext } from '../simple/simple-type.js';
+import { setOwn } from '../../../support/own-keys.js';
+import { quote, shorten } from '../../../support/quote.js';
+import { isBlank } from '../../../xml/characters.js';
+import type { XmlElement } from '../../../xml/element.js';
+import { attributeOf, type StartTag, type XmlAttribute, type XmlHandler } from '../../../xml/events.js';
+import { formatName, type PrefixResolver, resolveName, XSI_NS } from '../../../xml/names.js';
+import type { TreeBuilder } from '../../../xml/parse/tree-builder.js';
+import { allows, ANY_TYPE } from '../../derivation.js';
+import { Invalid, ValidationError } from '../../errors.js';
+import type { ElementDeclaration, SchemaType } from '../../model.js';
+import { ANY_SIMPLE_TYPE } from '../../simple/built-in-types.js';
+import { QNAME } from '../../simple/lexical.js';
+import type { SimpleCodec, SimpleContext } from '../../simple/simple-type.js';
 import { addText, Frame, isUsualOrder, nilValue, resume, stepsTo } from './reader-frame.js';
 import {
   abstractType,
@@ -24,8 +24,8 @@ import {
   whyNotNil,
   wildAttributeType,
   XOP_NS,
-} from './rules.js';
-import { type Field, rootField, shapeOf } from './shape.js';
+} from '../rules.js';
+import { type Field, rootField, shapeOf } from '../shape.js';
 
 export interface ReaderOptions {
   /** Holds what wildcards let in, and what a lax reader does not know. */

@@ -1,10 +1,10 @@
-import type { XmlElement } from '../../xml/element.js';
-import type { StartTag } from '../../xml/events.js';
-import type { State } from '../content-model.js';
-import { Invalid } from '../errors.js';
-import { arrange } from './arrange.js';
-import type { Struct } from './rules.js';
-import type { Field, Shape } from './shape.js';
+import type { XmlElement } from '../../../xml/element.js';
+import type { StartTag } from '../../../xml/events.js';
+import type { State } from '../../content-model.js';
+import { Invalid } from '../../errors.js';
+import { arrange } from '../arrange.js';
+import type { Struct } from '../rules.js';
+import type { Field, Shape } from '../shape.js';
 
 /** An element with attributes or children, while it is open. */
 export class Frame {

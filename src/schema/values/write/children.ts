@@ -1,15 +1,15 @@
-import { getOwn } from '../../support/own-keys.js';
-import { quote } from '../../support/quote.js';
-import { suggestName } from '../../support/suggest.js';
-import { replay, XmlElement } from '../../xml/element.js';
-import { XmlError } from '../../xml/errors.js';
-import { parseXml, TreeBuilder } from '../../xml/parse/tree-builder.js';
-import { Invalid } from '../errors.js';
-import type { SimpleCodec, SimpleContext } from '../simple/simple-type.js';
-import { arrange } from './arrange.js';
-import { defaultValue, type Struct, type ValueRules } from './rules.js';
-import type { Field, Shape } from './shape.js';
-import { ValueReader } from './value-reader.js';
+import { getOwn } from '../../../support/own-keys.js';
+import { quote } from '../../../support/quote.js';
+import { suggestName } from '../../../support/suggest.js';
+import { replay, XmlElement } from '../../../xml/element.js';
+import { XmlError } from '../../../xml/errors.js';
+import { parseXml, TreeBuilder } from '../../../xml/parse/tree-builder.js';
+import { Invalid } from '../../errors.js';
+import type { SimpleCodec, SimpleContext } from '../../simple/simple-type.js';
+import { arrange } from '../arrange.js';
+import { defaultValue, type Struct, type ValueRules } from '../rules.js';
+import type { Field, Shape } from '../shape.js';
+import { ValueReader } from '../read/value-reader.js';
 
 /** One thing to write inside an element: a child with its position among its like, a tree, or text. */
 export type Child = { readonly field: Field; readonly value: unknown; readonly position: number } | XmlElement | string;

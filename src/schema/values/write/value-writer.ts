@@ -1,16 +1,16 @@
-import { quote } from '../../support/quote.js';
-import { XmlElement } from '../../xml/element.js';
-import { XmlError } from '../../xml/errors.js';
-import { isNcName, parseName, sameName, XML_NS, XMLNS_NS, XSI_NS } from '../../xml/names.js';
-import { escapeXml } from '../../xml/write/escape.js';
-import { writeTree } from '../../xml/write/write-tree.js';
-import { Snippet, type XmlWriter } from '../../xml/write/writer.js';
-import { allows, ANY_TYPE } from '../derivation.js';
-import { Invalid, joinPath, ValidationError } from '../errors.js';
-import type { Declaration, ElementDeclaration, SchemaType } from '../model.js';
-import { ANY_SIMPLE_TYPE, typeOfValue } from '../simple/built-in-types.js';
-import { QNAME } from '../simple/lexical.js';
-import type { SimpleCodec, SimpleContext } from '../simple/simple-type.js';
+import { quote } from '../../../support/quote.js';
+import { XmlElement } from '../../../xml/element.js';
+import { XmlError } from '../../../xml/errors.js';
+import { isNcName, parseName, sameName, XML_NS, XMLNS_NS, XSI_NS } from '../../../xml/names.js';
+import { escapeXml } from '../../../xml/write/escape.js';
+import { writeTree } from '../../../xml/write/write-tree.js';
+import { Snippet, type XmlWriter } from '../../../xml/write/writer.js';
+import { allows, ANY_TYPE } from '../../derivation.js';
+import { Invalid, joinPath, ValidationError } from '../../errors.js';
+import type { Declaration, ElementDeclaration, SchemaType } from '../../model.js';
+import { ANY_SIMPLE_TYPE, typeOfValue } from '../../simple/built-in-types.js';
+import { QNAME } from '../../simple/lexical.js';
+import type { SimpleCodec, SimpleContext } from '../../simple/simple-type.js';
 import { type Child, childrenOf, impliedValue, strayKey, valueAt } from './children.js';
 import {
   abstractType,
@@ -25,8 +25,8 @@ import {
   whyNotNil,
   wildAttributeType,
   XOP_NS,
-} from './rules.js';
-import { type Field, rootField, type Shape, shapeOf } from './shape.js';
+} from '../rules.js';
+import { type Field, rootField, type Shape, shapeOf } from '../shape.js';
 
 export interface WriterOptions {
   /** How many levels of the envelope stand above the element. */
