@@ -23,7 +23,7 @@ const only = (from, allowed, but = []) => ({
 });
 
 const pluginApi = (folder) => [folder, 'support/', 'public.ts', 'plugin.ts'];
-const PUBLIC_API = ['index.ts', 'plugin.ts'];
+const PUBLIC_API = ['index.ts', 'plugin.ts', 'middleware/security/index.ts'];
 
 export default {
   forbidden: [
@@ -38,6 +38,7 @@ export default {
       ),
       ...exceptionsIn(folder).map(({ from, to }) => only(from, [...pluginApi(folder), ...to])),
     ]),
+    only('values/', inFolders([...LAYERS, 'deserializer', 'serializer', 'client'])),
     only('tools/', PUBLIC_API),
     only('cli/', [...PUBLIC_API, 'tools/']),
   ],

@@ -8,6 +8,9 @@ export { parseMediaType } from './support/media-type.js';
 export { checkOptions } from './support/options.js';
 export { formatName, isNcName, resolveName, sameName } from './xml/names.js';
 
+// For a deserializer or a serializer.
+export { checkValue } from './values/conform.js';
+
 // For a dispatcher.
 export { checkAction, operationsByAction, operationsByBody } from './core/server/action.js';
 export { lacksCredentials } from './core/server/gate-members.js';

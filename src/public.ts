@@ -45,11 +45,16 @@ export { SoapSerializer } from './serializer/soap-serializer.js';
 export { ContractError, type InvalidText, type Issue, ValidationError } from './schema/errors.js';
 export type * from './schema/model.js';
 export type { Scalars } from './schema/simple/scalars.js';
+export { plainValues, type PlainValuesOptions } from './schema/values/plain-values.js';
 export type { Scalar } from './schema/simple/simple-type.js';
 
 export type { Compression } from './support/compression.js';
 export type { Content } from './support/content.js';
 export { ConfigurationError, LimitError } from './support/errors.js';
+
+export { conform } from './values/conform.js';
+export type { MessageOptions } from './values/options.js';
+export { fromXml, type FromXmlOptions, type ReadMessage, toXml, type ToXmlOptions } from './values/xml.js';
 
 export * from './wsdl/code-first/index.js';
 export { Contract } from './wsdl/contract.js';

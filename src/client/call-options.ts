@@ -1,11 +1,12 @@
 import { checkUsualOptions, VALUE_OPTIONS } from '../core/compose/settings.js';
 import { SoapHeader } from '../core/message/data.js';
-import { addHeaders, type SoapHeaders } from '../core/message/headers.js';
+import { addHeaders, RAW_HEADERS, type SoapHeaders } from '../core/message/headers.js';
 import type { ConnectionOptions } from '../core/plugins/client-transport.js';
 import { ConfigurationError } from '../support/errors.js';
 import { quote } from '../support/quote.js';
 import { isKnownCharset } from '../xml/charset.js';
 import { XmlElement } from '../xml/element.js';
+import { RawXml } from '../xml/verbatim.js';
 import type { CallOptions, ClientOptions } from './api.js';
 import { checkConnection, CONNECTION_OPTIONS } from './connection-options.js';
 
@@ -70,7 +71,7 @@ export function checkCallOptions(owner: string, options: CallOptions, known: rea
 }
 
 export const headersOf = (headers: CallOptions['headers']): SoapHeaders =>
-  Array.isArray(headers) || headers instanceof SoapHeader || headers instanceof XmlElement
+  Array.isArray(headers) || headers instanceof SoapHeader || headers instanceof XmlElement || headers instanceof RawXml
     ? addHeaders({}, [headers].flat() as (SoapHeader | XmlElement)[])
     : { ...(headers as SoapHeaders | undefined) };
 
@@ -89,8 +90,12 @@ export function mergeHttpHeaders(first: HttpHeaders = {}, second: HttpHeaders = 
 export function mergeOptions<T extends CallOptions>(defaults: T, overrides: T): T {
   const merged = { ...defaults };
   for (const name in overrides) if (overrides[name] !== undefined) merged[name] = overrides[name];
-  if (defaults.headers && overrides.headers)
-    merged.headers = { ...headersOf(defaults.headers), ...headersOf(overrides.headers) };
+  if (defaults.headers && overrides.headers) {
+    const [inherited, own] = [headersOf(defaults.headers), headersOf(overrides.headers)];
+    // Raw blocks have no names by which one could replace another.
+    const raw = [inherited[RAW_HEADERS] ?? [], own[RAW_HEADERS] ?? []].flat();
+    merged.headers = { ...inherited, ...own, ...(raw.length > 0 && { [RAW_HEADERS]: raw }) };
+  }
   if (defaults.httpHeaders && (overrides.httpHeaders ?? overrides.auth)) {
     // With the defaults' header, the call would go out under their identity.
     merged.httpHeaders = mergeHttpHeaders(

@@ -33,6 +33,7 @@ export interface CallPlan {
   /** About the operation itself. */
   readonly warnings: readonly string[];
   readonly repairsXml: boolean;
+  readonly exactXml: boolean;
   /** The attachments that were met in the input, which are closed when the call ends. */
   readonly seen: Attachment[];
 }
@@ -108,7 +109,7 @@ export class ClientCall implements ClientContext {
     this.attachments = [...(plan.options.attachments ?? [])];
     this.responseHeaders = this.#current.headers;
     this.responseAttachments = this.#current.attachments;
-    this[CALL_STATE] = { binary: undefined, repairsXml: plan.repairsXml };
+    this[CALL_STATE] = { binary: undefined, repairsXml: plan.repairsXml, exactXml: plan.exactXml };
   }
 
   get plan(): CallPlan {

@@ -200,6 +200,7 @@ export class ComposedClient implements DisposableClient<Contractless> {
     return {
       settings,
       repairsXml: settings.validation === 'lax' && !this.#chain.exactXml,
+      exactXml: this.#chain.exactXml,
       seen: [],
       element,
       warnings: [target.warning ?? [], warning ?? []].flat(),

@@ -1,32 +1,31 @@
 import { clientFault, SoapFault } from '../core/message/fault.js';
 import type { BodyPart, HeaderBlock } from '../core/message/message.js';
-import { ACTOR_ATTRIBUTE, isEncodingNamespace, versionOf } from '../core/message/soap.js';
+import { ACTOR_ATTRIBUTE, isEncodingNamespace, RPC_NS, versionOf } from '../core/message/soap.js';
 import { rulesOf } from '../core/message/value-rules.js';
 import type { CallContext } from '../core/plugins/context.js';
 import type { Unpacked } from '../core/plugins/packager.js';
 import { bodyIndex } from '../core/server/body-index.js';
 import type { ElementDeclaration } from '../schema/model.js';
-import type { ValueRules } from '../schema/values/rules.js';
 import { type ReaderOptions, ValueReader } from '../schema/values/read/value-reader.js';
+import type { ValueRules } from '../schema/values/rules.js';
 import { quote, shorten } from '../support/quote.js';
 import { isBlank } from '../xml/characters.js';
 import type { XmlElement } from '../xml/element.js';
-import { attributeOf, type StartTag, type XmlAttribute, type XmlHandler } from '../xml/events.js';
-import { formatName, type PrefixResolver, resolveName, sameName, XSI_NS } from '../xml/names.js';
+import { attributeOf, type StartTag, type XmlHandler } from '../xml/events.js';
+import { formatName, type PrefixResolver, type QName, resolveName, sameName, XSI_NS } from '../xml/names.js';
 import { TreeBuilder } from '../xml/parse/tree-builder.js';
+import { isKnownEncoding } from './encoded/encoding-attributes.js';
+import { isEnvelopeAttribute } from './envelope-attributes.js';
 
 /** A child of Body: a tree, or the value that its declaration gave. */
 export interface ReadPart extends BodyPart {
   element: XmlElement | undefined;
   readonly declaration: ElementDeclaration | undefined;
-  readonly reader: ValueReader | undefined;
+  readonly reader: Pick<ValueReader, 'value' | 'notes'> | undefined;
 }
 
-const WSU_NS = 'http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-utility-1.0.xsd';
-
-/** What SOAP and WS-Security may add to an element whose schema does not expect it. */
-export const isEnvelopeAttribute = ({ name, namespace }: XmlAttribute): boolean =>
-  versionOf(namespace) !== undefined || (namespace === WSU_NS && name === 'Id');
+/** What a further typed part counts against `limits.untypedNodes`, as it takes the memory of that many. */
+export const PART_NODES = 4;
 
 /** Checks an envelope's structure, and hands each header and body part to a tree builder or a value reader. */
 export class EnvelopeReader implements XmlHandler {
@@ -34,13 +33,16 @@ export class EnvelopeReader implements XmlHandler {
   readonly body: ReadPart[] = [];
   readonly trees: TreeBuilder;
   readonly rules: ValueRules;
-  readonly options: ReaderOptions;
+  readonly options: ReaderOptions & { readonly trees: TreeBuilder };
   /** Whether an `encodingStyle` names SOAP encoding. */
   encoded = false;
   namespace = '';
+  prefix = '';
+  /** The text that was parsed, where it is not the one that came. */
+  repaired: string | undefined = undefined;
 
   #depth = 0;
-  #section: 'Envelope' | 'Header' | 'Body' = 'Envelope';
+  section: 'Envelope' | 'Header' | 'Body' = 'Envelope';
   #reader: ValueReader | undefined = undefined;
   readonly #context: CallContext;
 
@@ -49,7 +51,13 @@ export class EnvelopeReader implements XmlHandler {
     this.rules = rulesOf(context.settings);
     this.trees = new TreeBuilder(context.settings.limits);
     const include = payload.resolve?.bind(payload);
-    this.options = { trees: this.trees, collect: allProblems, ignores: isEnvelopeAttribute, include };
+    this.options = {
+      trees: this.trees,
+      collect: allProblems,
+      ignores: isEnvelopeAttribute,
+      include,
+      ...(context.side === 'client' && clientOptions(context)),
+    };
   }
 
   open(tag: StartTag): void {
@@ -65,6 +73,11 @@ export class EnvelopeReader implements XmlHandler {
     else if (!isBlank(text)) throw clientFault(`Expected only elements in the envelope, got ${quote(text.trim())}`);
   }
 
+  comment(markup: string): void {
+    if (this.#reader !== undefined) this.#reader.comment(markup);
+    else this.trees.comment(markup);
+  }
+
   close(scope: PrefixResolver): void {
     const depth = this.#depth--;
     if (this.#reader !== undefined) {
@@ -73,18 +86,32 @@ export class EnvelopeReader implements XmlHandler {
     } else if (depth >= 3) {
       this.trees.close(scope);
       if (depth > 3) return;
-      if (this.#section === 'Header') this.headers.push(this.#block(this.trees.result!));
+      if (this.section === 'Header') this.headers.push(this.#block(this.trees.result!));
       else this.body.at(-1)!.element = this.trees.result;
-    } else if (depth === 1 && this.#section !== 'Body') throw clientFault('The envelope has no Body');
+    } else if (depth === 1 && this.section !== 'Body') throw clientFault('The envelope has no Body');
   }
 
   #openOuter(tag: StartTag, depth: number): void {
     if (depth === 1) this.#openEnvelope(tag);
     else if (depth === 2) this.#openSection(tag);
-    else if (this.#section === 'Body') this.#openPart(tag);
+    else if (this.section === 'Body') this.#openPart(tag);
     else return;
+    if (tag.attributes.length === 0) return;
     const style = attributeOf(tag, 'encodingStyle', this.namespace);
     if (style !== undefined) this.encoded ||= style.split(/\s+/).some(isEncodingNamespace);
+    if (depth < 3 && this.rules.full) this.#checkAttributes(tag, style);
+    else if (depth === 3 && style !== undefined) checkEncoding(tag, style, this.#context);
+  }
+
+  /** Toolkits send what is refused here, so only full validation does. */
+  #checkAttributes({ name, attributes, line }: StartTag, style: string | undefined): void {
+    const latest = this.#context.version === '1.2';
+    const bare = attributes.find(({ namespace }) => namespace === '');
+    if (bare && (latest || name !== 'Body')) {
+      throw clientFault(`Expected only attributes with a namespace on ${name}, got ${quote(bare.name)} (line ${line})`);
+    }
+    if (latest && style !== undefined)
+      throw clientFault(`Expected no encodingStyle on ${name} in SOAP 1.2 (line ${line})`);
   }
 
   #openEnvelope(tag: StartTag): void {
@@ -92,6 +119,7 @@ export class EnvelopeReader implements XmlHandler {
     if (version) {
       this.#context.version = version;
       this.namespace = tag.namespace;
+      this.prefix = tag.prefix;
       return;
     }
     const got = `<${shorten(formatName(tag), 200)}>`;
@@ -104,19 +132,19 @@ export class EnvelopeReader implements XmlHandler {
 
   #openSection({ name, namespace, line }: StartTag): void {
     const own = namespace === this.namespace;
-    if (own && ((name === 'Header' && this.#section === 'Envelope') || (name === 'Body' && this.#section !== 'Body'))) {
-      this.#section = name;
+    if (own && ((name === 'Header' && this.section === 'Envelope') || (name === 'Body' && this.section !== 'Body'))) {
+      this.section = name;
       return;
     }
-    const expected = { Envelope: 'Header or Body', Header: 'Body', Body: 'nothing after Body' }[this.#section];
+    const expected = { Envelope: 'Header or Body', Header: 'Body', Body: 'nothing after Body' }[this.section];
     const got =
-      own && name === this.#section ? `a second ${name}` : `<${shorten(formatName({ name, namespace }), 200)}>`;
+      own && name === this.section ? `a second ${name}` : `<${shorten(formatName({ name, namespace }), 200)}>`;
     throw clientFault(`Expected ${expected} in the envelope, got ${got} (line ${line})`);
   }
 
   #openPart(tag: StartTag): void {
     const declaration = this.#declarationOf(tag);
-    if (this.body.length > 0) this.trees.count(declaration ? 4 : 1);
+    if (this.body.length > 0) this.trees.count(declaration ? PART_NODES : 1);
     const typeName = attributeOf(tag, 'type', XSI_NS);
     const reader = (this.#reader = declaration && new ValueReader(declaration, this.rules, this.options));
     const type = typeName === undefined ? undefined : resolveName(typeName, tag);
@@ -124,11 +152,12 @@ export class EnvelopeReader implements XmlHandler {
   }
 
   #declarationOf(tag: StartTag): ElementDeclaration | undefined {
-    const { side, settings, version, definition } = this.#context;
-    if (side === 'server') return settings.contract && bodyIndex(settings.contract, version).find(tag)?.typed;
-    const output = definition?.output;
-    const element = output?.use === 'literal' ? output.body[this.body.length]?.element : undefined;
-    return element && sameName(element, tag) ? element : undefined;
+    const { side, definition } = this.#context;
+    const exact = partDeclaration(tag, this.body.length, this.#context);
+    if (exact || side === 'server' || !this.rules.lax) return exact;
+    // A reply in another namespace is read as it arrives too, if it has only one part.
+    const [only, other] = definition?.output?.use === 'literal' && this.body.length === 0 ? definition.output.body : [];
+    return only && !other && only.element.name === tag.name ? only.element : undefined;
   }
 
   #block(element: XmlElement): HeaderBlock {
@@ -141,3 +170,29 @@ export class EnvelopeReader implements XmlHandler {
     return { name, namespace, mustUnderstand: flag === '1' || flag === 'true', actor, element };
   }
 }
+
+/** The declaration by which a child of Body is read as it arrives. */
+export function partDeclaration(name: QName, position: number, context: CallContext): ElementDeclaration | undefined {
+  const { side, settings, version, definition } = context;
+  if (side === 'server') return settings.contract && bodyIndex(settings.contract, version).find(name)?.typed;
+  const output = definition?.output;
+  const element = output?.use === 'literal' ? output.body[position]?.element : undefined;
+  return element && sameName(element, name) ? element : undefined;
+}
+
+/** A strict SOAP 1.2 server refuses content in an encoding that it does not know. */
+export function checkEncoding({ name }: QName, style: string, { side, version, settings }: CallContext): void {
+  if (side === 'client' || version === '1.1' || settings.validation === 'lax' || isKnownEncoding(style)) return;
+  throw new SoapFault({
+    code: 'DataEncodingUnknown',
+    message: `The encodingStyle ${quote(style)} of <${shorten(name)}> is not known`,
+  });
+}
+
+const isRpcResult = ({ name, namespace }: QName): boolean => name === 'result' && namespace === RPC_NS;
+
+const clientOptions = ({ definition }: CallContext): Pick<ReaderOptions, 'advice' | 'passesOver'> => ({
+  advice: '; "onInvalid" can give a value for it',
+  // PHP names the return value in a literal reply too.
+  passesOver: definition?.style === 'rpc' ? isRpcResult : undefined,
+});

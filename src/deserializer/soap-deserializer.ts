@@ -3,10 +3,12 @@ import type { Message } from '../core/message/message.js';
 import type { CallContext } from '../core/plugins/context.js';
 import type { Deserializer } from '../core/plugins/deserializer.js';
 import type { Unpacked } from '../core/plugins/packager.js';
+import { isWhole } from '../support/content.js';
 import { parseMediaType } from '../support/media-type.js';
 import { checkOptions } from '../support/options.js';
 import { quote } from '../support/quote.js';
 import { EnvelopeReader } from './envelope-reader.js';
+import { EnvelopeSink } from './envelope-sink.js';
 import { SoapMessage } from './soap-message.js';
 import { XmlInput } from './xml-input.js';
 
@@ -18,7 +20,12 @@ export interface SoapDeserializerOptions {
 
 const isXml = (type: string): boolean => type === '' || type.endsWith('/xml') || type.endsWith('+xml');
 
-/** Reads SOAP 1.1 and 1.2 envelopes: literal, encoded, or with no contract. */
+/**
+ * Reads SOAP 1.1 and 1.2 envelopes: literal, encoded, or with no contract.
+ *
+ * @example
+ * createServer({ contract, deserializer: new SoapDeserializer({ allProblems: true }) });
+ */
 export class SoapDeserializer implements Deserializer {
   readonly #allProblems: boolean;
 
@@ -29,13 +36,20 @@ export class SoapDeserializer implements Deserializer {
   }
 
   deserialize(payload: Unpacked, context: CallContext): Message | Promise<Message> {
-    const { type } = parseMediaType(payload.header('content-type'));
+    const { type, parameters } = parseMediaType(payload.header('content-type'));
     if (context.side === 'server' && !isXml(type)) {
       const message = `The Content-Type ${quote(type)} is not supported; use text/xml or application/soap+xml`;
       throw new SoapFault({ code: 'Client', message, status: 415 });
     }
-    const envelope = new EnvelopeReader(payload, context, this.#allProblems);
-    const reading = new XmlInput(payload, context, envelope, envelope.trees).read();
-    return reading ? reading.then(() => new SoapMessage(envelope, context)) : new SoapMessage(envelope, context);
+    const sink = new EnvelopeSink(
+      context,
+      parameters.get('charset'),
+      !isWhole(payload.content),
+      () => new EnvelopeReader(payload, context, this.#allProblems),
+    );
+    const reading = new XmlInput(context, sink).read(payload.content, payload.header('content-length'));
+    return reading
+      ? reading.then(() => new SoapMessage(sink.envelope, context))
+      : new SoapMessage(sink.envelope, context);
   }
 }

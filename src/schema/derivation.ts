@@ -32,10 +32,11 @@ export function combineWildcards(
 
 /** Whether `type` may stand where `base` is declared, by steps that are not `blocked`. */
 export function derivesFrom(type: SchemaType, base: SchemaType, blocked: readonly string[] = []): boolean {
-  if (base === ANY_TYPE) return true;
   for (let step: SchemaType | undefined = type; step; step = step.base) {
     if (step === base) return true;
     if (blocked.includes((step.kind === 'complex' && step.derivation) || 'restriction')) return false;
   }
+  // A type that names no base restricts anyType.
+  if (base === ANY_TYPE) return true;
   return base.kind === 'simple' && (base.memberTypes ?? []).some((member) => derivesFrom(type, member, blocked));
 }

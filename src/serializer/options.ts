@@ -1,10 +1,13 @@
+import { versionOf } from '../core/message/soap.js';
 import { SCHEMA_NAMESPACES } from '../schema/simple/built-in-types.js';
+import { XOP_NS } from '../schema/values/rules.js';
 import { ConfigurationError } from '../support/errors.js';
 import { isFlag, isText } from '../support/option-kinds.js';
 import { checkOptions, isRecord, type OptionKinds } from '../support/options.js';
 import { quote } from '../support/quote.js';
 import { isKnownCharset } from '../xml/charset.js';
-import { isNcName, parseName, XSD_NS } from '../xml/names.js';
+import { isNcName, parseName, XML_NS, XSD_NS } from '../xml/names.js';
+import { USUAL_PREFIXES } from '../xml/write/raw-xml.js';
 
 /** The options of `SoapSerializer`. */
 export interface SoapSerializerOptions {
@@ -88,6 +91,17 @@ export function checkSerializerOptions(options: SoapSerializerOptions): void {
       refuse(name, 'a free XML prefix', given);
   }
   if (prefix && (!isNcName(prefix) || /^xml/i.test(prefix))) refuse('prefix', 'an XML prefix or empty', prefix);
+  const taken = new Map([...USUAL_PREFIXES, ['xop', XOP_NS]]);
+  for (const [namespace, own] of Object.entries(options.prefixes ?? {})) {
+    const envelope = versionOf(namespace) !== undefined;
+    const meaning = envelope ? 'envelope' : namespace;
+    const free =
+      (taken.get(own) ?? meaning) === meaning && (envelope || own !== envelopePrefix) && !/^(?:xml.*|q\d+)$/i.test(own);
+    if (!/^[\x21-\uD7FF]+$/.test(namespace) || namespace === XML_NS)
+      refuse('prefixes', 'keyed by namespaces', namespace);
+    if (own === '' ? envelope : !isNcName(own) || !free) refuse('prefixes', `a free XML prefix for ${namespace}`, own);
+    taken.set(own, meaning);
+  }
   if (references !== 'separate' && references !== 'inline') refuse('references', '"separate" or "inline"', references);
   const { schemaNamespace = XSD_NS, typeOf, onUnserializable, responseName } = options;
   if (!SCHEMA_NAMESPACES.includes(schemaNamespace))

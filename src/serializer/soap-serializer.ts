@@ -1,18 +1,23 @@
 import { setImmediate } from 'node:timers/promises';
 import { stateOf } from '../core/message/call-state.js';
 import type { OutgoingMessage } from '../core/message/message.js';
-import { ENVELOPE_NS, MEDIA_TYPES } from '../core/message/soap.js';
+import { MEDIA_TYPES } from '../core/message/soap.js';
 import type { CallContext } from '../core/plugins/context.js';
 import type { Serialized } from '../core/plugins/packager.js';
 import type { Externaliser, Serializer } from '../core/plugins/serializer.js';
 import { quoteHeader } from '../support/media-type.js';
 import type { SoapVersion } from '../wsdl/model.js';
 import { encodeXml, isUtf8Name } from '../xml/charset.js';
-import { Snippet } from '../xml/write/writer.js';
-import { EnvelopeWriter, type Markup } from './envelope-writer.js';
+import { EnvelopeLayout, type Markup, markupOf } from './envelope-layout.js';
+import { EnvelopeWriter } from './envelope-writer.js';
 import { checkSerializerOptions, type SoapSerializerOptions } from './options.js';
 
-/** Writes SOAP 1.1 and 1.2 envelopes: by the contract where there is one, and else by the JavaScript values. */
+/**
+ * Writes SOAP 1.1 and 1.2 envelopes: by the contract where there is one, and else by the JavaScript values.
+ *
+ * @example
+ * createClient({ contract, serializer: new SoapSerializer({ prefixes: { 'urn:example:orders': 'ord' } }) });
+ */
 export class SoapSerializer implements Serializer {
   readonly #options: SoapSerializerOptions;
   readonly #markup: Readonly<Record<SoapVersion, Markup>>;
@@ -22,19 +27,9 @@ export class SoapSerializer implements Serializer {
 
   constructor(options: SoapSerializerOptions = {}) {
     checkSerializerOptions(options);
-    const { charset = 'utf-8', envelopePrefix: prefix = 'soap', readable } = options;
-    const line = (depth: number): string => (readable ? `\n${'  '.repeat(depth)}` : '');
-    const markup = (version: SoapVersion): Markup => ({
-      prefix,
-      start: new Snippet(
-        `<?xml version="1.0" encoding="${charset.toUpperCase()}"?>${line(0)}` +
-          `<${prefix}:Envelope xmlns:${prefix}="${ENVELOPE_NS[version]}"`,
-      ),
-      body: new Snippet(`${line(1)}<${prefix}:Body>`),
-      end: new Snippet(`${line(1)}</${prefix}:Body>${line(0)}</${prefix}:Envelope>${line(0)}`),
-    });
+    const { charset = 'utf-8' } = options;
     this.#options = options;
-    this.#markup = { '1.1': markup('1.1'), '1.2': markup('1.2') };
+    this.#markup = { '1.1': markupOf('1.1', options), '1.2': markupOf('1.2', options) };
     this.#parameter = options.charsetParameter === false ? '' : `; charset=${charset}`;
     this.#recodeTo = isUtf8Name(charset) ? undefined : charset;
   }
@@ -44,24 +39,20 @@ export class SoapSerializer implements Serializer {
     context: CallContext,
     binary?: Externaliser,
   ): Serialized<Uint8Array> | Promise<Serialized<Uint8Array>> {
+    const markup = this.#markup[message.version];
     const writer = new EnvelopeWriter(
-      message,
-      context,
-      this.#options,
-      this.#markup[message.version],
-      binary ?? stateOf(context)?.binary,
+      new EnvelopeLayout(message, context, this.#options, markup, binary ?? stateOf(context)?.binary),
     );
-    if (writer.write()) return this.#finish(writer, context);
+    if (writer.write()) return this.#finish(writer, message, context);
     return (async () => {
       // A large message gives other calls their turn.
       do await setImmediate();
       while (!writer.write());
-      return this.#finish(writer, context);
+      return this.#finish(writer, message, context);
     })();
   }
 
-  #finish(writer: EnvelopeWriter, { side, action }: CallContext): Serialized<Uint8Array> {
-    const { version } = writer.message;
+  #finish(writer: EnvelopeWriter, { version }: OutgoingMessage, { side, action }: CallContext): Serialized<Uint8Array> {
     const bytes = writer.out.finish();
     const type = MEDIA_TYPES[version] + this.#parameter;
     return {

@@ -2,13 +2,13 @@ import { SoapData, SoapValues } from '../core/message/data.js';
 import { isStruct } from '../schema/values/rules.js';
 import type { XmlElement } from '../xml/element.js';
 import { parseName } from '../xml/names.js';
-import type { EnvelopeWriter } from './envelope-writer.js';
+import type { EnvelopeLayout } from './envelope-layout.js';
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   isStruct(value) && !(value instanceof SoapData || value instanceof SoapValues || value instanceof Map);
 
 /** The body's element for a call or a response that has no contract. */
-export function untypedBody({ message, context, options, graph }: EnvelopeWriter): XmlElement {
+export function untypedBody({ message, context, options, graph }: EnvelopeLayout): XmlElement {
   const { value, use } = message;
   const response = context.side === 'server';
   // An operation of a module is named as `My/Examples#method`.

@@ -36,10 +36,24 @@ export function decoderFor(charset: string): ChunkDecoder {
       }
     };
   }
-  const decoder = codePages(charset).getDecoder(charset);
+  return codePageDecoder(charset);
+}
+
+/** iconv-lite gives U+FFFD for a bad byte, but GB18030 and UTF-32 can also hold that character itself. */
+function codePageDecoder(charset: string): ChunkDecoder {
+  const iconv = codePages(charset);
+  const decoder = iconv.getDecoder(charset);
+  const encoded = iconv.encode('\uFFFD', charset, { addBOM: false });
+  const spelling = encoded.length === 4 ? encoded.toString('latin1') : undefined;
+  let [tail, allowed] = ['', 0];
   return (bytes) => {
     const text = (bytes ? decoder.write(bytes) : decoder.end()) ?? '';
-    return text.includes('\uFFFD') ? undefined : text;
+    if (spelling && bytes) {
+      const seen = tail + bytes.toString('latin1');
+      allowed += seen.split(spelling).length - 1;
+      tail = seen.slice(-3);
+    }
+    return text.includes('\uFFFD') && (allowed -= text.split('\uFFFD').length - 1) < 0 ? undefined : text;
   };
 }
 
@@ -66,21 +80,34 @@ function wholeCharacters(bytes: Buffer): number {
   return bytes.length;
 }
 
-/** Encodes a document. What the charset lacks becomes a character reference, which a name cannot hold. */
+const MARKUP = /<!\[CDATA\[[^]*?\]\]>|<!--[^]*?-->|<\?[^]*?\?>|<(?:[^<>"']|"[^"]*"|'[^']*')*>|[^<]+/g;
+const BEYOND_ASCII = /[^\0-\x7F]/gu;
+
+/** Encodes a document. What the charset lacks becomes a character reference, which a name or a comment cannot hold. */
 export function encodeXml(xml: string, charset: string): Buffer {
   const iconv = codePages(charset);
-  if (/^utf/i.test(charset)) return iconv.encode(xml, charset);
-  const known = new Map<string, boolean>();
+  if (/^utf/i.test(charset) || xml.search(BEYOND_ASCII) < 0) return iconv.encode(xml, charset);
+  // iconv-lite would write U+FFFD as a byte that the charset leaves undefined.
+  const known = new Map([['\uFFFD', true]]);
   const lacks = (char: string): boolean => {
     if (!known.has(char)) known.set(char, iconv.decode(iconv.encode(char, charset), charset) !== char);
     return known.get(char) === true;
   };
-  for (const [tag] of xml.matchAll(/<[^<>]*/g)) {
-    if (/[^\0-\x7F]/.test(tag) && [...tag.replace(/"[^"]*"|'[^']*'/g, '')].some(lacks)) {
-      throw new XmlError(`A name in ${quote(tag)} cannot be written in ${charset}`);
+  const escaped = xml.replace(MARKUP, (piece) => {
+    if (!piece.match(BEYOND_ASCII)?.some(lacks)) return piece;
+    const section = piece.startsWith('<![CDATA[');
+    const fixed =
+      section || piece[0] !== '<' ? '' : /^<[!?]/.test(piece) ? piece : piece.replace(/"[^"]*"|'[^']*'/g, '');
+    if (fixed.match(BEYOND_ASCII)?.some(lacks)) {
+      throw new XmlError(
+        `A ${/^<[!?]/.test(piece) ? 'character' : 'name'} in ${quote(piece)} cannot be written in ${charset}`,
+      );
     }
-  }
-  const escaped = xml.replace(/[^\0-\x7F]/gu, (char) => (lacks(char) ? `&#${char.codePointAt(0)};` : char));
+    return piece.replace(BEYOND_ASCII, (char) => {
+      if (!lacks(char)) return char;
+      return section ? `]]>&#${char.codePointAt(0)};<![CDATA[` : `&#${char.codePointAt(0)};`;
+    });
+  });
   return iconv.encode(escaped, charset);
 }
 

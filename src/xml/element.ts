@@ -1,6 +1,7 @@
 import { getOwn } from '../support/own-keys.js';
 import { attributeOf, NO_ATTRIBUTES, type XmlAttribute, type XmlHandler } from './events.js';
 import { XML_NS } from './names.js';
+import { NO_COMMENTS, originalOf, withComments } from './original.js';
 import { writeTree } from './write/write-tree.js';
 import { XmlWriter } from './write/writer.js';
 
@@ -17,7 +18,13 @@ export interface XmlElementOptions {
   line?: number;
 }
 
-/** XML that no schema types: wildcard content, an unknown header, a fault's detail. It is whole without its parent. */
+/**
+ * XML that no schema types: wildcard content, an unknown header, a fault's detail. It is whole without its parent. One
+ * that was parsed is written with its namespace declarations and comments where they were.
+ *
+ * @example
+ * parseXml('<row><town>Ayr</town></row>').elements('town')[0].text; // 'Ayr'
+ */
 export class XmlElement {
   readonly name: string;
   readonly namespace: string;
@@ -86,10 +93,26 @@ export class XmlElement {
 
 /** Sends a tree's events again, as if it were being parsed. */
 export function replay(element: XmlElement, handler: XmlHandler): void {
-  handler.open(element);
-  for (const child of element.children) {
-    if (typeof child === 'string') handler.text(child);
-    else replay(child, handler);
+  const { name, namespace, prefix, attributes, line, children } = element;
+  const original = originalOf(element);
+  handler.open(
+    original
+      ? {
+          name,
+          namespace,
+          prefix,
+          attributes,
+          line,
+          resolve: (used) => element.resolve(used),
+          declarations: () => original.declarations,
+        }
+      : element,
+  );
+  const comments = original?.comments ?? NO_COMMENTS;
+  for (let index = 0, next = 0; index <= children.length; index++) {
+    next = withComments(comments, next, children, index, handler);
+    const child = children[index];
+    if (typeof child === 'object') replay(child, handler);
   }
   handler.close(element);
 }

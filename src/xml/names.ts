@@ -31,6 +31,7 @@ export function parseName(text: string): QName {
   return end < 0 ? { name: text, namespace: '' } : { name: text.slice(end + 1), namespace: text.slice(1, end) };
 }
 
+/** Whether two names are equal, in their namespaces too. */
 export const sameName = (a: QName, b: QName): boolean => a.name === b.name && a.namespace === b.namespace;
 
 /** Resolves `prefix:name`; `undefined` if it is malformed or its prefix is not declared. */

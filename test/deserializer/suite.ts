@@ -117,7 +117,7 @@ export function deserializerSuite(deserializer, format: Format) {
 
     test.for([
       ['xmlBytes', 413],
-      ['bytesInFlight', 503],
+      ['bytesInFlight', 413],
     ])('it stops reading a long stream at limits.%s', async ([limit, status]) => {
       let chunks = 0;
       async function* long() {

@@ -117,7 +117,7 @@ export class Codec<Context extends CallContext> {
     { attachments: given, onXml, withoutHooks }: WriteOptions,
   ): Promise<Serialized> {
     let envelope = isPromise(written) ? await written : written;
-    if (values.pending) envelope = withText(envelope, await values.inline(textOf(envelope)));
+    if (values.pending) envelope = withText(envelope, await values.inline(textOf(envelope), context.signal));
     if (this.#chain.sends && !withoutHooks) envelope = await this.#chain.send(envelope, context);
     onXml?.(textOf(envelope));
     const attachments = [...new Set([...given, ...(values.referred ?? [])])];

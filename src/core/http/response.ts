@@ -24,7 +24,8 @@ export class ServerResponse implements SoapResponse {
   }
 }
 
-export const textResponse = (status: number, text: string, headers?: Record<string, string>): ServerResponse =>
+/** A response in plain text, for a request that never gets as far as SOAP. */
+export const textResponse = (status: number, text: string, headers?: Record<string, string>): SoapResponse =>
   new ServerResponse(
     status,
     { 'content-type': 'text/plain; charset=utf-8', 'x-content-type-options': 'nosniff', ...headers },

@@ -1,3 +1,5 @@
+import { addAbortSignal } from 'node:stream';
+import { readAll } from '../../support/content.js';
 import type { Packing } from '../plugins/packager.js';
 import type { Externaliser } from '../plugins/serializer.js';
 import { Attachment } from './attachment.js';
@@ -33,9 +35,10 @@ export class AttachmentValues implements Externaliser {
   }
 
   /** The envelope, with base64 in the place of each pending value. */
-  async inline(xml: string): Promise<string> {
+  async inline(xml: string, signal: AbortSignal): Promise<string> {
     const texts = new Map<Attachment | undefined, string>();
-    for (const one of new Set(this.pending?.values())) texts.set(one, (await one.bytes()).toString('base64'));
+    for (const one of new Set(this.pending?.values()))
+      texts.set(one, (await readAll(addAbortSignal(signal, one.stream()))).toString('base64'));
     return xml.replace(INCLUDE, (include, href: string) => texts.get(this.pending?.get(href)) ?? include);
   }
 }

@@ -9,6 +9,8 @@ export interface CallState {
   binary: AttachmentValues | undefined;
   /** Whether broken XML may be repaired. */
   readonly repairsXml: boolean;
+  /** Whether a signature may cover the message, so that a header counts only under its very name. */
+  readonly exactXml: boolean;
 }
 
 /** None for a context that someone else made. */

@@ -92,6 +92,7 @@ export function withoutForeignDetails(fault: SoapFault): SoapFault {
   return new SoapFault({ code: own, subcodes, message, role, detail, cause: fault });
 }
 
+/** A fault that blames the caller. */
 export const clientFault = (message: string, cause?: unknown): SoapFault =>
   new SoapFault({ code: 'Client', message, cause });
 

@@ -2,6 +2,7 @@ import { setOwn } from '../../support/own-keys.js';
 import { shorten } from '../../support/quote.js';
 import { XmlElement } from '../../xml/element.js';
 import { formatName, type QName } from '../../xml/names.js';
+import { RawXml } from '../../xml/verbatim.js';
 import { SoapHeader, SoapValues } from './data.js';
 import { SoapFault } from './fault.js';
 import type { HeaderBlock } from './message.js';
@@ -9,7 +10,7 @@ import { ENVELOPE_NS, NO_ROLE, OWN_ROLES } from './soap.js';
 
 /**
  * SOAP headers. One that the operation declares stands under its element's name, any other under `{namespace}name`.
- * For sending, a value may also be a `SoapHeader`, an `XmlElement`, or an array of those.
+ * For sending, a value may also be a `SoapHeader`, an `XmlElement`, `rawXml`, or an array of those.
  */
 export type SoapHeaders = Record<string, unknown>;
 
@@ -44,12 +45,18 @@ export const naming = (name: string, target: QName): XmlElement =>
     namespaces: target.namespace ? { h: target.namespace } : {},
   });
 
+/** The key of the headers that were given as raw XML in a list. */
+export const RAW_HEADERS = '$raw';
+
 /** Adds blocks that carry their own names. */
-export function addHeaders(headers: SoapHeaders, blocks: readonly (SoapHeader | XmlElement)[]): SoapHeaders {
+export function addHeaders(headers: SoapHeaders, blocks: readonly (SoapHeader | XmlElement | RawXml)[]): SoapHeaders {
   for (const block of blocks) {
-    const key = formatName({ name: block.name ?? '', namespace: block.namespace ?? '' });
+    const key =
+      block instanceof RawXml ? RAW_HEADERS : formatName({ name: block.name ?? '', namespace: block.namespace ?? '' });
     const before = Object.hasOwn(headers, key) ? [headers[key]].flat() : [];
-    const keep = before.filter((other) => other instanceof SoapHeader || other instanceof XmlElement);
+    const keep = before.filter(
+      (other) => other instanceof SoapHeader || other instanceof XmlElement || other instanceof RawXml,
+    );
     setOwn(headers, key, keep.length > 0 ? [...keep, block] : block);
   }
   return headers;

@@ -1,5 +1,6 @@
 import { SOAP_ENCODING_11, SOAP_ENCODING_12 } from '../../schema/compile/built-in-schemas.js';
 import type { SoapVersion } from '../../wsdl/model.js';
+import type { QName } from '../../xml/names.js';
 
 export const ENVELOPE_NS: Readonly<Record<SoapVersion, string>> = {
   '1.1': 'http://schemas.xmlsoap.org/soap/envelope/',
@@ -19,6 +20,7 @@ export const OWN_ROLES: readonly string[] = [
 
 export const NO_ROLE = `${ENVELOPE_NS['1.2']}/role/none`;
 
+/** The version of SOAP whose envelope has this namespace. */
 export const versionOf = (namespace: string): SoapVersion | undefined =>
   namespace === ENVELOPE_NS['1.1'] ? '1.1' : namespace === ENVELOPE_NS['1.2'] ? '1.2' : undefined;
 
@@ -29,3 +31,6 @@ export const ACTOR_ATTRIBUTE: Readonly<Record<SoapVersion, string>> = { '1.1': '
 
 export const isEncodingNamespace = (namespace: string): boolean =>
   namespace === SOAP_ENCODING_11 || namespace === SOAP_ENCODING_12;
+
+/** The element that holds a fault's text detail in SOAP 1.2. A client takes the text out of it again. */
+export const DETAIL_TEXT: QName = { name: 'text', namespace: 'urn:soapwright:detail' };

@@ -12,6 +12,9 @@ export function rulesOf(settings: Settings): ValueRules {
     rules = {
       schema: (settings.contract?.schema as SchemaSet | undefined) ?? new SchemaSet([]),
       lax: settings.validation === 'lax',
+      full: settings.fullValidation === true,
+      laxWriting: settings.writing === 'lax',
+      onInvalid: settings.onInvalid,
       scalarFor: scalarFinder(settings.scalars),
       limits: settings.limits,
     };

@@ -20,6 +20,7 @@ export interface ServerState {
   readonly settings: Settings;
   readonly trace: Tracer | undefined;
   readonly keepXml: boolean;
+  readonly exactXml: boolean;
   readonly roles: readonly string[];
   readonly onWarning: ((warning: Warning, context: ServerContext) => void) | undefined;
   bytesInFlight: number;
@@ -56,7 +57,7 @@ export class ServerCall implements ServerContext {
   expired = false;
   /** How often writing a response has run out of time. */
   lateWrites = 0;
-  readonly [CALL_STATE]: CallState = { binary: undefined, repairsXml: false };
+  readonly [CALL_STATE]: CallState;
 
   readonly #server: ServerState;
   #input: unknown = UNREAD;
@@ -76,6 +77,7 @@ export class ServerCall implements ServerContext {
     this.trace = server.trace;
     this.keepXml = server.keepXml;
     this.#server = server;
+    this[CALL_STATE] = { binary: undefined, repairsXml: false, exactXml: server.exactXml };
   }
 
   get input(): unknown {

@@ -81,6 +81,7 @@ export class ComposedServer implements DisposableServer {
       settings,
       trace,
       keepXml: this.#stages.chain.keepXml || trace !== undefined,
+      exactXml: this.#stages.chain.exactXml,
       roles: options.roles ?? [],
       onWarning: onWarning && ((warning, context) => reporting(() => onWarning(warning, context), context, report)),
       bytesInFlight: 0,

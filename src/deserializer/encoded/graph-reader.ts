@@ -7,9 +7,9 @@ import { Invalid, ValidationError } from '../../schema/errors.js';
 import type { ComplexType, ElementDeclaration, SchemaType } from '../../schema/model.js';
 import { ANY_SIMPLE_TYPE, BUILT_IN_TYPES } from '../../schema/simple/built-in-types.js';
 import type { SimpleCodec } from '../../schema/simple/simple-type.js';
+import type { ReaderOptions } from '../../schema/values/read/value-reader.js';
 import { abstractType, isStruct, type Struct, type ValueRules, XOP_NS } from '../../schema/values/rules.js';
 import { type Field, type Shape, shapeOf } from '../../schema/values/shape.js';
-import type { ReaderOptions } from '../../schema/values/read/value-reader.js';
 import { LimitError } from '../../support/errors.js';
 import { setOwn } from '../../support/own-keys.js';
 import { quote } from '../../support/quote.js';
@@ -88,7 +88,7 @@ export class GraphReader {
     this.#rules = rules;
     this.#options = options;
     this.#references = new References(roots, encoded);
-    this.#budget = new GraphBudget(rules.limits, options.trees, hold);
+    this.#budget = new GraphBudget(rules.limits, options.trees!, hold);
   }
 
   target(element: XmlElement): XmlElement {

@@ -239,7 +239,10 @@ export class TypeCompiler {
         set.wildcard = combineWildcards('every', wildcardOf(component), set.wildcard);
       } else if (node.name === 'attribute') {
         const attribute = this.attribute(component);
-        set.declared.set(attributeKey(attribute), node.get('use') === 'prohibited' ? undefined : attribute);
+        if (node.get('use') !== 'prohibited') set.declared.set(attributeKey(attribute), attribute);
+        // Only a restriction itself takes an inherited attribute away. In a group or an extension it means nothing.
+        else if (owner.node.name === 'restriction' && !set.declared.has(attributeKey(attribute)))
+          set.declared.set(attributeKey(attribute), undefined);
       }
     }
     return set;

@@ -11,6 +11,7 @@ export function declaredName(node: SourceElement): string {
 
 export interface ElementTraits {
   node?: SourceElement;
+  targetNamespace?: string;
   nillable?: boolean;
   blocked?: readonly string[];
 }
@@ -25,6 +26,7 @@ export class LazyElement implements ElementDeclaration {
   readonly default: string | undefined;
   readonly fixed: string | undefined;
   readonly #node: SourceElement | undefined;
+  readonly #targetNamespace: string;
   readonly #compile: () => SchemaType;
   #type: SchemaType | undefined;
 
@@ -32,7 +34,7 @@ export class LazyElement implements ElementDeclaration {
     name: QName,
     readonly prefix: string,
     compile: () => SchemaType,
-    { node, nillable, blocked }: ElementTraits = {},
+    { node, targetNamespace = '', nillable, blocked }: ElementTraits = {},
   ) {
     this.name = name.name;
     this.namespace = name.namespace;
@@ -42,11 +44,17 @@ export class LazyElement implements ElementDeclaration {
     this.default = node?.get('default');
     this.fixed = node?.get('fixed');
     this.#node = node;
+    this.#targetNamespace = targetNamespace;
     this.#compile = compile;
   }
 
   get type(): SchemaType {
     return (this.#type ??= this.#compile());
+  }
+
+  /** Its definition and the namespace of its schema, for what only full validation reads. */
+  get definition(): { node: SourceElement; namespace: string } | undefined {
+    return this.#node && { node: this.#node, namespace: this.#targetNamespace };
   }
 
   get documentation(): string | undefined {

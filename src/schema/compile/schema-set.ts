@@ -18,6 +18,7 @@ import { type Component, type ComponentKind, Components, type SchemaLinks } from
 import { declaredName, LazyElement } from './declarations.js';
 import { DEEPEST, tooDeep } from './measure.js';
 import type { SourceElement } from './source.js';
+import { type LookUp, maySubstitute } from './substitution.js';
 
 /** The result of `compile`, or nothing where the schema is defective. */
 function unlessDefective<T>(compile: () => T): T[] {
@@ -151,7 +152,7 @@ export class SchemaSet implements Schema, Resolver {
       const namespace = this.namespaceOf(component, global);
       const compile = (): SchemaType =>
         this.#compiler.typeOf(component, 'type') ?? this.#guarded(node, () => this.#typeOfHead(component));
-      const traits = { node, blocked: blockedBy(component) };
+      const traits = { node, targetNamespace: component.namespace, blocked: blockedBy(component) };
       return new LazyElement({ name: declaredName(node), namespace }, this.prefixFor(namespace), compile, traits);
     });
   }
@@ -159,17 +160,26 @@ export class SchemaSet implements Schema, Resolver {
   substitutes(head: ElementDeclaration): ElementDeclaration[] {
     if (head.blocked.includes('substitution')) return [];
     this.#substitutionGroups ??= this.#findSubstitutionGroups();
-    const found = new Set([head]);
-    for (const element of found) {
+    const found = new Map([[head, this.#components.find('element', head)!]]);
+    for (const element of found.keys()) {
       for (const member of this.#substitutionGroups.get(formatName(element)) ?? []) {
-        found.add(this.compiledElement(member, true));
+        found.set(this.compiledElement(member, true), member);
       }
     }
-    // Only a blocking head needs its members' types, which may lead back to the type being compiled.
+    if (found.size === 1) return [];
+    const lookUp: LookUp = (kind, from, text) => {
+      const name = this.#referencedName(kind, from, text);
+      return this.#original(kind, from, name) ?? this.#components.find(kind, name) ?? name;
+    };
     const permitted = (member: ElementDeclaration): boolean =>
-      head.blocked.length === 0 ||
-      unlessDefective(() => derivesFrom(member.type, head.type, head.blocked))[0] !== false;
-    return [...found].slice(1).filter(permitted);
+      unlessDefective(() => maySubstitute(found.get(member)!, found.get(head)!, lookUp))[0] !== false;
+    return [...found.keys()].slice(1).filter(permitted);
+  }
+
+  /** The reverse of `knownPrefix`. */
+  namespaceOfPrefix(prefix: string): string | undefined {
+    for (const [namespace, known] of this.#prefixes) if (known === prefix) return namespace;
+    return undefined;
   }
 
   namespaceOf({ node, root, namespace }: Component, global: boolean): string {

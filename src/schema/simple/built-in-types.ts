@@ -116,3 +116,13 @@ export function typeOfValue(value: unknown): SimpleCodec | undefined {
   if (value instanceof Date) return types.get('dateTime');
   return value instanceof Uint8Array ? types.get('base64Binary') : undefined;
 }
+
+/** The largest value of each integer type that maps to a number. */
+export const LARGEST_INTEGERS: ReadonlyMap<string, number> = new Map([
+  ['int', 2 ** 31 - 1],
+  ['short', 32_767],
+  ['byte', 127],
+  ['unsignedInt', 2 ** 32 - 1],
+  ['unsignedShort', 65_535],
+  ['unsignedByte', 255],
+]);

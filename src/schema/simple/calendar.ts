@@ -52,6 +52,17 @@ export function parseMoment(kind: CalendarKind, text: string): Moment | undefine
   return { seconds: daysSince1970(year, month, day) * DAY + minutes * 60 + second, fraction, zoned: Boolean(zone) };
 }
 
+const USUAL_DATE =
+  '(?!0000)\\d{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)';
+const USUAL_TIME = '(?:[01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d(?:\\.\\d+)?';
+const USUAL_DATE_TIME = new RegExp(`^${USUAL_DATE}T${USUAL_TIME}${ZONE}$`);
+const USUAL_DAY = new RegExp(`^${USUAL_DATE}${ZONE}$`);
+
+/** Whether the text is valid. All but leap days and the like need no arithmetic. */
+export const isMoment = (kind: CalendarKind, text: string): boolean =>
+  (kind === 'dateTime' ? USUAL_DATE_TIME.test(text) : kind === 'date' && USUAL_DAY.test(text)) ||
+  parseMoment(kind, text) !== undefined;
+
 function daysSince1970(year: number, month: number, day: number): number {
   // Counting years from March puts the leap day last.
   const years = year + Math.floor((month - 3) / 12);

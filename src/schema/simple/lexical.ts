@@ -5,11 +5,12 @@ import {
   compareDurations,
   compareMoments,
   formatDate,
+  isMoment,
   parseDuration,
   parseMoment,
 } from './calendar.js';
 import { canonicalDecimal, compareDecimals, DECIMAL, plainNumber } from './decimal.js';
-import { decimalSpellings, floatSpellings, integerSpellings } from './spellings.js';
+import { decimalSpellings, floatSpellings, integerSpellings, type Start } from './spellings.js';
 
 /** What converting a simple value needs from the message around it. */
 export interface LexicalContext extends PrefixResolver {
@@ -25,7 +26,7 @@ export interface Lexical {
   canonical?(text: string, context: LexicalContext): string;
   compare?(left: string, right: string): number;
   /** Other ways to write the same value, for a pattern that refuses the usual one. */
-  respell?(text: string): Iterable<string>;
+  respell?(text: string, start: Start): Iterable<string>;
 }
 
 function bounded(text: string, context: LexicalContext): string {
@@ -102,8 +103,15 @@ export const DECIMAL_NUMBER: Lexical = {
 
 const FLOATING = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|-?INF|NaN)$/;
 
+/** .NET rounds the largest double up to 15 digits, which puts it just past the range. */
+function toNumber(text: string): number {
+  const value = Number(text.replace('INF', 'Infinity'));
+  if (Number.isFinite(value) || text.includes('N')) return value;
+  const tenth = Number(text.replace(/[eE](\+?\d+)$/, (_, power: string) => `E${Number(power) - 1}`));
+  return Math.abs(tenth) <= 1.79769313486232e307 ? Math.sign(value) * Number.MAX_VALUE : value;
+}
+
 export function floating(round: (value: number) => number): Lexical {
-  const toNumber = (text: string): number => Number(text.replace('INF', 'Infinity'));
   // A finite number too large for the type would silently become infinity.
   const fits = (value: number): boolean => Number.isFinite(round(value));
   return {
@@ -119,13 +127,13 @@ export function floating(round: (value: number) => number): Lexical {
     },
     canonical: (text) => String(round(toNumber(text))),
     compare: (left, right) => (left === right && left !== 'NaN' ? 0 : round(toNumber(left)) - round(toNumber(right))),
-    respell: (text) => (text.includes('N') ? [] : floatSpellings(Number(text))),
+    respell: (text, start) => (text.includes('N') ? [] : floatSpellings(Number(text), start)),
   };
 }
 
 export function calendar(kind: CalendarKind): Lexical {
   const parse = (text: unknown): string | undefined =>
-    typeof text === 'string' && parseMoment(kind, text) ? text : undefined;
+    typeof text === 'string' && isMoment(kind, text) ? text : undefined;
   return {
     parse,
     format: (value) => parse(value instanceof Date ? formatDate(kind, value) : value),

@@ -4,7 +4,16 @@ import { ContentModel, type State } from '../content-model.js';
 import type { ElementDeclaration, Particle } from '../model.js';
 import { isQuantifier, piecesOf } from './pattern-syntax.js';
 
-export type Matcher = (text: string) => boolean;
+type Test = (text: string) => boolean;
+
+/** How far a pattern has got in the start of a text. */
+export interface Progress {
+  readonly state: State<string>;
+  readonly length: number;
+}
+
+/** Whether a whole text matches. `advance` takes a piece of one, and gives nothing once no match is possible. */
+export type Matcher = Test & { advance(from: Progress | undefined, text: string): Progress | undefined };
 
 /** Beyond ASCII, this many characters have their classes remembered. */
 const KEPT_CHARACTERS = 8192;
@@ -23,7 +32,7 @@ interface Letter {
 export function compilePattern(pattern: string): Matcher {
   const pieces = piecesOf(pattern);
   if (pieces.join('') !== pattern) throw new Error(`write it as ${pieces.join('')}`);
-  const tests = new Map<string, Matcher>();
+  const tests = new Map<string, Test>();
   const particle = parse(pieces, (source) => tests.has(source) || tests.set(source, characterTest(source)));
   const [shortest, longest] = lengthsOf(particle);
   const model = new ContentModel(withoutCount(particle), (leaf) => (leaf.kind === 'element' ? leaf.element.name : ''));
@@ -47,18 +56,24 @@ export function compilePattern(pattern: string): Matcher {
     return next;
   };
 
-  return (text) => {
-    let state = model.start;
-    let length = 0;
+  const advance: Matcher['advance'] = (from, text) => {
+    let state = from?.state ?? model.start;
+    let length = from?.length ?? 0;
     for (let i = 0; i < text.length; i++) {
-      if (state.moves.length === 0 || ++length > longest) return false;
+      if (state.moves.length === 0 || ++length > longest) return undefined;
       const code = text.codePointAt(i)!;
       if (code > 0xffff) i++;
       const letter = (code < 128 ? ascii[code] : others.get(code)) ?? letterOf(code);
       state = letter.next.get(state) ?? step(state, letter);
     }
-    return state.canEnd && length >= shortest;
+    return state.canEnd || state.moves.length > 0 ? { state, length } : undefined;
   };
+
+  const matches: Test = (text) => {
+    const end = advance(undefined, text);
+    return end !== undefined && end.state.canEnd && end.length >= shortest;
+  };
+  return Object.assign(matches, { advance });
 }
 
 /** The least and the most characters that a particle matches. */
@@ -85,7 +100,7 @@ function withoutCount(pattern: Particle): Particle {
 }
 
 /** xspattern knows Unicode's blocks and categories, and XML's name characters. */
-function characterTest(source: string): Matcher {
+function characterTest(source: string): Test {
   if (/^(?:[^.[\\]|\\[^a-z\d])$/iu.test(source)) return (char) => char === source.replace(/^\\/, '');
   return xspattern().compile(source);
 }

@@ -38,9 +38,10 @@ const PRESETS: Readonly<Record<string, (type: SimpleCodec) => Scalar>> = {
     read: (text) => (/^[+-]?\d+$/.test(text) ? BigInt(text) : refuse(text, 'a bigint')),
     write: (value) => (typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value),
   }),
-  Date: (type) => ({
+  Date: () => ({
     read(text) {
-      const moment = parseMoment(type.builtIn === 'date' ? 'date' : 'dateTime', text);
+      // Lax reading lets each of the two through for the other.
+      const moment = parseMoment('dateTime', text) ?? parseMoment('date', text);
       const date = new Date(moment ? moment.seconds * 1000 + Math.floor(moment.fraction * 1000 + 1e-6) : NaN);
       return Number.isNaN(date.getTime()) ? refuse(text, 'a Date') : date;
     },
@@ -100,7 +101,11 @@ const LARGE_INTEGERS = [
   'nonNegativeInteger',
 ];
 
-const AS_DIGITS: Scalar = { read: (_, value) => String(value), write: (value) => value };
+const AS_DIGITS: Scalar = {
+  read: (_, value) => String(value),
+  // As a bigint it can be spelt as a pattern asks. A longer text is left to `limits.digits`.
+  write: (value) => (typeof value === 'string' && /^-?\d{1,40}$/.test(value) ? BigInt(value) : value),
+};
 
 /** What `scalars: 'json'` stands for. */
 export const JSON_SCALARS: Scalars = Object.fromEntries(

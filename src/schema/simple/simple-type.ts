@@ -5,6 +5,7 @@ import { Invalid } from '../errors.js';
 import type { Facets, SimpleType } from '../model.js';
 import type { Lexical, LexicalContext } from './lexical.js';
 import type { Matcher } from './pattern.js';
+import { Start } from './spellings.js';
 
 export type WhiteSpace = 'preserve' | 'replace' | 'collapse';
 
@@ -17,8 +18,10 @@ export interface Scalar {
 }
 
 export interface SimpleContext extends LexicalContext {
-  /** Facets go unchecked, since a service may have widened them. */
+  /** A value that breaks a facet is let through, since a service may have widened it. */
   readonly lax: boolean;
+  /** Is told why such a value would have been refused. */
+  letThrough?(reason: string): void;
   readonly scalarFor: ((type: SimpleType) => Scalar | undefined) | undefined;
 }
 
@@ -38,7 +41,7 @@ export const plainContext = (resolve: (prefix: string) => string | undefined = (
   prefixFor: () => 'ns',
 });
 
-function normalise(text: string, whiteSpace: WhiteSpace): string {
+export function normalise(text: string, whiteSpace: WhiteSpace): string {
   if (whiteSpace === 'preserve') return text;
   let i = 0;
   while (i < text.length && text.charCodeAt(i) > 0x20) i++;
@@ -47,7 +50,7 @@ function normalise(text: string, whiteSpace: WhiteSpace): string {
   return text.replace(/[ \t\n\r]+/g, ' ').replace(/^ | $/g, '');
 }
 
-const items = (text: string): string[] => (text === '' ? [] : text.split(' '));
+export const items = (text: string): string[] => (text === '' ? [] : text.split(' '));
 
 /** A simple type with the means to read and write its values. */
 export class SimpleCodec implements SimpleType {
@@ -88,6 +91,12 @@ export class SimpleCodec implements SimpleType {
     return this.memberTypes?.map((member) => member.label).join(' or ') ?? `xs:${this.builtIn}`;
   }
 
+  /** The primitive type that it rests on. Values of two such types are never equal. */
+  get primitive(): string {
+    if (!this.lexical) return 'list';
+    return this.base?.base ? this.base.primitive : this.base ? this.builtIn : 'string';
+  }
+
   accepts(text: string): boolean {
     return !(this.read(text, plainContext()) instanceof Invalid);
   }
@@ -98,8 +107,11 @@ export class SimpleCodec implements SimpleType {
     const text = normalise(raw, this.whiteSpace);
     const value = this.lexical ? this.lexical.parse(text, context) : this.#readCompound(text, context);
     if (value === undefined) return this.#refuse(this.label, raw);
-    const expected = this.checks.length === 0 || context.lax ? undefined : this.check(text, value, context);
-    if (expected !== undefined) return this.#refuse(expected, raw);
+    const expected = this.checks.length === 0 ? undefined : this.check(text, value, context);
+    if (expected !== undefined) {
+      if (!context.lax) return this.#refuse(expected, raw);
+      context.letThrough?.(this.#refuse(expected, raw).reason);
+    }
     const scalar = context.scalarFor?.(this);
     return scalar ? attempt(() => scalar.read(text, value)) : value;
   }
@@ -120,9 +132,7 @@ export class SimpleCodec implements SimpleType {
     const normal = normalise(text, this.whiteSpace);
     const expected = this.check(normal, value, context);
     if (expected === undefined) return text;
-    if (this.matchers.length > 0 && typeof value !== 'string') {
-      for (const other of this.lexical?.respell?.(normal) ?? []) if (!this.check(other, value, context)) return other;
-    }
+    if (this.matchers.length > 0) for (const other of this.#spellings(value, context, new Start())) return other;
     return this.#refuse(expected, value);
   }
 
@@ -132,12 +142,13 @@ export class SimpleCodec implements SimpleType {
     if (this.lexical) return this.lexical.canonical?.(text, context) ?? text;
     const { itemType } = this;
     if (itemType) return JSON.stringify(items(text).map((item) => itemType.canonical(item, context)));
-    return this.#memberFor(text, context)?.canonical(text, context) ?? text;
+    const member = this.memberFor(text, context);
+    return member ? `${member.primitive} ${member.canonical(text, context)}` : text;
   }
 
   check(text: string, value: unknown, context: SimpleContext): string | undefined {
     // A union's facets see the text as its member has normalised it.
-    const normal = this.memberTypes ? normalise(text, this.#memberFor(text, context)?.whiteSpace ?? 'preserve') : text;
+    const normal = this.memberTypes ? normalise(text, this.memberFor(text, context)?.whiteSpace ?? 'preserve') : text;
     for (const check of this.checks) {
       const expected = check(normal, value, context);
       if (expected !== undefined) return expected;
@@ -146,9 +157,10 @@ export class SimpleCodec implements SimpleType {
   }
 
   /** The member of a union, or of a union in it, that a text belongs to. */
-  #memberFor(text: string, context: SimpleContext): SimpleCodec | undefined {
-    const member = this.memberTypes?.find((type) => !(type.read(text, context) instanceof Invalid));
-    return member?.memberTypes ? member.#memberFor(text, context) : member;
+  memberFor(text: string, context: SimpleContext): SimpleCodec | undefined {
+    const strict = context.lax ? strictContext(context) : context;
+    const member = this.memberTypes?.find((type) => !(type.read(text, strict) instanceof Invalid));
+    return member?.memberTypes ? member.memberFor(text, context) : member;
   }
 
   #refuse(expected: string, got: unknown): Invalid {
@@ -174,20 +186,43 @@ export class SimpleCodec implements SimpleType {
 
   /** An earlier member may capture a later one's text, as `long` does the double 1, so one that reads back wins. */
   #writeUnion(value: unknown, context: SimpleContext): string | undefined {
-    const fits = (text: string): boolean => this.checks.length === 0 || !this.check(text, value, context);
-    const faithful = (text: string): boolean =>
-      isDeepStrictEqual(this.#readCompound(text, context), value) && fits(text);
-    const texts: string[] = [];
-    for (const member of this.memberTypes ?? []) {
-      const text = member.write(value, context);
-      if (typeof text !== 'string') continue;
-      if (faithful(text)) return text;
-      texts.push(text);
-      if (typeof value === 'string' || !isDeepStrictEqual(member.read(text, context), value)) continue;
-      const { lexical } = member.#memberFor(text, context) ?? member;
-      for (const other of lexical?.respell?.(text) ?? []) if (faithful(other)) return other;
+    for (const text of this.#spellings(value, context, new Start())) return text;
+    const texts = this.memberTypes!.map((member) => member.write(value, context)).filter(
+      (text) => typeof text === 'string',
+    );
+    return texts.find((text) => !this.check(text, value, context)) ?? texts[0];
+  }
+
+  /** The valid texts of a value, the usual one first. `outer` is the text before it, under the patterns around it. */
+  *#spellings(value: unknown, context: SimpleContext, outer: Start): Generator<string> {
+    for (const text of this.#candidates(value, context, outer.under(this.matchers))) {
+      if (this.check(normalise(text, this.whiteSpace), value, context) === undefined) yield text;
     }
-    return texts.find(fits) ?? texts[0];
+  }
+
+  *#candidates(value: unknown, context: SimpleContext, start: Start): Generator<string> {
+    const { lexical, itemType } = this;
+    const spell = (type: SimpleCodec, given: unknown, from: Start): Generator<string> => {
+      const scalar = context.scalarFor?.(type);
+      return type.#spellings(scalar ? attempt(() => scalar.write(given)) : given, context, from);
+    };
+    if (lexical) {
+      const text = lexical.format(value, context);
+      if (text === undefined) return;
+      yield text;
+      if (typeof value !== 'string') yield* lexical.respell?.(text, start) ?? [];
+    } else if (itemType) {
+      if (typeof this.#writeList(value, context) !== 'string') return;
+      const list = value as unknown[];
+      yield* start.lists(list.length, (index, from) => spell(itemType, list[index], from));
+    } else {
+      for (const member of this.memberTypes!) {
+        for (const text of spell(member, value, start)) {
+          if (!isDeepStrictEqual(member.read(text, context), value)) break;
+          if (isDeepStrictEqual(this.#readCompound(text, context), value)) yield text;
+        }
+      }
+    }
   }
 
   #writeList(value: unknown, context: SimpleContext): string | Invalid | undefined {
@@ -203,7 +238,7 @@ export class SimpleCodec implements SimpleType {
   }
 }
 
-function attempt(convert: () => unknown): unknown {
+export function attempt(convert: () => unknown): unknown {
   try {
     return convert();
   } catch (error) {

@@ -3,7 +3,7 @@ import type { XmlLimits } from '../../xml/limits.js';
 import type { QName } from '../../xml/names.js';
 import type { SchemaSet } from '../compile/schema-set.js';
 import { derivesFrom } from '../derivation.js';
-import { Invalid } from '../errors.js';
+import { Invalid, type OnInvalid } from '../errors.js';
 import type { Declaration, ElementDeclaration, SchemaType, Wildcard } from '../model.js';
 import { plainContext, type SimpleCodec, type SimpleContext } from '../simple/simple-type.js';
 
@@ -12,7 +12,12 @@ export const XOP_NS = 'http://www.w3.org/2004/08/xop/include';
 /** What the reader and the writer of values both go by. */
 export interface ValueRules {
   readonly schema: SchemaSet;
+  /** Whether reading is lax. */
   readonly lax: boolean;
+  /** Whether reading checks all that `validation: 'full'` does. */
+  readonly full: boolean;
+  readonly laxWriting: boolean;
+  readonly onInvalid: OnInvalid | undefined;
   readonly scalarFor: SimpleContext['scalarFor'];
   readonly limits: XmlLimits & { readonly digits: number };
 }

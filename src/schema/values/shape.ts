@@ -1,7 +1,8 @@
 import { formatName, type QName } from '../../xml/names.js';
 import { Snippet } from '../../xml/write/writer.js';
 import { ContentModel, type Leaf } from '../content-model.js';
-import type { AttributeDeclaration, ComplexType, ElementDeclaration, Fields, Particle } from '../model.js';
+import { allows } from '../derivation.js';
+import type { AttributeDeclaration, ComplexType, ElementDeclaration, Fields, Particle, Wildcard } from '../model.js';
 import type { SimpleCodec } from '../simple/simple-type.js';
 
 /** One key of a value: an element, or `$any`. */
@@ -67,11 +68,13 @@ export class Shape implements Fields {
   readonly simpleContent: SimpleCodec | undefined;
   readonly mixed: boolean;
   hasWildcard = false;
+  readonly wildcards: Wildcard[] = [];
   orderMatters: boolean;
   /** A plain list of elements, which can be written without consulting the automaton. */
   flat: boolean;
   readonly model: ContentModel<Field>;
   readonly #byName = new Map<string, Field>();
+  #byLocalName: Map<string, Field | undefined> | undefined;
   readonly #keys = new Set<string>();
 
   constructor(readonly type: ComplexType) {
@@ -99,6 +102,13 @@ export class Shape implements Fields {
     return this.#byName.get(formatName(name));
   }
 
+  /** The one element of this local name, if no wildcard would take the name as it is. */
+  fieldInOtherNamespace({ name, namespace }: QName): Field | undefined {
+    if (this.wildcards.some((wildcard) => allows(wildcard, namespace))) return undefined;
+    this.#byLocalName ??= byLocalName(this.elements);
+    return this.#byLocalName.get(name);
+  }
+
   has(key: string): boolean {
     return this.#keys.has(key);
   }
@@ -123,6 +133,7 @@ export class Shape implements Fields {
       this.#byName.set(formatName(element), field);
     } else if (particle.kind === 'any') {
       this.hasWildcard = true;
+      this.wildcards.push(particle.wildcard);
       this.flat = false;
     } else {
       if (particle.kind === 'choice' || particle.min !== 1 || particle.max !== 1) this.flat = false;
@@ -154,6 +165,12 @@ export class Shape implements Fields {
     for (const [field, [min, max]] of ranges) ranges.set(field, [min * particle.min, max * particle.max]);
     return ranges;
   }
+}
+
+function byLocalName(fields: readonly Field[]): Map<string, Field | undefined> {
+  const found = new Map<string, Field | undefined>();
+  for (const field of fields) found.set(field.element.name, found.has(field.element.name) ? undefined : field);
+  return found;
 }
 
 const shapes = new WeakMap<ComplexType, Shape>();

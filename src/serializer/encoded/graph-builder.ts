@@ -7,12 +7,13 @@ import { Invalid } from '../../schema/errors.js';
 import type { ComplexType, SchemaType } from '../../schema/model.js';
 import { typeOfValue } from '../../schema/simple/built-in-types.js';
 import { plainContext, type SimpleCodec } from '../../schema/simple/simple-type.js';
-import { childrenOf, strayKey, valueAt } from '../../schema/values/write/children.js';
 import { abstractType, isStruct, type Struct, type ValueRules, XOP_NS } from '../../schema/values/rules.js';
 import { shapeOf } from '../../schema/values/shape.js';
+import { childrenOf, strayKeys, valueAt } from '../../schema/values/write/children.js';
 import { quote } from '../../support/quote.js';
 import { XmlElement } from '../../xml/element.js';
 import { parseName, type QName, sameName, XSD_NS } from '../../xml/names.js';
+import { isVerbatim } from '../../xml/verbatim.js';
 import type { SoapSerializerOptions } from '../options.js';
 import { describeArray, flattenRows, hasHoles, positionOf } from './encoded-arrays.js';
 import { type GraphNodes, type Node, OUTER_DEPTH, pathOf, problem } from './graph-nodes.js';
@@ -268,11 +269,14 @@ export class GraphBuilder {
       if (field.min === 1 && field.max === 1 && field.element.nillable)
         value[field.key] = valueAt(value, field) ?? null;
     }
-    const children = strayKey(shape, value) ?? childrenOf(shape, value, this.#parts.rules, plainContext());
+    const [stray] = strayKeys(shape, value, this.#parts.rules.laxWriting);
+    if (stray) throw problem(node, stray);
+    const children = childrenOf(element, shape, value, this.#parts.rules, plainContext());
     if (children instanceof Invalid) throw problem(node, children.reason);
     if (shape.simpleContent) element.children.push(this.#parts.nodes.lexical(node, shape.simpleContent, value.$value));
     this.#parts.work.each(children, (child) => {
       if (typeof child === 'string' || child instanceof XmlElement) element.children.push(child);
+      else if (isVerbatim(child)) element.children.push(child as never);
       else this.add(element.children, node, child.field.element, child.value, child.field.element.type);
     });
   }

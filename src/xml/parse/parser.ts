@@ -2,7 +2,7 @@ import { LimitError } from '../../support/errors.js';
 import { quote, shorten } from '../../support/quote.js';
 import { isSpace } from '../characters.js';
 import { XmlError } from '../errors.js';
-import { NO_ATTRIBUTES, type StartTag, type XmlAttribute, type XmlHandler } from '../events.js';
+import { type Declarations, NO_ATTRIBUTES, type StartTag, type XmlAttribute, type XmlHandler } from '../events.js';
 import type { XmlLimits } from '../limits.js';
 import { formatName, XML_NS, XMLNS_NS } from '../names.js';
 import { knownNamespace, type WrittenName } from './known-names.js';
@@ -29,6 +29,8 @@ export class XmlParser implements StartTag, ScanListener {
   attributes = NO_ATTRIBUTES;
   elements = 0;
   bindings: Binding | undefined;
+  /** May give a namespace for a prefix that is not declared, which is else an error. */
+  onUndeclared: ((prefix: string) => string | undefined) | undefined;
 
   #depth = 0;
   #started = false;
@@ -69,6 +71,25 @@ export class XmlParser implements StartTag, ScanListener {
   resolve(prefix: string): string | undefined {
     if (prefix === '') return this.#defaultNamespace;
     return this.#prefixes.get(prefix) ?? (prefix === 'xml' ? XML_NS : undefined);
+  }
+
+  declarations(): Declarations | undefined {
+    let own: [string, string][] | undefined;
+    for (let binding = this.bindings; binding?.depth === this.#depth; binding = binding.previous) {
+      (own ??= []).push([binding.prefix, binding.namespace]);
+    }
+    return own?.reverse();
+  }
+
+  comment(text: string): void {
+    this.countNode();
+    if (this.#depth > 0) this.#handler.comment?.(`<!--${text}-->`);
+  }
+
+  instruction(target: string, body: string): void {
+    if (target.includes(':')) this.fail(`malformed name ${quote(target)}`);
+    this.countNode();
+    if (this.#depth > 0) this.#handler.comment?.(`<?${target}${body && ' '}${body}?>`);
   }
 
   attribute(written: WrittenName, value: string): void {
@@ -145,7 +166,9 @@ export class XmlParser implements StartTag, ScanListener {
   }
 
   #bound(prefix: string): string {
-    return this.resolve(prefix) ?? this.fail(`the prefix ${quote(prefix)} is not declared`);
+    return (
+      this.resolve(prefix) ?? this.onUndeclared?.(prefix) ?? this.fail(`the prefix ${quote(prefix)} is not declared`)
+    );
   }
 
   #declare(prefix: string, value: string): void {

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import * as saxes from 'saxes';
 import { load, MOST_UNITS, unitAt } from './code-units.js';
 import { knownName, nameAfter, NO_NAME, standsAt, WrittenName } from './known-names.js';
 
@@ -41,8 +41,7 @@ interface Saxes {
   sAttribValueQuoted(): void;
 }
 
-// Importing a CommonJS package makes Node scan it for names first, which slows start-up.
-const { SaxesParser } = createRequire(import.meta.url)('saxes') as { SaxesParser: new (options: object) => Saxes };
+const { SaxesParser } = saxes as unknown as { SaxesParser: new (options: object) => Saxes };
 
 /** What saxes finds, before any prefix is resolved. */
 export interface ScanListener {
@@ -51,7 +50,9 @@ export interface ScanListener {
   text(text: string): void;
   close(): void;
   doctype(text: string): void;
-  /** A comment, a processing instruction or a CDATA section has ended. */
+  comment(text: string): void;
+  instruction(target: string, body: string): void;
+  /** A CDATA section has ended. */
   countNode(): void;
   fail(reason: string): never;
 }
@@ -95,7 +96,8 @@ export class Scanner extends SaxesParser {
     this.closeTagHandler = listener.close.bind(listener);
     this.textHandler = this.onText.bind(this);
     this.cdataHandler = this.onCdata;
-    this.commentHandler = this.piHandler = this.onCommentOrInstruction;
+    this.commentHandler = this.onComment;
+    this.piHandler = this.onInstruction;
     this.xmldeclHandler = this.onDeclaration;
     this.doctypeHandler = this.onDoctype;
     // The listener collects attributes and refuses doubles, so saxes need not build its table of them.
@@ -203,9 +205,12 @@ export class Scanner extends SaxesParser {
     this.listener.countNode();
   }
 
-  private onCommentOrInstruction(): void {
-    this.earlier = '';
-    this.listener.countNode();
+  private onComment(text: string): void {
+    this.listener.comment(this.whole(text));
+  }
+
+  private onInstruction({ target, body }: { target: string; body: string }): void {
+    this.listener.instruction(target, this.whole(body));
   }
 
   private onDeclaration(): void {

@@ -1,14 +1,16 @@
 import { LimitError } from '../../support/errors.js';
 import { setOwn } from '../../support/own-keys.js';
+import { requireWellFormed } from '../characters.js';
 import { NO_NAMESPACES, XmlElement } from '../element.js';
-import { XmlError } from '../errors.js';
 import type { StartTag, XmlHandler } from '../events.js';
 import { XML_LIMITS, type XmlLimits } from '../limits.js';
 import type { PrefixResolver } from '../names.js';
+import { keepOriginal } from '../original.js';
 import { decodeXml } from './decoder.js';
 import { XmlParser } from './parser.js';
 
-const PREFIX_USE = /(?<![\w.\-\u0080-\uFFFF])[\w.\-\u0080-\uFFFF]+(?=:)/g;
+/** What looks like a prefix in a text. */
+export const PREFIX_USE = /(?<![\w.\-\u0080-\uFFFF])[\w.\-\u0080-\uFFFF]+(?=:)/g;
 
 /** Builds trees from events, one after another, and counts their nodes against the limit. */
 export class TreeBuilder implements XmlHandler {
@@ -37,6 +39,10 @@ export class TreeBuilder implements XmlHandler {
     this.count(1 + tag.attributes.length);
     const { name, namespace, prefix, attributes, line } = tag;
     const element = new XmlElement({ name, namespace, prefix, attributes, line });
+    const declarations = tag.declarations?.();
+    if (declarations) {
+      keepOriginal(element, declarations);
+    }
     this.#append(element);
     this.#stack.push(element);
   }
@@ -46,6 +52,19 @@ export class TreeBuilder implements XmlHandler {
     const last = children.at(-1);
     if (typeof last === 'string') children[children.length - 1] = last + text;
     else if (text !== '') this.#append(text);
+  }
+
+  comment(markup: string): void {
+    const element = this.#stack.at(-1);
+    if (!element) return;
+    const { children } = element;
+    const last = children.at(-1);
+    this.count(1);
+    const place =
+      typeof last === 'string'
+        ? { index: children.length - 1, offset: last.length }
+        : { index: children.length, offset: 0 };
+    (keepOriginal(element).comments ??= []).push({ markup, ...place });
   }
 
   close(scope: PrefixResolver): void {
@@ -85,12 +104,6 @@ export class TreeBuilder implements XmlHandler {
     if (!this.#defaults.has(outer)) this.#defaults.set(outer, Object.freeze({ '': outer }));
     return this.#defaults.get(outer)!;
   }
-}
-
-/** saxes would take a lone surrogate and the character after it for a pair. */
-export function requireWellFormed(text: string): string {
-  if (!text.isWellFormed()) throw new XmlError('The text holds half of a surrogate pair, which XML cannot carry');
-  return text;
 }
 
 /** Parses one XML document, given as text or as bytes in any encoding. Throws `XmlError` or `LimitError`. */

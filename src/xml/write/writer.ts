@@ -29,15 +29,16 @@ const ESCAPES: Readonly<Record<number, string>> = {
   0x3e: '&gt;',
 };
 
-/** Markup that is encoded once, and then copied four bytes at a time. */
+/** Markup that is encoded once, and then copied eight bytes at a time. */
 export class Snippet {
   readonly length: number;
+  /** UTF-8 never has the bytes of a NaN, which a copy might change. */
   readonly words: number[] = [];
 
   constructor(markup: string) {
-    const padded = Buffer.from(`${markup}\0\0\0`);
-    this.length = padded.length - 3;
-    for (let at = 0; at < this.length; at += 4) this.words.push(padded.readInt32LE(at));
+    const padded = Buffer.from(`${markup}\0\0\0\0\0\0\0`);
+    this.length = padded.length - 7;
+    for (let at = 0; at < this.length; at += 8) this.words.push(padded.readDoubleLE(at));
   }
 }
 
@@ -54,15 +55,17 @@ export class XmlWriter {
   constructor(
     /** Whether `newline` indents. */
     readonly readable = false,
+    /** Whether an empty element is `<a/>`. If it is not set, each kind of content has its usual form. */
+    readonly selfClosing: boolean | undefined = undefined,
   ) {
     spare = undefined;
   }
 
   snippet({ length, words }: Snippet): void {
-    this.#reserve(length + 3);
+    this.#reserve(length + 7);
     const { size } = this;
     const view = this.#view;
-    for (let i = 0; i < words.length; i++) view.setInt32(size + 4 * i, words[i]!, true);
+    for (let i = 0; i < words.length; i++) view.setFloat64(size + 8 * i, words[i]!, true);
     this.size = size + length;
   }
 
@@ -79,6 +82,25 @@ export class XmlWriter {
     this.#escape(text, PLAIN_IN_TEXT);
   }
 
+  /** A whole number from 0 to 2³¹ - 1. */
+  digits(value: number): void {
+    const buffer = this.#reserve(10);
+    let end = this.size + 1;
+    for (let rest = value; rest >= 10; rest = (rest / 10) | 0) end++;
+    const start = this.size;
+    this.size = end;
+    for (let rest = value; end > start; rest = (rest / 10) | 0) buffer[--end] = 0x30 + (rest % 10);
+  }
+
+  /** A section cannot hold its own end, nor a carriage return, so those stand between sections. */
+  cdata(text: string): void {
+    const { size } = this;
+    // Writing it as text refuses the characters that XML cannot carry.
+    this.text(text);
+    this.size = size;
+    this.markup(`<![CDATA[${text.replaceAll(']]>', ']]]]><![CDATA[>').replaceAll('\r', ']]>&#13;<![CDATA[')}]]>`);
+  }
+
   attributeValue(text: string): void {
     this.#escape(text, PLAIN_IN_ATTRIBUTE);
   }
@@ -93,11 +115,12 @@ export class XmlWriter {
     if (this.readable) this.markup(`\n${'  '.repeat(depth)}`);
   }
 
-  /** Puts markup before bytes already written, as declarations whose need shows only later. */
-  insert(position: number, markup: Uint8Array): void {
-    this.#reserve(markup.length).copyWithin(position + markup.length, position, this.size);
-    this.#buffer.set(markup, position);
-    this.size += markup.length;
+  /** Puts markup before bytes already written, such as declarations whose need shows only later. */
+  insert(position: number, markup: string): void {
+    const length = Buffer.byteLength(markup);
+    this.#reserve(length).copyWithin(position + length, position, this.size);
+    this.#buffer.write(markup, position);
+    this.size += length;
   }
 
   /** The bytes written. The writer must not be used afterwards. */

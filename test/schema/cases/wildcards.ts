@@ -26,7 +26,7 @@ export const WILDCARDS = [
     unwritable: [
       [{ a: 1, $any: ['<x xmlns="urn:t"/>'] }, 'got "$any"'],
       [{ a: 1, $any: ['<x'] }, 'expected XML in "$any"'],
-      [{ a: 1, $any: [{ x: 1 }] }, 'expected XmlElement or XML text in "$any"'],
+      [{ a: 1, $any: [7] }, 'expected XmlElement or XML text in "$any"'],
     ],
   },
   {

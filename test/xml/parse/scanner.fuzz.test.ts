@@ -23,7 +23,9 @@ const ours = (note) =>
     text: (text) => note('text', text),
     close: () => note('close'),
     doctype: (text) => note('doctype', text),
-    countNode: () => undefined,
+    comment() {},
+      instruction() {},
+      countNode: () => undefined,
     fail(reason) {
       throw new Error(reason);
     },

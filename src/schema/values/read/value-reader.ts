@@ -1,82 +1,107 @@
 import { setOwn } from '../../../support/own-keys.js';
 import { quote, shorten } from '../../../support/quote.js';
-import { isBlank } from '../../../xml/characters.js';
-import type { XmlElement } from '../../../xml/element.js';
+import { detached, isBlank } from '../../../xml/characters.js';
+import { XmlElement } from '../../../xml/element.js';
 import { attributeOf, type StartTag, type XmlAttribute, type XmlHandler } from '../../../xml/events.js';
-import { formatName, type PrefixResolver, resolveName, XSI_NS } from '../../../xml/names.js';
+import { formatName, type PrefixResolver, type QName, XSI_NS } from '../../../xml/names.js';
 import type { TreeBuilder } from '../../../xml/parse/tree-builder.js';
 import { allows, ANY_TYPE } from '../../derivation.js';
-import { Invalid, ValidationError } from '../../errors.js';
-import type { ElementDeclaration, SchemaType } from '../../model.js';
+import { Invalid, MOST_ISSUES, ValidationError } from '../../errors.js';
+import { FullValidator } from '../../full/full-validator.js';
+import type { Declaration, ElementDeclaration, Wildcard } from '../../model.js';
 import { ANY_SIMPLE_TYPE } from '../../simple/built-in-types.js';
 import { QNAME } from '../../simple/lexical.js';
-import type { SimpleCodec, SimpleContext } from '../../simple/simple-type.js';
-import { addText, Frame, isUsualOrder, nilValue, resume, stepsTo } from './reader-frame.js';
+import { mend } from '../../simple/mend.js';
+import { normalise, plainContext, type SimpleCodec, type SimpleContext } from '../../simple/simple-type.js';
 import {
   abstractType,
-  canBeNil,
-  canStandIn,
   checkFixed,
   checkFixedText,
   defaultValue,
   type Struct,
   type ValueRules,
-  whyNotNil,
-  wildAttributeType,
   XOP_NS,
 } from '../rules.js';
-import { type Field, rootField, shapeOf } from '../shape.js';
+import { Field, rootField, type Shape, shapeOf } from '../shape.js';
+import { type AttributeInput, inNamespace, isInstanceAttribute, readAttributes, readUndeclared } from './attributes.js';
+import { InnerXml } from './inner-xml.js';
+import { readInstanceType, readNil } from './instance-type.js';
+import { Notes, place, Unsettled } from './notes.js';
+import {
+  addText,
+  completeValue,
+  countOf,
+  keepPrefixes,
+  nilValue,
+  ReaderFrame,
+  resume,
+  stepsTo,
+  stepTo,
+  undeclaredElement,
+} from './reader-frame.js';
 
 export interface ReaderOptions {
-  /** Holds what wildcards let in, and what a lax reader does not know. */
-  readonly trees: TreeBuilder;
+  /** Holds what wildcards let in, and what a lax reader does not know. Without it, the reader only checks. */
+  readonly trees: TreeBuilder | undefined;
   /** Go on after a problem, to find them all. */
   readonly collect?: boolean | undefined;
   /** Attributes that the envelope may add to any element. */
   readonly ignores?: ((attribute: XmlAttribute) => boolean) | undefined;
+  /** Children of the top element that the envelope may add. */
+  readonly passesOver?: ((name: QName) => boolean) | undefined;
   /** The bytes that an `xop:Include` refers to. */
   readonly include?: ((href: string) => unknown) | undefined;
+  /** Added to the error for text that lax reading cannot mend. */
+  readonly advice?: string | undefined;
 }
 
 const NO_SCOPE: PrefixResolver = { resolve: () => undefined };
-const SCHEMA_HINTS = ['type', 'nil', 'schemaLocation', 'noNamespaceSchemaLocation'];
+const NO_CONTENT = shapeOf({ kind: 'complex', attributes: [] });
 
 /** Turns the events of one element into its value, validating as it goes. */
-export class ValueReader implements XmlHandler, SimpleContext {
+export class ValueReader implements XmlHandler, AttributeInput {
   value: unknown;
-  readonly problems: ValidationError[] = [];
+  readonly notes: Notes;
   readonly lax: boolean;
   readonly maxDigits: number;
   readonly scalarFor: SimpleContext['scalarFor'];
+  readonly validator: FullValidator | undefined;
 
-  #frame: Frame | undefined;
+  readonly #root: ElementDeclaration;
+  /** Set where this reader only checks what a wildcard of another let in. */
+  readonly #outer: ValueReader | undefined;
+  #frame: ReaderFrame | undefined;
   // Simple content cannot nest, so its state needs no frame.
   #simple: SimpleCodec | undefined;
   #leaf: Field | undefined;
   #content = '';
   #included: unknown;
+  #innerXml: InnerXml | undefined;
   /** A type from `xsi:type`: it labels the value if the declared type is open, and else only narrows it. */
   #narrowed: SimpleCodec | undefined;
   /** How deep inside content that is passed over, or built as a tree. */
   #skipping = 0;
-  #building = false;
+  #trees: TreeBuilder | undefined;
   #checker: ValueReader | undefined;
   #scope = NO_SCOPE;
+  #outerDefault = '';
+  #below = '';
   #line = 0;
-  readonly #root: ElementDeclaration;
-  readonly #rules: ValueRules;
-  readonly #options: ReaderOptions;
-  /** Set where this reader only checks what a wildcard of another let in. */
-  readonly #outer: ValueReader | undefined;
 
-  constructor(root: ElementDeclaration, rules: ValueRules, options: ReaderOptions, outer?: ValueReader) {
+  constructor(
+    root: ElementDeclaration,
+    readonly rules: ValueRules,
+    readonly options: ReaderOptions,
+    outer?: ValueReader,
+  ) {
     this.#root = root;
-    this.#rules = rules;
-    this.#options = options;
     this.#outer = outer;
+    this.notes = outer?.notes ?? new Notes();
     this.lax = rules.lax;
     this.maxDigits = rules.limits.digits;
     this.scalarFor = rules.scalarFor;
+    this.validator =
+      outer?.validator ?? (rules.full ? new FullValidator((problem) => this.#record(problem)) : undefined);
   }
 
   resolve(prefix: string): string | undefined {
@@ -90,7 +115,7 @@ export class ValueReader implements XmlHandler, SimpleContext {
   open(tag: StartTag): void {
     if (this.#skipping > 0) {
       this.#skipping++;
-      if (this.#building) this.#options.trees.open(tag);
+      this.#trees?.open(tag);
       return this.#checker?.open(tag);
     }
     this.#line = tag.line;
@@ -100,37 +125,72 @@ export class ValueReader implements XmlHandler, SimpleContext {
     const move = frame.state.find(tag.name, tag.namespace);
     if (move === undefined) return this.#openUnexpected(frame, tag);
     frame.state = move.next;
-    if (move.leaf.kind === 'any') return this.#keep(tag, move.leaf.wildcard.processContents !== 'skip');
+    if (move.leaf.kind === 'any') return this.#openWild(tag, move.leaf.wildcard);
     const field = move.target;
-    if (this.lax && field.max === 1 && Object.hasOwn(frame.value, field.key)) return this.#keep(tag, false);
+    if (this.lax && !this.#hasRoom(frame, field, tag)) return this.#keep(tag, 'it came once already');
     this.#enter(move.leaf.element === field.element ? field : field.variant(move.leaf.element), tag);
   }
 
   text(text: string): void {
+    const frame = this.#frame;
     if (this.#skipping > 0) {
-      if (this.#building) this.#options.trees.text(text);
+      this.#trees?.text(text);
       this.#checker?.text(text);
     } else if (this.#simple !== undefined) this.#content += text;
-    else if (this.#frame!.shape.mixed && !this.#frame!.nil) addText(this.#frame!, text);
-    else if (isBlank(text)) return;
-    else if (this.lax) addText(this.#frame!, text);
-    else
-      this.#problem(`expected ${this.#frame!.nil ? 'nothing, as it is nil' : 'elements'}, got ${quote(text.trim())}`);
+    else if (frame!.shape.mixed && !frame!.nil) addText(frame!, detached(text));
+    else if (!isBlank(text)) {
+      this.complain(`expected ${frame!.nil ? 'nothing, as it is nil' : 'elements'}, got ${quote(text.trim())}`);
+      if (this.lax) addText(frame!, text);
+    } else if (this.rules.full && text !== '' && (frame!.nil || frame!.shape.model.start.moves.length === 0)) {
+      this.complain('expected nothing, got white space');
+    }
+  }
+
+  comment(markup: string): void {
+    this.#trees?.comment(markup);
   }
 
   close(scope: PrefixResolver): void {
     if (this.#skipping > 0) return this.#closeSkipped(scope);
     this.#scope = scope;
     const leaf = this.#leaf;
-    if (leaf !== undefined) {
-      const value = this.#simpleValue(leaf.element);
-      this.#leaf = undefined;
-      return this.#assign(leaf, value);
-    }
     const frame = this.#frame!;
-    const value = frame.nil ? nilValue(frame.value) : this.#finish(frame);
-    this.#frame = frame.parent;
-    this.#assign(frame.field, value);
+    const value = leaf ? this.#simpleValue(leaf.element) : frame.nil ? nilValue(frame.value) : this.#finish(frame);
+    this.validator?.close(!leaf && frame.nil);
+    if (leaf) this.#leaf = undefined;
+    else this.#frame = frame.parent;
+    this.#assign(leaf ?? frame.field, value);
+  }
+
+  complain(reason: string, below = ''): void {
+    const { warnings } = this.notes;
+    if (!this.lax) this.#problem(reason, below);
+    else if (warnings.length < MOST_ISSUES) warnings.push({ path: this.#path() + below, message: reason });
+  }
+
+  letThrough(reason: string): void {
+    this.complain(reason, this.#below);
+  }
+
+  readText(declaration: Declaration | undefined, type: SimpleCodec, text: string, below = ''): unknown {
+    this.#below = below;
+    const value = type.read(detached(text), this);
+    if (!(value instanceof Invalid)) {
+      const wrong = declaration?.fixed === undefined ? undefined : checkFixed(declaration, type, text, this);
+      if (wrong) this.complain(wrong.reason, below);
+      return value;
+    }
+    const mended = this.lax ? mend(type, text, this) : undefined;
+    if (mended) {
+      this.complain(mended.message, below);
+      return mended.value;
+    }
+    if (!this.lax || !this.rules.onInvalid)
+      return this.#problem(value.reason + (this.lax ? (this.options.advice ?? '') : ''), below);
+    this.options.trees?.count(1);
+    const unsettled = new Unsettled({ path: this.#path() + below, type: type.label, text }, value.reason, this.#line);
+    this.notes.unsettled.push(unsettled);
+    return unsettled;
   }
 
   #enter(field: Field, tag: StartTag): void {
@@ -139,225 +199,257 @@ export class ValueReader implements XmlHandler, SimpleContext {
     let content = field.content;
     let nil = false;
     let typeKey: string | undefined;
+    this.#scope = tag;
+    this.validator?.open(tag, element, stepTo(field, this.#frame));
     if (attributes.length > 0 && attributes.some(isInstanceAttribute)) {
       this.#leaf = field;
-      nil = this.#isNil(element, tag);
-      const named = this.#namedType(element, tag);
+      nil = readNil(this, element, tag);
+      const named = readInstanceType(this, element, tag);
       this.#leaf = undefined;
       if (typeof named === 'string') typeKey = named;
-      else if (named?.kind === 'simple') this.#narrowed = nil ? undefined : (named as SimpleCodec);
-      else if (named) [content, typeKey] = [shapeOf(named), this.#rules.schema.typeKey(named)];
-      if (named && typeof named !== 'string' && named.kind === 'simple' && content.kind === 'complex') {
-        content = ANY_SIMPLE_TYPE;
+      else if (named?.kind === 'complex') [content, typeKey] = [shapeOf(named), this.rules.schema.typeKey(named)];
+      else if (named) {
+        if (content.kind === 'complex') content = ANY_SIMPLE_TYPE;
+        if (!nil) this.#narrowed = named as SimpleCodec;
+        else if (isOpen(content)) typeKey = this.rules.schema.typeKey(named);
       }
     }
     if (content.kind === 'simple' && !nil) {
       this.#leaf = field;
       this.#simple = content;
-      if (attributes.length > 0) for (const attribute of attributes) this.#strayAttribute(attribute, undefined);
+      for (let i = 0; i < attributes.length; i++) readUndeclared(this, attributes[i]!, undefined);
     } else {
       const shape = content.kind === 'simple' ? NO_CONTENT : content;
-      const frame = (this.#frame = new Frame(field, shape, this.#frame));
+      const frame = (this.#frame = new ReaderFrame(field, shape, this.#frame));
       frame.nil = nil;
       if (typeKey !== undefined) frame.value.$type = typeKey;
       if (!nil) this.#simple = shape.simpleContent;
-      if (shape.type.abstract && !nil && !this.lax)
-        this.#problem(abstractType(this.#rules.schema, shape.type, 'xsi:type'));
-      if (attributes.length > 0 || shape.attributes.length > 0) this.#readAttributes(frame, tag);
+      if (shape.type.abstract && (!nil || this.rules.full))
+        this.complain(abstractType(this.rules.schema, shape.type, 'xsi:type'));
+      if (attributes.length > 0 || shape.attributes.length > 0) readAttributes(this, frame, tag);
     }
-    if (element.abstract && !this.lax) this.#problem('the element is abstract; expected one that substitutes for it');
-  }
-
-  #isNil(element: ElementDeclaration, tag: StartTag): boolean {
-    const text = attributeOf(tag, 'nil', XSI_NS)?.trim();
-    if (text === undefined) return false;
-    const nil = text === 'true' || text === '1';
-    if (!nil && text !== 'false' && text !== '0') this.#problem(`expected xsi:nil to be a boolean, got ${quote(text)}`);
-    else if (nil && !this.lax && !canBeNil(element))
-      this.#problem(`expected a value, got xsi:nil: ${whyNotNil(element)}`);
-    return nil;
-  }
-
-  /** The type that `xsi:type` gives instead of the declared one; only its name, if a lax reader does not know it. */
-  #namedType(element: ElementDeclaration, tag: StartTag): SchemaType | string | undefined {
-    const text = attributeOf(tag, 'type', XSI_NS);
-    if (text === undefined) return undefined;
-    const name = resolveName(text, tag);
-    const type = name && this.#rules.schema.type(name);
-    if (type === element.type) return undefined;
-    if (type && canStandIn(type, element)) return type;
-    if (this.lax) return name && !type ? formatName(name) : undefined;
-    const declared = this.#rules.schema.typeKey(element.type) || 'its own type';
-    this.#problem(
-      `expected xsi:type to name ${type ? `a type derived from ${declared}` : 'a known type'}, got ${quote(text)}`,
-    );
-    return undefined;
-  }
-
-  #readAttributes(frame: Frame, tag: StartTag): void {
-    const { value, shape } = frame;
-    this.#scope = tag;
-    let matched = 0;
-    for (const { key, attribute, type } of shape.attributes) {
-      const text = attributeOf(tag, attribute.name, attribute.namespace);
-      let read: unknown;
-      if (text !== undefined) {
-        matched++;
-        read = type.read(text, this);
-        if (attribute.fixed !== undefined && !this.lax && !(read instanceof Invalid)) {
-          read = checkFixed(attribute, type, text, this) ?? read;
-        }
-      } else if (attribute.required && !this.lax) read = new Invalid('expected this attribute, got none');
-      else if ((attribute.default ?? attribute.fixed) === undefined || frame.nil) continue;
-      // A default that its own type refuses is the contract's fault, not the message's.
-      else if ((read = defaultValue(attribute, type, this)) instanceof Invalid) continue;
-      if (read instanceof Invalid) this.#problem(read.reason, `/@${attribute.name}`);
-      else setOwn(value, key, read);
-    }
-    if (matched === tag.attributes.length) return;
-    for (const given of tag.attributes) {
-      const declared = shape.attributes.some(
-        ({ attribute }) => attribute.name === given.name && attribute.namespace === given.namespace,
-      );
-      if (!declared) this.#strayAttribute(given, frame);
-    }
-  }
-
-  #strayAttribute(attribute: XmlAttribute, frame: Frame | undefined): void {
-    if (isInstanceAttribute(attribute) || this.#options.ignores?.(attribute)) return;
-    const wildcard = frame?.shape.type.anyAttribute;
-    const place = `/@${shorten(formatName(attribute), 200)}`;
-    if (!this.lax && !(wildcard && allows(wildcard, attribute.namespace))) {
-      return this.#problem('expected no such attribute', place);
-    }
-    if (!frame) return;
-    const type = wildcard && wildAttributeType(this.#rules.schema, wildcard, attribute);
-    const read = type?.read(attribute.value, this);
-    if (read instanceof Invalid && !this.lax) this.#problem(read.reason, place);
-    // A prefix would mean nothing outside this message.
-    const text = type?.lexical === QNAME && typeof read === 'string' ? read : attribute.value;
-    this.#options.trees.count(1);
-    setOwn((frame.value.$anyAttributes ??= {}) as Struct, formatName(attribute), text);
+    if (element.abstract) this.complain('the element is abstract; expected one that substitutes for it');
   }
 
   #openInSimple(tag: StartTag): void {
-    const { include } = this.#options;
-    const binary = (this.#narrowed ?? this.#simple)?.builtIn === 'base64Binary';
-    if (include && binary && tag.namespace === XOP_NS && tag.name === 'Include' && this.#included === undefined) {
+    const { include, trees } = this.options;
+    const type = this.#narrowed ?? this.#simple;
+    if (
+      include &&
+      type?.builtIn === 'base64Binary' &&
+      tag.namespace === XOP_NS &&
+      tag.name === 'Include' &&
+      this.#included === undefined
+    ) {
       this.#included = include(attributeOf(tag, 'href') ?? '');
-    } else this.#problem(`expected ${this.#simple ? 'text' : 'nothing, as it is nil'}, got <${tag.name}>`);
+    } else if (this.lax && trees && type?.builtIn === 'string') {
+      if (!this.#innerXml) this.complain(`expected text, got <${tag.name}>; read as its XML`);
+      this.#innerXml ??= new InnerXml();
+      this.#outerDefault = tag.declarations?.()?.some(([prefix]) => prefix === '') ? '' : (tag.resolve('') ?? '');
+      return this.#keep(tag);
+    } else this.#problem(`expected ${type ? 'text' : 'nothing, as it is nil'}, got <${tag.name}>`);
     this.#skipping++;
   }
 
-  #openUnexpected(frame: Frame, tag: StartTag): void {
-    const field = frame.shape.field(tag);
-    if (!this.lax) {
-      const sameName = frame.shape.elements.some(({ element }) => element.name === tag.name) && !field;
-      const got = sameName
-        ? `<${tag.name}> in ${tag.namespace ? `the namespace ${tag.namespace}` : 'no namespace'}`
-        : `<${tag.name}>`;
-      this.#problem(`expected ${frame.state.describe(field ? undefined : tag)}, got ${got}`);
-      if (this.#skipping > 0) return void this.#skipping++;
-      frame.state = resume(frame.state, tag);
-    }
-    if (field && (field.max > 1 || !Object.hasOwn(frame.value, field.key))) this.#enter(field, tag);
-    else this.#keep(tag, false);
+  #openUnexpected(frame: ReaderFrame, tag: StartTag): void {
+    if (frame.parent === undefined && this.options.passesOver?.(tag)) return void this.#skipping++;
+    const exact = frame.shape.field(tag);
+    if (this.lax) return this.#openLax(frame, exact, tag);
+    const sameName = !exact && frame.shape.elements.some(({ element }) => element.name === tag.name);
+    this.#problem(
+      `expected ${frame.state.describe(exact ? undefined : tag)}, got <${tag.name}>${sameName ? ` in ${inNamespace(tag.namespace)}` : ''}`,
+    );
+    if (this.#skipping > 0) return void this.#skipping++;
+    frame.state = resume(frame.state, tag);
+    if (exact && (exact.max > 1 || countOf(exact, frame) === 0)) this.#enter(exact, tag);
+    else this.#keep(tag);
   }
 
-  /** Keeps an element as XML. If the schema declares it, it is validated all the same. */
-  #keep(tag: StartTag, validate: boolean): void {
-    const declared = validate && !this.lax ? this.#rules.schema.element(tag) : undefined;
-    this.#checker = declared && new ValueReader(declared, this.#rules, this.#options, this);
-    this.#building = this.#outer === undefined;
+  #openLax(frame: ReaderFrame, exact: Field | undefined, tag: StartTag): void {
+    const { shape } = frame;
+    const field = exact ?? shape.fieldInOtherNamespace(tag);
+    if (!field)
+      return this.#keep(
+        tag,
+        frame.disordered && shape.wildcards.some((one) => allows(one, tag.namespace))
+          ? undefined
+          : 'the contract has no place for it',
+      );
+    const count = countOf(field, frame);
+    const fits = exact ? this.#hasRoom(frame, field, tag) : count === 0 || (field.max > 1 && frame.moved?.has(field));
+    if (!fits) return this.#keep(tag, 'it came once already');
+    const { name, namespace } = field.element;
+    const move = frame.state.find(name, namespace);
+    if (move) frame.state = move.next;
+    else if (!frame.disordered) this.complain(`expected ${frame.state.describe()}, got <${name}>`);
+    frame.disordered ||= !move;
+    if (!exact) {
+      const simple = field.content.kind === 'simple' && field.max === 1;
+      (frame.moved ??= new Map()).set(
+        field,
+        simple ? new XmlElement({ name, namespace: tag.namespace, attributes: tag.attributes }) : undefined,
+      );
+      // One warning speaks for all the items of a list.
+      if (count === 0)
+        this.complain(
+          `expected <${name}> in ${inNamespace(namespace)}, got it in ${inNamespace(tag.namespace)}`,
+          `/${name}`,
+        );
+    }
+    this.#enter(field, tag);
+  }
+
+  /** Whether a field can take an element of its very name. One that only came from another namespace gives way. */
+  #hasRoom(frame: ReaderFrame, field: Field, tag: StartTag): boolean {
+    if (!frame.moved?.has(field)) return field.max > 1 || countOf(field, frame) === 0;
+    const other = frame.moved.get(field);
+    frame.moved.delete(field);
+    if (!other)
+      this.#problem(`expected <${tag.name}> in one namespace, got it in two; "rewriteReply" can settle which is meant`);
+    else {
+      delete frame.value[field.key];
+      for (const unsettled of this.notes.unsettled)
+        if (unsettled.holder === frame.value && unsettled.key === field.key) unsettled.holder = {};
+      frame.order?.splice(frame.order.indexOf(field), 1);
+      this.#assign(frame.shape.wildcard, other);
+    }
+    return true;
+  }
+
+  /** Keeps what a wildcard lets in as XML. What the contract declares is validated all the same, at any depth. */
+  #openWild(tag: StartTag, { processContents }: Wildcard): void {
+    if (processContents === 'skip' || this.lax) return this.#keep(tag);
+    const declared = this.rules.schema.element(tag);
+    if (
+      !declared &&
+      processContents === 'strict' &&
+      this.rules.full &&
+      attributeOf(tag, 'type', XSI_NS) === undefined
+    ) {
+      this.#problem(
+        `expected an element that the contract declares, as the wildcard is strict; got <${shorten(formatName(tag), 200)}>`,
+      );
+      if (this.#skipping > 0) return;
+    }
+    const element = declared ?? undeclaredElement(tag);
+    if (!this.options.trees) return this.#enter(new Field('$any', element), tag);
+    this.#keep(tag);
+    this.#checker = new ValueReader(
+      element,
+      this.rules,
+      { ...this.options, trees: undefined, passesOver: undefined },
+      this,
+    );
+    this.#checker.open(tag);
+  }
+
+  /** Builds an element as a tree. `why` makes it a warning. */
+  #keep(tag: StartTag, why?: string): void {
+    if (this.#skipping > 0) return;
+    if (why) this.complain(`<${shorten(formatName(tag), 200)}> is kept in $any, as ${why}`, `/${shorten(tag.name)}`);
     this.#skipping = 1;
-    if (this.#building) this.#options.trees.open(tag);
-    this.#checker?.open(tag);
+    this.#trees = this.options.trees;
+    this.#trees?.open(tag);
   }
 
   #closeSkipped(scope: PrefixResolver): void {
-    if (this.#building) this.#options.trees.close(scope);
+    this.#trees?.close(scope);
     this.#checker?.close(scope);
     if (--this.#skipping > 0) return;
-    if (this.#building) this.#assign(this.#frame!.shape.wildcard, this.#options.trees.result);
-    this.#building = false;
-    this.#checker = undefined;
+    const tree = this.#trees?.result;
+    this.#trees = this.#checker = undefined;
+    if (tree && this.#innerXml) {
+      this.#innerXml.add(this.#content, tree, this.#outerDefault);
+      this.#content = '';
+    } else if (tree) this.#assign(this.#frame!.shape.wildcard, tree);
   }
 
   #simpleValue(element: ElementDeclaration): unknown {
-    const content = this.#content;
-    const narrowed = this.#narrowed;
-    const included = this.#included;
-    const declared = this.#simple!;
-    this.#simple = this.#narrowed = this.#included = undefined;
+    const [declared, narrowed, included] = [this.#simple!, this.#narrowed, this.#included];
+    let content = this.#innerXml?.add(this.#content, undefined) ?? this.#content;
+    this.#simple = this.#narrowed = this.#included = this.#innerXml = undefined;
     this.#content = '';
-    const labelled = narrowed !== undefined && (declared === ANY_SIMPLE_TYPE || declared.memberTypes !== undefined);
+    if (this.lax && this.#leaf) this.#frame?.moved?.get(this.#leaf)?.children.push(content);
+    const labelled = narrowed !== undefined && isOpen(declared);
     const type = labelled ? narrowed : declared;
+    const preset = content === '' && included === undefined ? (element.fixed ?? element.default) : undefined;
     let value: unknown;
-    if (included !== undefined) value = this.#checkIncluded(type, included, content);
-    else if (content === '' && (element.default ?? element.fixed) !== undefined) {
+    if (included !== undefined) value = this.#includedValue(type, included, content);
+    else if (preset !== undefined) {
       value = narrowed && defaultValue(element, narrowed, this);
       if (!(value instanceof Invalid)) value = defaultValue(element, type, this);
     } else {
-      value = narrowed?.read(content, this);
-      if (narrowed === undefined || (!labelled && !(value instanceof Invalid))) value = type.read(content, this);
-      if (element.fixed !== undefined && !this.lax && !(value instanceof Invalid)) {
-        value = checkFixed(element, type, content, this) ?? value;
+      if (narrowed && !labelled) {
+        const narrow = narrowed.read(content, this);
+        if (narrow instanceof Invalid && !this.lax) value = narrow;
+        else if (narrow instanceof Invalid) this.complain(narrow.reason);
+        content = normalise(content, narrowed.whiteSpace);
       }
+      value ??= this.readText(element, type, content);
     }
     if (value instanceof Invalid) this.#problem(value.reason);
-    return labelled ? { $type: this.#rules.schema.typeKey(narrowed), $value: value } : value;
+    else
+      this.validator?.value(
+        narrowed ?? type,
+        preset ?? content,
+        preset === undefined ? this : plainContext((prefix) => element.resolve(prefix)),
+      );
+    if (!labelled) return value;
+    const struct: Struct = { $type: this.rules.schema.typeKey(narrowed) };
+    place(struct, '$value', value);
+    return struct;
   }
 
-  #checkIncluded(type: SimpleCodec, bytes: unknown, content: string): unknown {
+  #includedValue(type: SimpleCodec, bytes: unknown, content: string): unknown {
     if (!isBlank(content)) return new Invalid('expected xop:Include alone, got text beside it');
     const plain = type.checks.length === 0 && !this.scalarFor?.(type);
     return plain || !Buffer.isBuffer(bytes) ? bytes : type.read(bytes.toString('base64'), this);
   }
 
-  #finish(frame: Frame): unknown {
+  #finish(frame: ReaderFrame): unknown {
     const { value, shape } = frame;
     if (shape.simpleContent) {
-      value.$value = this.#simpleValue(frame.field.element);
+      place(value, '$value', this.#simpleValue(frame.field.element));
+      if (typeof value.$value === 'string' && shape.simpleContent.lexical !== QNAME)
+        keepPrefixes(value, value.$value, this.#scope);
       return value;
     }
-    if (!frame.state.canEnd && !this.lax) this.#problem(`expected ${frame.state.describe()}, got nothing more`);
+    if (frame.disordered) {
+      for (const field of shape.elements) {
+        if (countOf(field, frame) < field.min)
+          this.complain('expected this element, got none', `/${field.element.name}`);
+      }
+    } else if (!frame.state.canEnd) this.complain(`expected ${frame.state.describe()}, got nothing more`);
     if (shape.mixed) {
       this.#finishMixed(frame);
       const onlyText = shape.type === ANY_TYPE && Object.keys(value).every((key) => key === '$text');
       if (onlyText) return (value.$text as string[] | undefined)?.[0] ?? '';
+      for (const text of (value.$text as string[] | undefined) ?? []) keepPrefixes(value, text, this.#scope);
     }
-    const { repeated } = shape;
-    for (let i = 0; i < repeated.length; i++) {
-      if (!Object.hasOwn(value, repeated[i]!.key)) setOwn(value, repeated[i]!.key, []);
-    }
-    if (frame.order && !isUsualOrder(shape, frame.order, value.$any as XmlElement[])) {
-      value.$order = frame.order.map((field) => field?.key ?? '$text');
-    }
-    return value;
+    return completeValue(shape, value, this.options.trees && frame.order);
   }
 
-  #finishMixed(frame: Frame): void {
+  #finishMixed(frame: ReaderFrame): void {
     const { element } = frame.field;
     const preset = element.fixed ?? element.default;
     if (preset === undefined) return;
     if (frame.order!.length === 0) return addText(frame, preset);
     const wrong = checkFixedText(element, frame.order!.some(Boolean) ? undefined : (frame.value.$text as string[]));
-    if (wrong && !this.lax) this.#problem(wrong.reason);
+    if (wrong) this.complain(wrong.reason);
   }
 
   #assign(field: Field, value: unknown): void {
     const frame = this.#frame;
     if (frame === undefined) return void (this.value = value);
     frame.order?.push(field);
-    if (field.max <= 1) {
-      if (field.inherited) setOwn(frame.value, field.key, value);
-      else frame.value[field.key] = value;
-    } else if (frame.listField === field) frame.list.push(value);
-    else {
+    if (field.max <= 1) return place(frame.value, field.key, value);
+    if (frame.listField !== field) {
       frame.listField = field;
-      if (Object.hasOwn(frame.value, field.key)) (frame.list = frame.value[field.key] as unknown[]).push(value);
-      else setOwn(frame.value, field.key, (frame.list = [value]));
+      if (Object.hasOwn(frame.value, field.key)) frame.list = frame.value[field.key] as unknown[];
+      else setOwn(frame.value, field.key, (frame.list = []));
     }
+    if (value instanceof Unsettled) [value.holder, value.key] = [frame.list, frame.list.length];
+    frame.list.push(value);
   }
 
   #path(): string {
@@ -365,22 +457,24 @@ export class ValueReader implements XmlHandler, SimpleContext {
   }
 
   #problem(reason: string, below = ''): void {
-    this.#record(new ValidationError(this.#path() + below, reason, this.#line));
+    if (this.#skipping !== Infinity) this.#record(new ValidationError(this.#path() + below, reason, this.#line));
   }
 
   #record(problem: ValidationError): void {
-    if (this.#options.collect || this.problems.length === 0) this.problems.push(problem);
-    if (this.#outer) this.#outer.#record(problem);
-    if (this.#options.collect) return;
-    // The rest of the element is passed over, and the builder is left ready for the next tree.
-    if (this.#building) this.#options.trees.abandon();
-    this.#building = false;
-    this.#checker = undefined;
+    const { problems } = this.notes;
+    if (this.options.collect || problems.length === 0) problems.push(problem);
+    if (!this.options.collect) this.#giveUp();
+  }
+
+  /** The rest of the element is passed over, and the builder is left ready for the next tree. */
+  #giveUp(): void {
+    this.#trees?.abandon();
+    this.#trees = this.#checker = undefined;
     this.#skipping = Infinity;
+    if (this.#outer) this.#outer.#giveUp();
   }
 }
 
-const NO_CONTENT = shapeOf({ kind: 'complex', attributes: [] });
-
-const isInstanceAttribute = ({ name, namespace }: XmlAttribute): boolean =>
-  namespace === XSI_NS && SCHEMA_HINTS.includes(name);
+/** Whether a type leaves the choice of another to `xsi:type`. */
+const isOpen = (type: SimpleCodec | Shape): boolean =>
+  type === ANY_SIMPLE_TYPE || (type.kind === 'simple' && type.memberTypes !== undefined);

@@ -1,46 +1,12 @@
 import { inspect } from 'node:util';
-import { ConfigurationError, createClient, loadWsdl, SoapHeader } from 'soapwright';
+import { createClient, loadWsdl } from 'soapwright';
 import { describe, expect, test } from 'vitest';
 import { desk } from '../support/desk.js';
-import { answering, failureOf, rawServer } from '../support/raw-server.js';
-import { envelope, wsdlOf } from '../support/soap.js';
+import { failureOf, rawServer } from '../support/raw-server.js';
+import { wsdlOf } from '../support/soap.js';
 
 const clientOf = (endpoint, options = {}) => createClient({ contract: desk, endpoint, ...options });
 const withLogin = (url, login) => url.replace('//', `//${login}@`);
-
-test.for([
-  { signal: new AbortController() },
-  { cookies: 'a=1' },
-  { proxy: true },
-  { httpHeaders: new Headers() },
-  { headers: '<a/>' },
-  { idempotent: 'Bare' },
-  { maxRedirects: 'none' },
-  { onFault: 'ignore' },
-  { action: 5 },
-  { attachments: {} },
-  { tls: { ca: 'ca.pem' } },
-  { auth: { bearer: Promise.resolve('a') } },
-])('an option of the wrong kind is refused by name: %#', (options) => {
-  expect(() => createClient({ contract: desk, ...options })).toThrow(`"${Object.keys(options)[0]}" must be`);
-});
-
-test('a callback, a mistyped idempotent operation and an action that is no string are refused', async () => {
-  const { url, requests } = await rawServer();
-  expect(() => clientOf(url, { idempotent: ['Bear'] })).toThrow('no operation "Bear"');
-  await expect(clientOf(url).operations.Bare(1, () => undefined)).rejects.toThrow('not a function');
-  await expect(clientOf(url, { action() {} }).operations.Bare(1)).rejects.toThrow(ConfigurationError);
-  expect(requests).toEqual([]);
-});
-
-test('an operation may be given to map, and one SOAP header needs no list', async () => {
-  const { url, requests } = await rawServer();
-  const { Bare } = clientOf(url, {
-    headers: new SoapHeader({ name: 'k', namespace: 'urn:x', value: 'v1' }),
-  }).operations;
-  expect(await Promise.all([1, 2].map(Bare))).toEqual(['done', 'done']);
-  expect(requests[0].text).toContain('>v1<');
-});
 
 describe('credentials', () => {
   test.for([
@@ -98,27 +64,5 @@ describe('credentials', () => {
     expect(shown).toContain('Bad ***');
     expect(shown).not.toContain('s3cret');
     expect(shown).not.toContain(requests[0].headers.authorization.split(' ')[1]);
-  });
-});
-
-describe('an answer', () => {
-  const fault = '<faultcode>s:Server</faultcode><faultstring>The real cause</faultstring>';
-
-  test('to a one-way call may have text beside its 202, but a page under 200 is no receipt', async () => {
-    const notify = async (status) => clientOf((await rawServer(answering('Accepted', status))).url).call('Notify', 'a');
-    expect((await notify(202)).status).toBe(202);
-    await expect(notify(200)).rejects.toThrow('not a SOAP message');
-  });
-
-  test('that is a fault is not hidden by a bad header', async () => {
-    const header = '<Quota xmlns="urn:desk"><left>many</left></Quota>';
-    const { url } = await rawServer(answering(envelope(`<s:Fault>${fault}</s:Fault>`, { header }), 500));
-    await expect(clientOf(url).call('Wrapped', { text: 'a' })).rejects.toThrow('The real cause');
-  });
-
-  test('with an error status and no proper fault shows its body', async () => {
-    const { url } = await rawServer(answering(envelope(`<Fault>${fault}</Fault>`), 500));
-    const error = await failureOf(clientOf(url).call('Bare', 1));
-    expect(error).toMatchObject({ status: 500, body: expect.stringContaining('The real cause') });
   });
 });
