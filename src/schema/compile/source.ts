@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { quote } from '../../support/quote.js';
+import { requireWellFormed } from '../../xml/characters.js';
 import type { XmlAttribute } from '../../xml/events.js';
 import type { XmlLimits } from '../../xml/limits.js';
 import { formatName, type QName, resolveName } from '../../xml/names.js';
-import { requireWellFormed } from '../../xml/parse/tree-builder.js';
 import { ContractError } from '../errors.js';
 import { parseTable } from '../source/parsed-table.js';
 import { skimTable } from '../source/skimmed-table.js';
