@@ -4,10 +4,11 @@ import type { Payload } from '../core/plugins/transport.js';
 import { chunksOf, type Content, isWhole } from '../support/content.js';
 import { LimitError } from '../support/errors.js';
 import { charsetOf } from '../support/media-type.js';
+import { requireWellFormed } from '../xml/characters.js';
 import type { XmlElement } from '../xml/element.js';
 import { XmlDecoder } from '../xml/parse/decoder.js';
 import { XmlParser } from '../xml/parse/parser.js';
-import { requireWellFormed, TreeBuilder } from '../xml/parse/tree-builder.js';
+import { TreeBuilder } from '../xml/parse/tree-builder.js';
 
 const SLICE = 64 * 1024;
 /** Other calls get their turn after this many bytes. */

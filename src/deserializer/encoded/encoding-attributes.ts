@@ -3,7 +3,7 @@ import { SOAP_ENCODING_12 } from '../../schema/compile/built-in-schemas.js';
 import { SCHEMA_NAMESPACES } from '../../schema/simple/built-in-types.js';
 import type { XmlElement } from '../../xml/element.js';
 import type { XmlAttribute } from '../../xml/events.js';
-import { isEnvelopeAttribute } from '../envelope-reader.js';
+import { isEnvelopeAttribute } from '../envelope-attributes.js';
 
 const INSTANCE_NAMESPACES = SCHEMA_NAMESPACES.map((namespace) => `${namespace}-instance`);
 

@@ -1,11 +1,10 @@
 import { quote } from '../../support/quote.js';
-import { isBlank } from '../characters.js';
+import { isBlank, requireWellFormed } from '../characters.js';
 import { XmlError } from '../errors.js';
 import { attributeOf } from '../events.js';
 import { XML_LIMITS, type XmlLimits } from '../limits.js';
 import { type QName, sameName, XSD_NS, XSI_NS } from '../names.js';
 import { XmlParser } from '../parse/parser.js';
-import { requireWellFormed } from '../parse/tree-builder.js';
 import type { RawXml } from '../verbatim.js';
 
 /** What is known of a piece of raw XML once it has been parsed. */
