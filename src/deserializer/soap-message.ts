@@ -267,7 +267,7 @@ export class SoapMessage implements Message {
   #newGraphReader(use: MessageDefinition['use']): GraphReader {
     const { body, rules, options } = this.#envelope;
     const roots = [...this.headers, ...body].flatMap(({ element }) => element ?? []);
-    return new GraphReader(roots, rules, options, use === 'encoded', (bytes) => this.#context.hold(bytes));
+    return new GraphReader(roots, rules, options, use === 'encoded', this.#context);
   }
 }
 

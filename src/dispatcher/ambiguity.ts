@@ -41,8 +41,8 @@ export function findAmbiguities(
       if (group.length === 1 || new Set(group.map(identity)).size === 1) continue;
       if (!group.some(({ name, input }) => handled(name) || handled(input.name))) continue;
       warnings.add(
-        `The operations ${list(group)} have the same ${keyName}, so requests for them get a fault. ` +
-          'Narrow the contract with contract.port(), or add a dispatcher that tells them apart.',
+        `The operations ${list(group)} have the same ${keyName}, so requests for them get a fault, ` +
+          'unless an earlier dispatcher tells them apart. You can narrow the contract with contract.port().',
       );
     }
   }

@@ -51,6 +51,8 @@ export class EnvelopeLayout {
   readonly pieces: Piece[] = [];
   /** By prefix, what raw XML needs Envelope to declare. */
   needed: Map<string, string> | undefined = undefined;
+  /** Whether a simple value may be given as its text. */
+  takesText = false;
   /** Made only for a message that has trees to build. */
   graphWriter: GraphWriter | undefined = undefined;
 
@@ -67,7 +69,14 @@ export class EnvelopeLayout {
 
   get graph(): GraphWriter {
     const request = this.context.side === 'server' ? this.context.message?.body[0]?.element : undefined;
-    return (this.graphWriter ??= new GraphWriter(this.message, this.rules, this.options, this.binary, request));
+    return (this.graphWriter ??= new GraphWriter(
+      this.message,
+      this.rules,
+      this.options,
+      this.binary,
+      request,
+      this.takesText,
+    ));
   }
 
   /** Adds markup on a line of its own. */

@@ -16,7 +16,6 @@ const SLICE = 128 * 1024;
 export class EnvelopeWriter {
   readonly out: XmlWriter;
   readonly #layout: EnvelopeLayout;
-  readonly #takesText: boolean;
   #issues: ValidationError[] | undefined = undefined;
   #next = -1;
   #paused: ValueWriter | TreeWriter | undefined = undefined;
@@ -27,7 +26,7 @@ export class EnvelopeWriter {
   constructor(layout: EnvelopeLayout, takesText = false) {
     const { message, markup, options } = layout;
     this.#layout = layout;
-    this.#takesText = takesText;
+    layout.takesText = takesText;
     this.#inScope = markup.inScope;
     this.#chosen = markup.chosen;
     headerPieces(layout);
@@ -101,7 +100,7 @@ export class EnvelopeWriter {
         attributes,
         binary,
         typedStrings,
-        takesText: this.#takesText,
+        takesText: this.#layout.takesText,
         chosen: this.#chosen,
         inScope: this.#inScope,
       });

@@ -1,7 +1,16 @@
 import { fileURLToPath } from 'node:url';
-import { createClient, ModuleDispatcher, SoapData, SoapFault, SoapHeader, SoapValues } from 'soapwright';
+import {
+  createClient,
+  ModuleDispatcher,
+  SoapData,
+  SoapFault,
+  SoapHeader,
+  SoapSerializer,
+  SoapValues,
+} from 'soapwright';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { echoValue, encodedContract } from '../support/encoded.js';
+import { handlers, orders } from '../support/orders.js';
 import { freePort, run, startPeer, withPeers } from '../support/peers.js';
 import { listen } from '../support/soap.js';
 
@@ -112,6 +121,13 @@ withSoapLite('SOAP::Lite as the client', () => {
     expect(await perl(code, { contract: await encodedContract(), handlers: echoValue })).toEqual(['9007199254740993']);
   });
 
+  test('makes a stub from a literal WSDL, whose unqualified children only a lax server takes', async () => {
+    const code = `my $stub = SOAP::Lite->service("$url?wsdl")->on_fault(sub { die $_[1]->faultstring });
+      eval { $stub->GetOrder(4711)->{id} } // "$@"`;
+    expect(await perl(code, { contract: orders, handlers, validation: 'lax' })).toEqual(['4711']);
+    expect(await perl(code, { contract: orders, handlers })).toEqual([expect.stringContaining('expected')]);
+  });
+
   test('calls an encoded contract with no names', async () => {
     const code = `$soap->uri('urn:t')->people([{ name => 12, age => 36 }])->result`;
     expect(await perl(code, { contract: await encodedContract(), handlers: echoValue })).toEqual([
@@ -136,6 +152,24 @@ withSoapLite('SOAP::Lite as the server', () => {
     const list = version === '1.1' ? [1, [2, 'x']] : undefined;
     const value = { int: 7, float: 1.5, text: 'a<b', none: null, list, bytes: Buffer.from([0, 255]) };
     expect(await client.with({ version }).operations.echo(value)).toEqual(value);
+  });
+
+  test('sees the encoding URI that was asked for', async () => {
+    const encodingStyle = 'urn:example:more http://schemas.xmlsoap.org/soap/encoding/';
+    const own = client.with({ namespace: 'urn:Headed', serializer: new SoapSerializer({ encodingStyle }) });
+    expect(await own.operations.attribute('{http://schemas.xmlsoap.org/soap/envelope/}encodingStyle')).toBe(encodingStyle);
+  });
+
+  test('blesses a struct whose type has no namespace', async () => {
+    expect(await client.operations.class({ $type: 'Person', name: 'Ada' })).toBe('Person');
+    expect(await client.operations.class(new SoapData({ type: 'My::Counter', value: { count: 1 } }))).toBe(
+      'My::Counter',
+    );
+  });
+
+  test('sees the attributes of a method that is given as SoapData', async () => {
+    const method = new SoapData({ name: '{urn:Headed}attribute', prefix: 'h', attributes: { mode: 'fast' } });
+    expect((await client.call(method, ['mode'])).value).toBe('fast');
   });
 
   test('echoes a map, and nothing', async () => {

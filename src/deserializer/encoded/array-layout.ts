@@ -11,6 +11,8 @@ export interface ArrayLayout {
   readonly sizes: readonly number[];
   /** For each item, its index with all the dimensions laid end to end. */
   readonly places: readonly number[];
+  /** The warning, if lax reading has made the array longer than it says. */
+  readonly mended: string | undefined;
 }
 
 const RANK = 32;
@@ -31,7 +33,7 @@ function numbersIn(text: string): number[] | undefined {
 }
 
 /** Works out the layout from the attributes alone: nothing is allocated by a declared size. */
-export function layoutOf(array: XmlElement, items: readonly XmlElement[]): ArrayLayout | Invalid {
+export function layoutOf(array: XmlElement, items: readonly XmlElement[], lax: boolean): ArrayLayout | Invalid {
   const arrayType = encodingAttribute(array, 'arrayType')?.trim();
   const bracket = arrayType?.lastIndexOf('[') ?? -1;
   const typeName = encodingAttribute(array, 'itemType') ?? (bracket < 0 ? arrayType : arrayType!.slice(0, bracket));
@@ -58,9 +60,16 @@ export function layoutOf(array: XmlElement, items: readonly XmlElement[]): Array
 
   const row = sizes.slice(1).reduce((product, size) => product * size, 1);
   if (Number.isNaN(sizes[0])) sizes[0] = row === 0 ? 0 : Math.ceil(end / row);
-  if (end > sizes[0]! * row) return new Invalid(`expected at most ${sizes[0]! * row} items, got ${end}`);
+  const overflow = end > sizes[0]! * row ? `expected at most ${sizes[0]! * row} items, got ${end}` : undefined;
+  if (overflow && !(lax && sizes.length === 1)) return new Invalid(overflow);
+  if (overflow) sizes[0] = end;
   if (new Set(places).size < places.length) return new Invalid('expected one item at each position, got two');
-  return { itemType: typeName === undefined ? undefined : resolveName(typeName, array), sizes, places };
+  return {
+    itemType: typeName === undefined ? undefined : resolveName(typeName, array),
+    sizes,
+    places,
+    mended: overflow && `${overflow}; all are kept`,
+  };
 }
 
 /**

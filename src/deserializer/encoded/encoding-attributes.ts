@@ -34,11 +34,6 @@ export function referenceOf(element: XmlElement): string | undefined {
   return href?.startsWith('#') ? href.slice(1) : element.attribute('ref', SOAP_ENCODING_12)?.replace(/^#/, '');
 }
 
-export function isNil(element: XmlElement): boolean {
-  const flag = (instanceAttribute(element, 'nil') ?? instanceAttribute(element, 'null'))?.trim();
-  return flag === 'true' || flag === '1';
-}
-
 /** Whether an attribute is the sender's data, and not the machinery of XML Schema or SOAP. */
 export const isData = (attribute: XmlAttribute, encoded: boolean): boolean =>
   attribute.namespace === ''

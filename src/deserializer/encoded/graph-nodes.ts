@@ -58,8 +58,11 @@ export function accessorsOf(call: XmlElement): XmlElement[] {
   return [result ?? marker, ...children.filter((child) => child !== marker && child !== result)];
 }
 
-export function problem(node: Node, reason: string): ValidationError {
+export function pathOf(node: Node): string {
   const steps: string[] = [];
   for (let at: Node | undefined = node; at; at = at.parent) steps.push(at.step);
-  return new ValidationError(joinPath(steps.reverse()), reason, node.element.line);
+  return joinPath(steps.reverse());
 }
+
+export const problem = (node: Node, reason: string): ValidationError =>
+  new ValidationError(pathOf(node), reason, node.element.line);

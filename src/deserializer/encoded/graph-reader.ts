@@ -5,25 +5,24 @@ import { SOAP_ENCODING_12 } from '../../schema/compile/built-in-schemas.js';
 import { ANY_TYPE, derivesFrom } from '../../schema/derivation.js';
 import { Invalid, ValidationError } from '../../schema/errors.js';
 import type { ComplexType, ElementDeclaration, SchemaType } from '../../schema/model.js';
-import { ANY_SIMPLE_TYPE, BUILT_IN_TYPES } from '../../schema/simple/built-in-types.js';
+import { ANY_SIMPLE_TYPE } from '../../schema/simple/built-in-types.js';
 import type { SimpleCodec } from '../../schema/simple/simple-type.js';
 import type { ReaderOptions } from '../../schema/values/read/value-reader.js';
-import { abstractType, isStruct, type Struct, type ValueRules, XOP_NS } from '../../schema/values/rules.js';
-import { type Field, type Shape, shapeOf } from '../../schema/values/shape.js';
+import { isStruct, type Struct, type ValueRules, XOP_NS } from '../../schema/values/rules.js';
+import { shapeOf } from '../../schema/values/shape.js';
 import { LimitError } from '../../support/errors.js';
 import { setOwn } from '../../support/own-keys.js';
 import { quote } from '../../support/quote.js';
 import { isBlank } from '../../xml/characters.js';
-import { XmlElement } from '../../xml/element.js';
-import { formatName, type QName, sameName } from '../../xml/names.js';
+import type { XmlElement } from '../../xml/element.js';
+import { type QName, sameName } from '../../xml/names.js';
 import { declaresArray, emptyArray, layoutOf, putItem, unsentOf } from './array-layout.js';
-import { encodingAttribute, isData, isKnownEncoding, isNil } from './encoding-attributes.js';
+import { encodingAttribute, isKnownEncoding } from './encoding-attributes.js';
 import { BAD_ARGUMENTS, UNKNOWN_ENCODING, withFault } from './faults.js';
 import { GraphBudget } from './graph-budget.js';
 import {
   accessorsOf,
   elementsOf,
-  fieldNamed,
   isApache,
   isEncoding,
   isLeaf,
@@ -33,23 +32,15 @@ import {
   problem,
   typeNameOf,
 } from './graph-nodes.js';
+import { LeafReader } from './leaf-reader.js';
+import { type CallHooks, Problems } from './problems.js';
 import { References } from './references.js';
-
-/** A child of a struct, with the field that takes it. */
-interface Member {
-  readonly child: XmlElement;
-  readonly field: Field | undefined;
-}
+import { StructReader } from './struct-reader.js';
 
 /** How many values may be in the filling at once, on the stack. */
 const NESTING = 64;
 /** What it takes to remember a shared value until it is filled. */
 const SHARED = { nodes: 3, bytes: 256 };
-const WIDER = new Map([
-  ['int', 'integer'],
-  ['float', 'double'],
-]);
-
 /** Values by name; a name that repeats gets an array. */
 export function gather(entries: readonly Parameter[], into: Struct = {}): Struct {
   const repeated = new Set<string>();
@@ -75,6 +66,9 @@ export class GraphReader {
   #nesting = 0;
   readonly #rules: ValueRules;
   readonly #options: ReaderOptions;
+  readonly #problems: Problems;
+  readonly #leaves: LeafReader;
+  readonly #structs: StructReader;
 
   constructor(
     roots: readonly XmlElement[],
@@ -82,13 +76,22 @@ export class GraphReader {
     options: ReaderOptions,
     /** Whether `href` and `id` are references. */
     readonly encoded: boolean,
-    /** Told of memory that the size of the message does not show. */
-    hold?: (bytes: number) => void,
+    call?: CallHooks,
   ) {
     this.#rules = rules;
     this.#options = options;
     this.#references = new References(roots, encoded);
-    this.#budget = new GraphBudget(rules.limits, options.trees!, hold);
+    this.#budget = new GraphBudget(rules.limits, options.trees!, call?.hold.bind(call));
+    this.#problems = new Problems(rules, options, call);
+    this.#leaves = new LeafReader(rules, options.advice ?? '', encoded, this.#budget, this.#problems);
+    this.#structs = new StructReader({
+      rules,
+      budget: this.#budget,
+      problems: this.#problems,
+      leaves: this.#leaves,
+      value: (accessor, step, parent, declared) => this.#value(accessor, step, parent, declared),
+      fill: (node, fill) => this.#fill(node, fill),
+    });
   }
 
   target(element: XmlElement): XmlElement {
@@ -108,24 +111,13 @@ export class GraphReader {
   wrapper(call: XmlElement, parameters: readonly Parameter[]): unknown {
     const element = this.target(call);
     if (parameters.length === 0 && !isBlank(element.text)) return this.read(call);
-    return gather(parameters, this.#attributes(element));
+    return gather(parameters, this.#leaves.attributes(element));
   }
 
-  /**
-   * An rpc element by its declaration. A parameter with a made-up name takes the part at its position, and a request
-   * may leave any out.
-   */
+  /** An rpc element by its declaration. */
   call(call: XmlElement, declaration: ElementDeclaration, isRequest = true): Struct {
     const shape = shapeOf(declaration.type as ComplexType);
-    return this.#arguments(call, declaration.name, (node) => {
-      const children = accessorsOf(node.element);
-      const members = children.map((child, position) => {
-        const placed = shape.elements[position];
-        const free = placed && !children.some(({ name }) => name === placed.element.name);
-        return { child, field: fieldNamed(shape, child.name) ?? (free ? placed : undefined) };
-      });
-      return this.#fillFields({}, node, shape, members, isRequest);
-    });
+    return this.#arguments(call, declaration.name, (node) => this.#structs.call(node, shape, isRequest));
   }
 
   /** Whether an encoded fault detail is this declaration's. Axis names the element at will, and types it. */
@@ -151,23 +143,29 @@ export class GraphReader {
 
   /** What SOAP 1.2 demands of each element, whatever its type. */
   #checkRules(element: XmlElement, node: Node): void {
-    if (element.attributes.length === 0 || this.#rules.lax) return;
+    if (element.attributes.length === 0 || !this.encoded) return;
     const style = element.attribute('encodingStyle', ENVELOPE_NS['1.2']);
-    if (style !== undefined && this.encoded && !isKnownEncoding(style)) {
-      throw withFault(problem(node, `expected SOAP encoding, got the encodingStyle ${quote(style)}`), UNKNOWN_ENCODING);
+    if (style !== undefined && !isKnownEncoding(style)) {
+      const reason = `expected SOAP encoding, got the encodingStyle ${quote(style)}`;
+      if (!this.#rules.lax) throw withFault(problem(node, reason), UNKNOWN_ENCODING);
+      this.#problems.warn(node, reason);
     }
-    const has = (name: string): boolean => element.attribute(name, SOAP_ENCODING_12) !== undefined;
-    if (element !== node.element && has('ref') && has('id'))
-      throw problem(node, 'expected enc:id or enc:ref, got both');
+    if (element !== node.element && ['id', 'ref'].every((name) => element.attribute(name, SOAP_ENCODING_12))) {
+      this.#problems.tolerate(node, 'expected enc:id or enc:ref, got both');
+    }
   }
 
   #whole<T>(start: () => T): T {
     try {
+      if (this.#rules.full && this.encoded) this.#references.requireUniqueIds();
       const value = start();
       while (this.#pending.length > 0) for (const fill of this.#pending.splice(0)) fill();
+      const found = this.#problems.take();
+      if (found) throw found;
       return value;
     } catch (error) {
-      [this.#pending, this.#nesting] = [[], 0];
+      this.#problems.take();
+      this.#pending = [];
       this.#references.forget();
       throw error;
     }
@@ -177,12 +175,29 @@ export class GraphReader {
   #fill({ element }: Node, fill: () => unknown): void {
     if (this.#nesting >= NESTING || this.#references.shared(element)) return void this.#pending.push(fill);
     this.#nesting++;
-    fill();
-    this.#nesting--;
+    try {
+      fill();
+    } finally {
+      this.#nesting--;
+    }
   }
 
   /** `implied` is the type that an array gives its items. */
   #value(accessor: XmlElement, step: string, parent: Node | undefined, declared: SchemaType, implied?: QName): unknown {
+    try {
+      return this.#follow(accessor, step, parent, declared, implied);
+    } catch (error) {
+      return this.#problems.record(error);
+    }
+  }
+
+  #follow(
+    accessor: XmlElement,
+    step: string,
+    parent: Node | undefined,
+    declared: SchemaType,
+    implied?: QName,
+  ): unknown {
     const element = this.target(accessor);
     const node = { element, step, parent };
     this.#checkRules(accessor, node);
@@ -211,21 +226,22 @@ export class GraphReader {
   #make(node: Node, declared: SchemaType, type: SchemaType, name: QName | undefined): unknown {
     const { element } = node;
     this.#budget.spend(1 + element.children.length + (element.text.length >> 6));
-    if (isNil(element)) return null;
+    if (this.#leaves.isNil(node)) return null;
     const href = this.#attachmentOf(element);
     if (href !== undefined) return this.#options.include!(href);
     const open = isOpen(type);
     const outside = this.encoded && !open && element.children.length === 0 ? element.attribute('href') : undefined;
     if (outside !== undefined && (type.kind === 'simple' || type.attributes.length === 0))
       throw problem(node, `expected a reference within the message, got ${quote(outside)}`);
-    if (type.kind === 'simple') return this.#simple(node, type as SimpleCodec, declared === ANY_TYPE);
+    if (type.kind === 'simple') return this.#leaves.simple(node, type as SimpleCodec, declared === ANY_TYPE);
     if (isApache(open ? name : type.name, 'Map')) return this.#map(node);
     const listed = declaresArray(element) || isApache(name, 'Vector') || isEncoding(name ?? type.name, 'Array');
     if (open ? listed : type.array) return this.#array(node, type);
     if (open) return this.#untyped(node, name ?? type.name);
     // Perl and PHP make a map of a hash at will.
-    if (isApache(name, 'Map') && element.children.length > 0) return this.#structFromMap(node, shapeOf(type));
-    return this.#struct(node, shapeOf(type), type !== declared);
+    if (isApache(name, 'Map') && element.children.length > 0)
+      return this.#structs.fromMap(node, shapeOf(type), this.#pairs(node));
+    return this.#structs.struct(node, shapeOf(type), type !== declared);
   }
 
   /** Peers with no schema guess their types, so the declared one wins unless it is open or a base of theirs. */
@@ -244,52 +260,13 @@ export class GraphReader {
     return include || (element.children.length === 0 && (this.encoded || href?.startsWith('cid:'))) ? href : undefined;
   }
 
-  #simple(node: Node, type: SimpleCodec, untyped: boolean): unknown {
-    const { element } = node;
-    const [child] = element.elements();
-    if (child) throw problem(node, `expected ${type.label}, got <${child.name}>`);
-    const value = this.#parse(node, type, element.text, untyped);
-    return untyped ? this.#withAttributes(element, value) : value;
-  }
-
-  #parse(node: Node, type: SimpleCodec, text: string, widen = false): unknown {
-    const { lax, scalarFor, limits } = this.#rules;
-    const resolve = (prefix: string): string | undefined => node.element.resolve(prefix);
-    const context = { lax, scalarFor, maxDigits: limits.digits, resolve, prefixFor: () => '' };
-    const value = type.read(text, context);
-    // Perl calls digits that are too many for a long a float, and its objects' ids are such.
-    const whole = widen && type.builtIn === 'float' && /^-?\d{16,}$/.test(text);
-    if (!(value instanceof Invalid) && !whole) return value;
-    // PHP and Perl call every integer an int and every fraction a float, whatever its size.
-    const wider = widen && BUILT_IN_TYPES.get(whole ? 'integer' : (WIDER.get(type.builtIn) ?? ''));
-    const widened = wider ? wider.read(text.replace(/^nan$/i, 'NaN').replace(/inf$/i, 'INF'), context) : value;
-    if (widened instanceof Invalid) throw problem(node, (value instanceof Invalid ? value : widened).reason);
-    return typeof widened === 'bigint' && Number.isSafeInteger(Number(widened)) ? Number(widened) : widened;
-  }
-
-  #attributes(element: XmlElement): Struct {
-    const value: Struct = {};
-    for (const attribute of element.attributes) {
-      if (!isData(attribute, this.encoded)) continue;
-      this.#budget.repeat(attribute.namespace.length);
-      value[`@${formatName(attribute)}`] = attribute.value;
-    }
-    return value;
-  }
-
-  #withAttributes(element: XmlElement, value: unknown): unknown {
-    const plain = !element.attributes.some((attribute) => isData(attribute, this.encoded));
-    // With no schema, only its text can tell the writer that a list is no SOAP array.
-    return plain ? value : { ...this.#attributes(element), $value: Array.isArray(value) ? element.text : value };
-  }
-
   #untyped(node: Node, name: QName | undefined): unknown {
     const { element } = node;
     const children = element.elements();
     const plain = isPlainStruct(name);
     const struct = plain || name?.namespace === PERL_TYPES_NS || encodingAttribute(element, 'nodeType') === 'struct';
-    if (children.length === 0 && !struct) return this.#withAttributes(element, element.text);
-    const value = this.#attributes(element);
+    if (children.length === 0 && !struct) return this.#leaves.withAttributes(element, element.text);
+    const value = this.#leaves.attributes(element);
     if (name && !plain && !this.#rules.schema.type(name)) {
       this.#budget.repeat(name.namespace.length + name.name.length);
       value.$type = `{${name.namespace}}${name.name}`;
@@ -321,25 +298,12 @@ export class GraphReader {
     return map;
   }
 
-  #structFromMap(node: Node, shape: Shape): Struct {
-    const members = this.#pairs(node).flatMap(({ key, value }) => {
-      this.#budget.spend(key.children.length);
-      const name = key.text;
-      this.#budget.repeat(name.length);
-      if (!value) return [];
-      const field = fieldNamed(shape, name);
-      // What no field takes is kept as a tree, which has no identity.
-      if (!field) this.#budget.repeat(value.toString().length);
-      return { field, child: field ? value : new XmlElement({ ...value, name, line: value.line }) };
-    });
-    return this.#struct(node, shape, false, members);
-  }
-
   #array(node: Node, type: ComplexType): unknown[] {
     const items = elementsOf(node);
-    const layout = layoutOf(node.element, items);
+    const layout = layoutOf(node.element, items, this.#rules.lax);
     if (layout instanceof Invalid) throw problem(node, layout.reason);
-    const { sizes, places, itemType } = layout;
+    const { sizes, places, itemType, mended } = layout;
+    if (mended) this.#problems.warn(node, mended);
     const { item: { type: declared } = { type: ANY_TYPE }, rank = 1 } = type.array ?? {};
     if (declared !== ANY_TYPE && sizes.length !== rank && sizes[0] !== 0)
       throw problem(node, `expected an array of ${rank} dimension${rank > 1 ? 's' : ''}, got ${sizes.length}`);
@@ -351,52 +315,5 @@ export class GraphReader {
       ),
     );
     return array;
-  }
-
-  #struct(node: Node, shape: Shape, labelled: boolean, given?: readonly Member[]): Struct {
-    const { element } = node;
-    const { schema, lax } = this.#rules;
-    if (shape.type.abstract && !lax) throw problem(node, abstractType(schema, shape.type, 'xsi:type'));
-    const value: Struct = labelled ? { $type: schema.typeKey(shape.type) } : {};
-    for (const { key, attribute, type } of shape.attributes) {
-      const text = element.attribute(attribute.name, attribute.namespace);
-      const place = { element, step: `@${attribute.name}`, parent: node };
-      if (text !== undefined) setOwn(value, key, this.#parse(place, type, text));
-      else if (attribute.required && !lax) throw problem(place, 'expected this attribute, got none');
-    }
-    if (shape.simpleContent) value.$value = this.#simple(node, shape.simpleContent, false);
-    else {
-      const children = (): XmlElement[] => (shape.mixed ? element.elements() : elementsOf(node));
-      const members = given ?? children().map((child) => ({ child, field: fieldNamed(shape, child.name) }));
-      this.#fill(node, () => this.#fillFields(value, node, shape, members));
-    }
-    return value;
-  }
-
-  /** An encoded struct has no order, and may leave out what is nillable. Any member may be nil. */
-  #fillFields(value: Struct, node: Node, shape: Shape, members: readonly Member[], mayOmit = false): Struct {
-    const { lax } = this.#rules;
-    const unknown: XmlElement[] = [];
-    for (const { key } of shape.repeated) setOwn(value, key, []);
-    for (const { child, field } of members) {
-      const list = field && field.max > 1 ? (value[field.key] as unknown[]) : undefined;
-      if (field && (list ? lax || list.length < field.max : !Object.hasOwn(value, field.key))) {
-        const item = this.#value(child, field.element.name, node, field.element.type);
-        if (list) list.push(item);
-        else setOwn(value, field.key, item);
-      } else if (lax || shape.hasWildcard) unknown.push(child);
-      else
-        throw problem(
-          { ...node, element: child },
-          `expected ${field ? 'no more' : 'no'} <${(field?.element ?? child).name}>`,
-        );
-    }
-    if (unknown.length > 0) value.$any = unknown;
-    for (const { key, min, max, element } of lax || mayOmit ? [] : shape.elements) {
-      const count = max > 1 ? (value[key] as unknown[]).length : Number(Object.hasOwn(value, key));
-      if (element.nillable || min === 0) continue;
-      if (count < min) throw problem(node, `expected <${element.name}>, got ${count || 'none'}`);
-    }
-    return value;
   }
 }

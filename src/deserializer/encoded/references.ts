@@ -16,7 +16,7 @@ interface Shared {
 }
 
 /** The elements that hold the key and the value of a map's item. */
-interface Pair {
+export interface Pair {
   readonly key: XmlElement;
   readonly value: XmlElement | undefined;
 }
@@ -25,6 +25,7 @@ interface Pair {
 export class References {
   /** `null` for an id that stands twice, which is an error only if something refers to it. */
   #byId: Map<string, XmlElement | null> | undefined;
+  #duplicate: XmlElement | undefined;
   /** The end of the chain that starts at an element, or each reference into it would walk all of it. */
   readonly #ends = new Map<XmlElement, XmlElement>();
   readonly #known = new Map<XmlElement, Shared>();
@@ -84,6 +85,15 @@ export class References {
     return pair;
   }
 
+  /** Refuses an id that stands twice, even if nothing refers to it. */
+  requireUniqueIds(): void {
+    this.#index();
+    if (!this.#duplicate) return;
+    const { name, line } = this.#duplicate;
+    const reason = `expected one element with the id ${quote(idOf(this.#duplicate))}, got two`;
+    throw withFault(new ValidationError(name, reason, line), DUPLICATE_ID);
+  }
+
   /** Drops the values, some of which an error has left half filled. */
   forget(): void {
     this.#known.clear();
@@ -103,6 +113,7 @@ export class References {
     const pending = [...this.#roots];
     for (let element = pending.pop(); element; element = pending.pop()) {
       const id = idOf(element);
+      if (id !== undefined && byId.has(id)) this.#duplicate ??= element;
       if (id !== undefined) byId.set(id, byId.has(id) ? null : element);
       for (const child of element.children) if (typeof child !== 'string') pending.push(child);
     }

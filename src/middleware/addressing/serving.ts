@@ -56,7 +56,9 @@ export class AddressedRequest {
 
   /** Checks what depends on the operation. */
   checkForOperation(): void {
-    const { definition } = this.#context;
+    const { definition, message } = this.#context;
+    // A format such as JSON has no place for the headers.
+    if (!message?.headers) return;
     const required = this.required ?? definition?.addressing === 'required';
     if (this.#blocks.length === 0 && required) throw this.#missing('Action');
     if (this.#blocks.length === 0 || (definition && !definition.output)) return;

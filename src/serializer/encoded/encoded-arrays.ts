@@ -1,6 +1,6 @@
 import { ANY_TYPE } from '../../schema/derivation.js';
 import type { SchemaType } from '../../schema/model.js';
-import type { XmlElement } from '../../xml/element.js';
+import { XmlElement } from '../../xml/element.js';
 import { type Node, problem } from './graph-nodes.js';
 import type { TypeNames } from './type-names.js';
 
@@ -49,7 +49,10 @@ export function describeArray(
   for (; base.kind === 'complex' && base.array && !base.name; base = base.array.item.type) {
     ranks = `[${','.repeat(base.array.rank - 1)}]${ranks}`;
   }
-  const common = base === ANY_TYPE && ranks === '' ? names.commonType(array.elements()) : undefined;
+  const common =
+    base === ANY_TYPE && ranks === ''
+      ? names.commonType(array.children.filter((child) => child instanceof XmlElement))
+      : undefined;
   const name = common ?? base.name ?? ANY_TYPE.name!;
   const { encoding } = names;
   if (names.encodingVersion === '1.1') {

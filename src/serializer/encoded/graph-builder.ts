@@ -3,21 +3,19 @@ import { SoapData } from '../../core/message/data.js';
 import type { Externaliser } from '../../core/plugins/serializer.js';
 import { APACHE_NS } from '../../schema/compile/built-in-schemas.js';
 import { ANY_TYPE, derivesFrom } from '../../schema/derivation.js';
-import { Invalid } from '../../schema/errors.js';
 import type { ComplexType, SchemaType } from '../../schema/model.js';
 import { typeOfValue } from '../../schema/simple/built-in-types.js';
-import { plainContext, type SimpleCodec } from '../../schema/simple/simple-type.js';
-import { abstractType, isStruct, type Struct, type ValueRules, XOP_NS } from '../../schema/values/rules.js';
-import { shapeOf } from '../../schema/values/shape.js';
-import { childrenOf, strayKeys, valueAt } from '../../schema/values/write/children.js';
+import type { SimpleCodec } from '../../schema/simple/simple-type.js';
+import { isStruct, type ValueRules, XOP_NS } from '../../schema/values/rules.js';
 import { quote } from '../../support/quote.js';
 import { XmlElement } from '../../xml/element.js';
 import { parseName, type QName, sameName, XSD_NS } from '../../xml/names.js';
-import { isVerbatim } from '../../xml/verbatim.js';
+import { CData, isVerbatim, RawXml } from '../../xml/verbatim.js';
 import type { SoapSerializerOptions } from '../options.js';
 import { describeArray, flattenRows, hasHoles, positionOf } from './encoded-arrays.js';
-import { type GraphNodes, type Node, OUTER_DEPTH, pathOf, problem } from './graph-nodes.js';
+import { asChild, type GraphNodes, type Node, OUTER_DEPTH, pathOf, problem } from './graph-nodes.js';
 import type { MultiReferences } from './multi-references.js';
+import { fillStruct, isWholeElement } from './structs.js';
 import type { TypeNames } from './type-names.js';
 import { describeOpaque, hasXmlKeys, isOpaque } from './value-kinds.js';
 import type { WorkQueue } from './work-queue.js';
@@ -60,6 +58,7 @@ export class GraphBuilder {
   add(into: Children, parent: Node | undefined, name: QName, value: unknown, type: SchemaType): void {
     if (value === undefined) return;
     if (value instanceof XmlElement) return void into.push(new XmlElement(value));
+    if (value instanceof RawXml && isWholeElement(value, name, type)) return void into.push(asChild(value));
     const data = value instanceof SoapData ? value : undefined;
     if (data?.nodes && data.name === undefined) {
       for (const node of data.nodes) into.push(typeof node === 'string' ? node : new XmlElement(node));
@@ -78,7 +77,7 @@ export class GraphBuilder {
       if (!data || (!ready && (repeated || item !== undefined))) return this.fill(node, item ?? null, type, label);
       element.children = [...(data.nodes ?? [])];
       if (label) this.#parts.names.setType(element, label);
-      this.#parts.work.each(data.children ?? [], (child) => this.add(element.children, node, ITEM, child, ANY_TYPE));
+      this.#parts.work.each(data.children ?? [], (child) => this.#addReady(node, child));
     };
     if (this.#parts.encoded || ready || !Array.isArray(inner)) addOne(inner, false);
     // The elements at the top are handed out at once.
@@ -86,17 +85,24 @@ export class GraphBuilder {
     else for (const item of inner) addOne(item, true);
   }
 
+  /** Adds what is an element already, and needs no name from a key. */
+  #addReady(parent: Node, value: unknown): void {
+    if (value instanceof RawXml) parent.element.children.push(asChild(value));
+    else this.add(parent.element.children, parent, ITEM, value, ANY_TYPE);
+  }
+
   #labelOf(node: Node, text: unknown, value: unknown): Label {
     if (text === undefined) return undefined;
     if (text === '') return null;
     // As in SOAP::Lite, a struct or an array whose type has no namespace is an object of that Perl class.
-    const mayBeClass = !this.#parts.hasContract && typeof value === 'object' && !typeOfValue(value);
+    const mayBeClass =
+      !this.#parts.hasContract && typeof value === 'object' && !typeOfValue(value) && !(value instanceof CData);
     return this.#parts.nodes.typeName(node, text, mayBeClass);
   }
 
   fill(node: Node, value: unknown, declared: SchemaType, label?: Label): void {
     const { element } = node;
-    const { schema, limits } = this.#parts.rules;
+    const { schema, limits, laxWriting } = this.#parts.rules;
     if (value === null) return this.#parts.names.setNil(element);
     if (value instanceof Attachment && declared === ANY_TYPE) {
       this.#parts.binary?.attach(value);
@@ -106,10 +112,23 @@ export class GraphBuilder {
       return this.add(element.children, node, ITEM, value, ANY_TYPE);
     if (label === undefined && isStruct(value)) label = this.#labelOf(node, value.$type, value.$value ?? value);
     const named = label ? schema.type(label) : undefined;
-    if (label && declared !== ANY_TYPE && !(named && derivesFrom(named, declared))) {
+    if (label && declared !== ANY_TYPE && !laxWriting && !(named && derivesFrom(named, declared))) {
       throw problem(node, `expected a type derived from ${schema.typeKey(declared)}, got ${label.name}`);
     }
     const type = named ?? declared;
+    const isNil = isStruct(value) && value.$nil === true && (type.kind === 'simple' || type === ANY_TYPE) && label;
+    if (isNil || value instanceof RawXml) {
+      if (isNil) this.#parts.names.setNil(element);
+      else element.children = [asChild(value as RawXml)];
+      const name = label === undefined && type !== ANY_TYPE ? type.name : label;
+      return name ? this.#parts.names.setType(element, name) : undefined;
+    }
+    if (value instanceof CData && (type.kind === 'simple' || type === ANY_TYPE))
+      return this.#simple(node, value, type, label);
+    if (value instanceof CData && type.kind === 'complex' && type.simpleContent)
+      return this.fill(node, { $value: value }, declared, label);
+    if (laxWriting && type.kind === 'complex' && type.array && !Array.isArray(value))
+      return this.fill(node, [value], type, label ?? undefined);
     // A simple type may have a mapping of its own, for objects of any kind.
     if ((type.kind !== 'simple' || typeof value !== 'object') && isOpaque(value))
       return this.#replace(node, value, declared, label);
@@ -149,12 +168,14 @@ export class GraphBuilder {
       if (stray !== undefined) throw problem(node, `expected only attributes beside "$value", got ${quote(stray)}`);
       this.#parts.nodes.attributes(node, attributesIn(entries));
     }
-    const usual = declared.kind === 'simple' ? undefined : typeOfValue(value)!;
-    if (usual && label === undefined) label = this.#lookUp(node, value, usual.name);
+    const usual = declared.kind === 'simple' ? undefined : typeOfValue(isVerbatim(value) ? '' : value)!;
+    if (usual && label === undefined)
+      label = this.#lookUp(node, value instanceof CData ? value.text : value, usual.name);
     const chosen = usual && label && label !== usual.name ? this.#parts.rules.schema.type(label) : declared;
     const type = (chosen?.kind === 'simple' ? chosen : usual) as SimpleCodec;
-    const href = type.builtIn === 'base64Binary' ? this.#parts.binary?.externalise(value) : undefined;
-    if (href === undefined) element.children = [this.#parts.nodes.lexical(node, type, value, label !== undefined)];
+    const href =
+      type.builtIn === 'base64Binary' && !isVerbatim(value) ? this.#parts.binary?.externalise(value) : undefined;
+    if (href === undefined) element.children = [this.#parts.nodes.content(node, type, value, label !== undefined)];
     else {
       const include = new XmlElement({ name: 'Include', namespace: XOP_NS, prefix: 'xop' });
       this.#parts.names.set(include, 'href', '', href);
@@ -193,9 +214,11 @@ export class GraphBuilder {
     } else if (open ? iterable : type.array) {
       if (!open && !Array.isArray(value)) throw problem(node, `expected an array, got ${quote(value)}`);
       setType((open ? undefined : type.name) ?? { name: 'Array', namespace: encoding });
-      this.#array(node, Array.isArray(value) ? value : [...(value as Iterable<unknown>)], type);
+      this.#array({ ...node, isArray: true }, Array.isArray(value) ? value : [...(value as Iterable<unknown>)], type);
     } else if (!open) {
-      this.#struct(node, value, type);
+      fillStruct(node, value, type, this.#parts, (field, item) =>
+        this.add(node.element.children, node, field.element, item, field.element.type),
+      );
       setType(type.name);
     } else if ('$value' in value && typeOfValue(value.$value)) this.#simple(node, value, ANY_TYPE, label);
     else {
@@ -216,8 +239,7 @@ export class GraphBuilder {
       else if (key === '$value') children.push(this.#parts.nodes.text(node, key, value));
       else if (key === '$text')
         for (const item of [value ?? []].flat()) children.push(this.#parts.nodes.text(node, key, item));
-      else if (key === '$any')
-        this.#parts.work.each([value].flat(), (item) => this.add(children, node, ITEM, item, ANY_TYPE));
+      else if (key === '$any') this.#parts.work.each([value].flat(), (item) => this.#addReady(node, item));
       else this.add(children, node, parseName(key), value, ANY_TYPE);
     };
     this.#parts.nodes.attributes(node, attributesIn(entries));
@@ -249,35 +271,5 @@ export class GraphBuilder {
     // Its compound items get their types only when they are filled.
     const describe = (): void => this.#parts.work.postpone(() => describeArray(names, node.element, itemType, sizes));
     this.#parts.work.each(items, addItem, encoded ? describe : undefined);
-  }
-
-  #struct(node: Node, given: object, type: ComplexType): void {
-    const { element } = node;
-    const shape = shapeOf(type);
-    if (!isStruct(given) || given instanceof Map) throw problem(node, `expected an object, got ${quote(given)}`);
-    if (type.abstract) throw problem(node, abstractType(this.#parts.rules.schema, type, '$type'));
-    for (const field of shape.attributes) {
-      const { name, namespace, required } = field.attribute;
-      const value = valueAt(given, field);
-      if (value !== undefined)
-        this.#parts.names.set(element, name, namespace, this.#parts.nodes.lexical(node, field.type, value));
-      else if (required) throw problem(node, `expected the attribute "${name}", got none`);
-    }
-    const value: Struct = { ...given };
-    for (const field of shape.flat ? shape.elements : []) {
-      // Encoded contracts mark nearly everything nillable, and mean optional.
-      if (field.min === 1 && field.max === 1 && field.element.nillable)
-        value[field.key] = valueAt(value, field) ?? null;
-    }
-    const [stray] = strayKeys(shape, value, this.#parts.rules.laxWriting);
-    if (stray) throw problem(node, stray);
-    const children = childrenOf(element, shape, value, this.#parts.rules, plainContext());
-    if (children instanceof Invalid) throw problem(node, children.reason);
-    if (shape.simpleContent) element.children.push(this.#parts.nodes.lexical(node, shape.simpleContent, value.$value));
-    this.#parts.work.each(children, (child) => {
-      if (typeof child === 'string' || child instanceof XmlElement) element.children.push(child);
-      else if (isVerbatim(child)) element.children.push(child as never);
-      else this.add(element.children, node, child.field.element, child.value, child.field.element.type);
-    });
   }
 }

@@ -3,10 +3,13 @@ import { joinPath, ValidationError } from '../../schema/errors.js';
 import { typeOfValue } from '../../schema/simple/built-in-types.js';
 import type { SimpleCodec, SimpleContext } from '../../schema/simple/simple-type.js';
 import type { ValueRules } from '../../schema/values/rules.js';
+import { nodeSoapHint, type TextContent } from '../../schema/values/write/children.js';
+import { simpleText, type Strictness } from '../../schema/values/write/simple-text.js';
 import { LimitError } from '../../support/errors.js';
 import { quote } from '../../support/quote.js';
 import { XmlElement } from '../../xml/element.js';
 import { formatName, isNcName, parseName, type QName, XML_NS } from '../../xml/names.js';
+import { CData, isVerbatim } from '../../xml/verbatim.js';
 import type { TypeNames } from './type-names.js';
 
 /** An element being filled, with the way to it. */
@@ -16,6 +19,7 @@ export interface Node {
   readonly depth: number;
   /** The default namespace, which children with no namespace of their own take. */
   readonly inherited: string;
+  readonly isArray?: boolean;
 }
 
 /** Envelope, Body, and Fault and detail at the most. */
@@ -23,13 +27,21 @@ export const OUTER_DEPTH = 4;
 const STRUCT_NODES = 2;
 const ARRAY_NODES = 4;
 
-export function pathOf(node: Node): string {
+/** `numbered` tells the items of an array apart, which takes time. */
+export function pathOf(node: Node, numbered = false): string {
   const steps: string[] = [];
-  for (let at: Node | undefined = node; at; at = at.parent) steps.push(at.element.name);
+  for (let at: Node | undefined = node; at; at = at.parent) {
+    const { element, parent } = at;
+    const position = numbered && parent?.isArray ? parent.element.children.indexOf(element) + 1 : 0;
+    steps.push(position > 0 ? `${element.name}[${position}]` : element.name);
+  }
   return joinPath(steps.reverse());
 }
 
-export const problem = (node: Node, reason: string): ValidationError => new ValidationError(pathOf(node), reason);
+export const problem = (node: Node, reason: string): ValidationError => new ValidationError(pathOf(node, true), reason);
+
+/** An `XmlElement` does not promise its users such children, but the writer of trees takes them. */
+export const asChild = (content: TextContent): string => content as string;
 
 /** Makes the elements of one message, within the limits, and gives them their attributes and text. */
 export class GraphNodes {
@@ -38,8 +50,10 @@ export class GraphNodes {
   readonly #rules: ValueRules;
   readonly #names: TypeNames;
   readonly #encoded: boolean;
+  readonly #strictness: Strictness;
 
-  constructor(rules: ValueRules, names: TypeNames, encoded: boolean) {
+  constructor(rules: ValueRules, names: TypeNames, encoded: boolean, strictness: Strictness) {
+    this.#strictness = strictness;
     this.#rules = rules;
     this.#names = names;
     this.#encoded = encoded;
@@ -75,8 +89,12 @@ export class GraphNodes {
   plain(parent: Node | undefined, { name, namespace }: QName): Node {
     const inherited = parent?.inherited ?? '';
     // Literal content is qualified throughout; encoded accessors never are.
-    const prefix = this.#encoded && namespace !== inherited ? this.#names.prefixFor(namespace) : '';
-    return this.create(parent, { name, namespace: namespace || inherited }, prefix);
+    const qualified = { name, namespace: namespace || inherited };
+    if (this.#encoded)
+      return this.create(parent, qualified, namespace === inherited ? '' : this.#names.prefixFor(namespace));
+    // A chosen prefix changes how the names are spelt, but the children still take the namespace.
+    const node = this.create(parent, qualified, this.#names.chosenPrefix(qualified.namespace) ?? '');
+    return node.inherited === qualified.namespace ? node : { ...node, inherited: qualified.namespace };
   }
 
   fromData(parent: Node | undefined, fallback: QName, data: SoapData): Node {
@@ -94,7 +112,7 @@ export class GraphNodes {
     const { element } = node;
     const all = new Map(element.attributes.map((attribute) => [formatName(attribute), attribute]));
     for (const [key, value] of entries) {
-      const type = typeOfValue(value);
+      const type = typeOfValue(value instanceof CData ? '' : value);
       if (!type) throw problem(node, `expected a simple value in the attribute ${quote(key)}, got ${quote(value)}`);
       if (key.startsWith('xmlns:')) element.namespaces = { ...element.namespaces, [key.slice(6)]: String(value) };
       else {
@@ -107,9 +125,17 @@ export class GraphNodes {
   }
 
   text(node: Node, key: string, value: unknown): string {
+    if (isVerbatim(value)) return asChild(value);
     const type = typeOfValue(value);
     if (!type) throw problem(node, `expected a simple value in "${key}", got ${quote(value)}`);
     return this.lexical(node, type, value);
+  }
+
+  /** The content of an element of a simple type. A CDATA section is checked like any text, and raw XML is not. */
+  content(node: Node, type: SimpleCodec, value: unknown, chosen = false): string {
+    if (!isVerbatim(value)) return this.lexical(node, type, value, chosen);
+    if (value instanceof CData) this.lexical(node, type, value);
+    return asChild(value);
   }
 
   /** A value whose type was `chosen` by hand may be given in any form that has the right text. */
@@ -122,11 +148,14 @@ export class GraphNodes {
       prefixFor: (namespace) => this.#names.bind(node.element, namespace),
     };
     const binary = chosen && typeof value === 'string' && type.builtIn.endsWith('Binary');
-    const text = type.write(binary ? Buffer.from(value) : value, context);
+    const text =
+      value instanceof CData
+        ? simpleText(type, value.text, context, this.#strictness === 'lax' ? 'lax' : 'text')
+        : simpleText(type, binary ? Buffer.from(value) : value, context, this.#strictness);
     if (typeof text === 'string') return text;
     const plain = typeof value !== 'object' && typeOfValue(value);
     if (chosen && plain && type.accepts(String(value))) return String(value);
-    throw problem(node, text.reason);
+    throw problem(node, text.reason + nodeSoapHint(value));
   }
 
   typeName(node: Node, text: unknown, mayBeClass: boolean): QName {

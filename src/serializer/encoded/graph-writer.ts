@@ -25,6 +25,7 @@ export class GraphWriter {
   readonly #work = new WorkQueue();
   readonly #builder: GraphBuilder;
   readonly #message: OutgoingMessage;
+  readonly #bodyPrefix: string | undefined;
 
   constructor(
     message: OutgoingMessage,
@@ -33,13 +34,21 @@ export class GraphWriter {
     binary: Externaliser | undefined,
     /** The call that is being answered. */
     request?: XmlElement,
+    /** Whether a simple value may be given as its text. */
+    takesText = false,
   ) {
     this.#message = message;
+    this.#bodyPrefix = options.prefix;
     const { version, use } = message;
     this.#encoded = use === 'encoded';
     const xsd = this.#encoded ? (options.schemaNamespace ?? schemaNamespaceOf(request)) : undefined;
     this.names = new TypeNames(version, options, rules.schema, xsd ?? XSD_NS);
-    this.#nodes = new GraphNodes(rules, this.names, this.#encoded);
+    this.#nodes = new GraphNodes(
+      rules,
+      this.names,
+      this.#encoded,
+      rules.laxWriting ? 'lax' : takesText ? 'text' : 'strict',
+    );
     // A Fault, and any body in SOAP 1.2, must stand alone.
     const separate =
       version === '1.1' && this.names.encodingVersion === '1.1' && options.references !== 'inline' && !message.fault;
@@ -59,8 +68,13 @@ export class GraphWriter {
 
   /** An element of the contract, in SOAP encoding. */
   declared(declaration: ElementDeclaration, value: unknown, attributes?: readonly XmlAttribute[]): XmlElement {
-    const node = this.#nodes.create(undefined, declaration, this.names.prefixFor(declaration.namespace));
     const { style, input, output } = this.#message.definition ?? {};
+    const isBody = [input, output].some((message) => message?.body.some(({ element }) => element === declaration));
+    const { namespace } = declaration;
+    const prefix =
+      (isBody ? this.#bodyPrefix : undefined) ?? this.names.chosenPrefix(namespace) ?? this.names.prefixFor(namespace);
+    // The contract says which children are qualified, even under a default namespace.
+    const node = { ...this.#nodes.create(undefined, declaration, prefix), inherited: '' };
     this.#builder.fill(node, value, declaration.type);
     if (style === 'rpc' && output?.body[0]?.element === declaration && !output.returnsNothing) {
       // The result is the first part, unless that was sent too, which makes it an in/out parameter.

@@ -57,7 +57,7 @@ export class TypeNames {
     this.#options = options;
     this.#schema = schema;
     this.#xsd = xsd;
-    this.#style = (options as { encodingStyle?: string }).encodingStyle ?? ENCODING_NS[version];
+    this.#style = options.encodingStyle ?? ENCODING_NS[version];
     const styles = this.#style.split(/\s+/);
     this.encodingVersion = (['1.1', '1.2'] as const).find((other) => styles.includes(ENCODING_NS[other])) ?? version;
     this.encoding = ENCODING_NS[this.encodingVersion];
@@ -69,12 +69,19 @@ export class TypeNames {
     ]);
   }
 
+  /** The prefix that the option `prefixes` gives to a namespace. */
+  chosenPrefix(namespace: string): string | undefined {
+    return this.#options.prefixes && getOwn(this.#options.prefixes, namespace);
+  }
+
   prefixFor(namespace: string): string {
     if (namespace === '' || namespace === XML_NS) return namespace && 'xml';
-    if (namespace === ENVELOPE_NS[this.version]) return this.#options.envelopePrefix ?? 'soap';
+    if (namespace === ENVELOPE_NS[this.version])
+      return this.chosenPrefix(namespace) ?? this.#options.envelopePrefix ?? 'soap';
     const known = this.#prefixes.get(namespace);
     if (known) return known;
-    const prefix = this.#usual.get(namespace) ?? `q${this.#prefixes.size}`;
+    // A name in an attribute needs a real prefix, so the choice of a default namespace does not count here.
+    const prefix = this.chosenPrefix(namespace) || (this.#usual.get(namespace) ?? `q${this.#prefixes.size}`);
     this.#prefixes.set(namespace, prefix);
     if (this.used.size < ON_ENVELOPE || this.#usual.has(namespace)) this.used.set(namespace, prefix);
     return prefix;

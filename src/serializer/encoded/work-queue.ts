@@ -1,11 +1,17 @@
+import { joinErrors, MOST_ISSUES, ValidationError } from '../../schema/errors.js';
+
 /** How many values are written before other calls get their turn. */
 const SLICE = 2048;
 
 type Step = () => void;
 
-/** The work of building one message's trees. It is done in slices, between which the caller may pause. */
+/**
+ * The work of building one message's trees. It is done in slices, between which the caller may pause. It goes on after
+ * an invalid value, so that one error can name them all.
+ */
 export class WorkQueue {
   #left = SLICE;
+  readonly #problems: ValidationError[] = [];
   /** Loops that the end of a slice has cut short. The last is the innermost. */
   readonly #interrupted: Step[] = [];
   /** Those of the slice that is running, which come innermost first. */
@@ -26,17 +32,32 @@ export class WorkQueue {
       if (this.#left <= 0) return void this.#justInterrupted.push(() => this.each(items, visit, done, index));
       if (index >= items.length) return done?.();
       this.#left--;
-      visit(items[index] as T, index);
+      try {
+        visit(items[index] as T, index);
+      } catch (error) {
+        this.report(error);
+      }
     }
   }
 
-  /** Works for one slice. False if there is more to do. */
+  /** Notes an invalid value. Any other error ends the work at once, and so does the last one that there is room for. */
+  report(error: unknown): void {
+    if (!(error instanceof ValidationError) || this.#problems.length >= MOST_ISSUES) throw error;
+    if (this.#problems.push(error) === MOST_ISSUES) throw joinErrors(this.#problems);
+  }
+
+  /** Works for one slice. False if there is more to do. At the end it throws for what was reported. */
   resume(): boolean {
     for (this.#left = SLICE; this.#left > 0;) {
       while (this.#justInterrupted.length > 0) this.#interrupted.push(this.#justInterrupted.pop()!);
       const step = this.#interrupted.pop() ?? this.#nextPostponed();
+      if (!step && this.#problems.length > 0) throw joinErrors(this.#problems);
       if (!step) return true;
-      step();
+      try {
+        step();
+      } catch (error) {
+        this.report(error);
+      }
     }
     return false;
   }

@@ -5,6 +5,7 @@ use SOAP::Transport::HTTP;
 
 package Demo;
 sub echo    { $_[1] }
+sub class   { ref $_[1] }
 sub nothing { return }
 sub several { (1, SOAP::Data->name(rest => 'two'), [3]) }
 sub bump    { ('done', SOAP::Data->name(count => $_[1] + 1)) }
@@ -15,6 +16,7 @@ sub fail    { die SOAP::Fault->faultcode('Server.Custom')->faultstring('Out of s
 package Headed;
 our @ISA = 'SOAP::Server::Parameters';
 sub greet { ('Hello ' . pop->valueof('//Header/Who'), SOAP::Header->name(Left => 9)->uri('urn:h')) }
+sub attribute { pop->dataof('/Envelope/Body/[1]')->attr->{ $_[1] } }
 
 package My::Counter;
 sub new { bless { count => $_[1] }, $_[0] }

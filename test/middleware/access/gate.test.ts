@@ -123,6 +123,7 @@ describe('a stranger before a folder of modules', () => {
     [basic, rules],
     [logger, basic, rules],
     [basic, wsSecurity({ users })],
+    [wsSecurity({ users }), basic],
     [ticket, basic],
   ])('imports none, and cannot tell what exists: %#', async (middleware) => {
     const { ask, imported } = serve(middleware);

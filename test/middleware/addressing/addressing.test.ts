@@ -253,6 +253,13 @@ test('`required: false` overrules a contract that demands the headers', async ()
   }
 });
 
+test('a format that has no headers is served without them', async () => {
+  const body = [{ name: 'GetOrder', namespace: 'urn:example:orders' }];
+  const { send, GetOrder } = service({ deserializer: { deserialize: () => ({ body, read: () => ({ id: 4711n }) }) } });
+  expect((await send('')).status).toBe(200);
+  expect(GetOrder).toHaveBeenCalledOnce();
+});
+
 describe('the version 2004/08', () => {
   const OLD = 'http://schemas.xmlsoap.org/ws/2004/08/addressing';
   const ANONYMOUS = `${OLD}/role/anonymous`;
