@@ -7,6 +7,7 @@ import { repeatable } from './commands/connection-flags.js';
 import { describe } from './commands/describe.js';
 import { EXIT, Failure, messageOf } from './commands/failure.js';
 import { addWsdlFlags, loadContract, versionFlag, wholeNumber, type WsdlFlags } from './commands/options.js';
+import { gateway } from './commands/gateway.js';
 import { pull } from './commands/pull.js';
 import { printSample } from './commands/sample.js';
 import { mock, serve } from './commands/serve.js';
@@ -31,11 +32,13 @@ Exit codes: 0 done, 1 failure, 2 wrong usage, 3 the service answered a fault, 4 
   )
   .exitOverride();
 
-const listening = (command: Command): Command =>
+const withAddress = (command: Command): Command =>
   command
     .option('--host <address>', 'where to listen; 0.0.0.0 is every interface', '127.0.0.1')
-    .option('--port <number>', 'the TCP port; 0 takes a free one', wholeNumber(0, 65_535), 8080)
-    .option('--no-page', 'show browsers no service page');
+    .option('--port <number>', 'the TCP port; 0 takes a free one', wholeNumber(0, 65_535), 8080);
+
+const listening = (command: Command): Command =>
+  withAddress(command).option('--no-page', 'show browsers no service page');
 
 const scalarsFlag = (): Option =>
   new Option('--scalars <preset>', 'use values that JSON.stringify takes, and that lose no digit').choices(['json']);
@@ -91,6 +94,12 @@ listening(program.command('serve'))
   .addOption(scalarsFlag())
   .action(serve);
 
+addClientFlags(
+  withAddress(withWsdl('gateway', 'offer a SOAP service as a JSON API, with an OpenAPI document'))
+    .argument('[options-module]', 'a JavaScript file that exports "options" for the JSON side, such as middleware')
+    .option('--workers <count>', 'serve from this many processes', wholeNumber(1, 1024)),
+).action(gateway);
+
 program
   .command('pull')
   .description('save a WSDL and all that it imports, for use offline')
@@ -99,8 +108,8 @@ program
   .option('--force', 'replace files that exist and differ')
   .action(pull);
 
-withWsdl('generate', "write a contract's TypeScript types")
-  .requiredOption('--out <file.ts>', 'the file to write')
+withWsdl('generate', "write a contract's TypeScript types, or its OpenAPI document")
+  .requiredOption('--out <file>', 'the file to write: .ts for types, .json for OpenAPI')
   .option('--check', 'write nothing, and fail if the file is missing or stale')
   .option('--module', 'put the contract into the file too, with createClient and createServer for it')
   .addOption(scalarsFlag().conflicts('scalar'))

@@ -1,6 +1,7 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Contract } from '../../index.js';
+import { toOpenApi } from '../../tools/json/index.js';
 import { SIGNATURE, typesOf } from './file.js';
 
 export interface GenerateOptions {
@@ -16,18 +17,33 @@ export interface GenerateOptions {
   wsdlPort?: string | undefined;
 }
 
-/** `soapwright generate`. Resolves to whether it wrote the file; one that is up to date is left alone. */
-export async function generate(contract: Contract<unknown>, options: GenerateOptions): Promise<boolean> {
-  const { out, check, scalar = [], scalars, module, wsdlPort } = options;
-  if (!/\.[cm]?ts$/.test(out)) throw new Error(`--out must name a TypeScript file, as orders.ts; got "${out}".`);
+function typesFor(contract: Contract<unknown>, options: GenerateOptions): string {
+  const { out, scalar = [], scalars, module, wsdlPort } = options;
+  if (!/\.[cm]?ts$/.test(out))
+    throw new Error(`--out must name a TypeScript file, as orders.ts, or a .json file for OpenAPI; got "${out}".`);
   const text = typesOf(contract, scalars ? [scalars, ...scalar] : scalar, module ? { port: wsdlPort } : undefined);
   if (/\.d\.[cm]?ts$/.test(out) && /^export const/m.test(text))
     throw new Error(
       `With ${module ? '--module' : scalars ? '--scalars' : '--scalar'} the file exports a value, which ${out} cannot: leave ".d" out of its name.`,
     );
+  return text;
+}
+
+function openApiFor(contract: Contract<unknown>, { scalar, module }: GenerateOptions): string {
+  if (scalar?.length || module)
+    throw new Error(`${module ? '--module' : '--scalar'} is for TypeScript, not for OpenAPI.`);
+  return `${JSON.stringify(toOpenApi(contract), null, 2)}\n`;
+}
+
+/** `soapwright generate`. Resolves to whether it wrote the file; one that is up to date is left alone. */
+export async function generate(contract: Contract<unknown>, options: GenerateOptions): Promise<boolean> {
+  const { out, check } = options;
+  const [text, signature] = /\.json$/i.test(out)
+    ? [openApiFor(contract, options), '"x-generator": "soapwright"']
+    : [typesFor(contract, options), SIGNATURE];
   const saved = await savedText(out);
   if (saved === text) return false;
-  if (saved?.trim() && !saved.includes(SIGNATURE))
+  if (saved?.trim() && !saved.includes(signature))
     throw new Error(`${out} was not written by this command: choose another --out, or delete it first.`);
   if (check)
     throw new Error(`${out} is ${saved === undefined ? 'missing' : 'stale'}: run this command without --check.`);

@@ -19,6 +19,7 @@ import {
   ValidationError,
   xs,
 } from 'soapwright';
+import { createGateway } from 'soapwright/json';
 import { Pop3Transport, SmtpClientTransport } from 'soapwright/mail';
 import { formatName } from 'soapwright/plugin';
 import { RedisNonceStore } from 'soapwright/redis';
@@ -130,6 +131,16 @@ const STEPS = {
     );
     equal(commands.length, 1);
   },
+
+  json: () =>
+    overHttp({}, async (endpoint) => {
+      const gateway = createGateway({ contract, client: { endpoint, proxy: false } });
+      const json = { ...ITEM, id: String(ITEM.id), photo: ITEM.photo.toString('base64') };
+      const header = (name) => (name === 'content-type' ? 'application/json' : undefined);
+      const response = await gateway.handle({ url: '/Echo', header, content: JSON.stringify(json) });
+      await gateway.stop();
+      equal(await response.text(), JSON.stringify(json));
+    }),
 
   async 'tools and plugin'() {
     const client = createClient({ contract, transport: new LocalTransport(createMock({ contract })) });

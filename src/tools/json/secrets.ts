@@ -1,0 +1,58 @@
+import type { ClientOptions } from '../../index.js';
+
+type Credentials = Pick<ClientOptions, 'auth' | 'httpHeaders' | 'headers' | 'endpoint' | 'proxy'>;
+
+/** Takes secrets out of a JSON value. */
+export type Mask = <Json>(json: Json) => Json;
+
+const MASK = '***';
+const SECRET_NAME = /pass|pwd|secret|token|bearer|key|authorization|cookie|session|credential|sig/i;
+/** A shorter text would be found in ordinary words. */
+const SHORTEST = 4;
+/** A password in a request that the service quotes, as WS-Security sends one. */
+const PASSWORD_ELEMENT = /((?:<|&lt;)(?:[\w.-]{1,50}:)?Password\b[^<>]{0,300}?(?:>|&gt;))(?:(?!&lt;)[^<])+/gi;
+
+/** The strings in a value that stand under a key that names a secret. */
+function secretsIn(value: unknown, secret: boolean, depth = 0): string[] {
+  if (typeof value === 'string') return secret ? [value] : [];
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || depth > 10) return [];
+  return Object.entries(value).flatMap(([key, item]) => secretsIn(item, secret || SECRET_NAME.test(key), depth + 1));
+}
+
+const basicToken = (username: string, password: string): string =>
+  Buffer.from(`${username}:${password}`).toString('base64');
+
+function secretsOfUrl(text: unknown): string[] {
+  if (!URL.canParse(String(text))) return [];
+  const { username, password, searchParams } = new URL(String(text));
+  // A search parameter is decoded without the errors of decodeURIComponent.
+  const [name, plain] = [username, password].map((part) =>
+    new URLSearchParams(`a=${part.replaceAll('+', '%2B')}`).get('a')!,
+  );
+  return [
+    ...(password ? [password, plain!, basicToken(name!, plain!)] : []),
+    ...secretsIn(Object.fromEntries(searchParams), false),
+  ];
+}
+
+function secretsOf({ auth, httpHeaders, headers, endpoint, proxy }: Credentials): string[] {
+  const { username, password } = Object(auth) as { username?: string; password?: string };
+  const found = [
+    ...secretsIn({ auth, httpHeaders, headers }, false),
+    ...(username && password ? [basicToken(username, password)] : []),
+    ...[endpoint, proxy].flat().flatMap(secretsOfUrl),
+  ];
+  const withoutScheme = found.map((secret) => secret.replace(/^(?:Basic|Bearer) +/i, ''));
+  return [...new Set(withoutScheme)].filter(({ length }) => length >= SHORTEST).sort((a, b) => b.length - a.length);
+}
+
+/** Gives a function that takes the client's credentials out of JSON values. Some services quote the request in a fault. */
+export function secretMasker(options: Credentials): Mask {
+  const secrets = secretsOf(options);
+  const maskText = (text: string): string =>
+    secrets.reduce((rest, secret) => rest.replaceAll(secret, MASK), text.replace(PASSWORD_ELEMENT, `$1${MASK}`));
+  return <Json>(json: Json): Json =>
+    JSON.parse(
+      JSON.stringify(json, (_, value: unknown) => (typeof value === 'string' ? maskText(value) : value)),
+    ) as Json;
+}
