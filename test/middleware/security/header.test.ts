@@ -56,14 +56,18 @@ describe('a given token', async () => {
     },
   );
 
-  test('may stand in a Security header made by hand, which is then the only one', async () => {
-    const token = `<Assertion xmlns="${SAML}" ID="a"/>`;
-    const headers = [parseXml(`<Security xmlns="${WSSE}">\n  ${token}\n</Security>`)];
-    const { client } = secured({ users, trust });
-    const { requestXml } = await call(client({ usernameToken, sign: shop.sign }, { headers }));
-    expect(securityOf(requestXml)).toHaveLength(1);
-    expect(securityOf(requestXml)[0].elements('Assertion', SAML)[0].attribute('ID')).toBe('a');
-  });
+  test.for([parseXml, rawXml])(
+    'may stand in a Security header made by hand, which is then the only one: %#',
+    async (make) => {
+      const token = `<Assertion xmlns="${SAML}" ID="a"/>`;
+      const headers = [make(`<Security xmlns="${WSSE}">\n  ${token}\n</Security>`)];
+      const { client } = secured({ users, trust });
+      const { requestXml } = await call(client({ usernameToken, sign: shop.sign }, { headers }));
+      expect(securityOf(requestXml)).toHaveLength(1);
+      expect(securityOf(requestXml)[0].elements('Assertion', SAML)[0].attribute('ID')).toBe('a');
+      if (make === rawXml) expect(requestXml).toContain(token);
+    },
+  );
 
   test.for(['</wsse:Security>', '<a/><b/>', '<p:a/>', 'text', 7])('must be one element: %s', (token) => {
     expect(() => wsSecurity({ tokens: [token] })).toThrow(/"tokens\[0\]" must be one XML element/);
