@@ -34,6 +34,12 @@ const scenes = fc.record({
   mishap: among('throws', 'throws', 'hangs', 'aborts', 'aborts'),
 });
 
+/** Rare draws that always run: a silent stream that is being read to be written as base64. */
+const inlined = { size: 2000, form: 'stream', inValue: true };
+const examples = ['client source', 'server source'].map((stage) => [
+  { wire: 'http', packager: 'none', compression: false, request: inlined, response: inlined, stage, mishap: 'hangs' },
+]);
+
 const folder = temporaryFolder();
 
 function temporaryFiles() {
@@ -186,6 +192,6 @@ test(
   async () => {
     vi.stubEnv('TMPDIR', folder);
     onTestFinished(() => void vi.unstubAllEnvs());
-    await fc.assert(fc.asyncProperty(fc.noBias(scenes), play), { ...seeded(60), endOnFailure: true });
+    await fc.assert(fc.asyncProperty(fc.noBias(scenes), play), { ...seeded(60), examples, endOnFailure: true });
   },
 );
