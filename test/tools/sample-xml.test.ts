@@ -17,6 +17,19 @@ test.for(['Balance', 'Notify', 'Swap', 'Sort', 'Follow'])('a server reads the sa
   expect(read).toEqual({ input, headers });
 });
 
+test('where the contract asks for WS-Addressing, the request and the response have its headers', async () => {
+  const using = '<a:UsingAddressing xmlns:a="http://www.w3.org/2006/05/addressing/wsdl" w:required="true"/>$&';
+  const contract = await loadWsdl({ xml: VARIED.replace('<soap:binding ', using) });
+  const namesIn = async (options?) =>
+    parseXml(await sampleXml(contract, 'Balance', options))
+      .elements('Header')[0]
+      .elements()
+      .map(({ name }) => name)
+      .sort();
+  expect(await namesIn()).toEqual(['Action', 'MessageID', 'ReplyTo', 'To', 'ticket']);
+  expect(await namesIn({ response: true })).toEqual(['Action', 'RelatesTo', 'quota']);
+});
+
 test('a response has its headers, and no attachments', async () => {
   const [header] = parseXml(await sampleXml(varied, 'Balance', { response: true })).elements('Header');
   expect(header.elements().map(({ name, text }) => [name, text])).toEqual([['quota', '1']]);

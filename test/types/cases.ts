@@ -329,13 +329,16 @@ export const CASES = {
       `<t:Echo><shapes enc:arrayType="t:Shape[3]"><item xsi:type="t:Circle"><radius>1</radius></item><item/><item xsi:nil="true"/></shapes>
        <bag><grid enc:arrayType="xsd:long[1,2]"><i>1</i><i>2</i></grid><anything><a>1</a></anything></bag></t:Echo>`,
     ],
-    write: ['{ shapes: null, bag: null }', `{ shapes: [], bag: { grid: [[1, '2']], anything: new Map([[1, 2]]) } }`],
+    write: [
+      '{ shapes: null, bag: null }',
+      `{ shapes: [{ $type: 'Circle', radius: null }], bag: {} }`,
+      `{ shapes: [], bag: { grid: [[1, '2']], anything: new Map([[1, 2]]) } }`,
+    ],
     wrong: [
       '{ shapes: [] }',
       '{ shapes: { item: [] }, bag: {} }',
       '{ shapes: [], bag: { grid: [1] } }',
       '{ shapes: [{ radius: 1 }], bag: {} }',
-      `{ shapes: [{ $type: 'Circle', radius: null }], bag: {} }`,
     ],
   },
   "scalars: 'json'": {

@@ -23,6 +23,8 @@ const RIGHT = {
   'rawXml and cdata in a field': `client.operations.Buy({ size: rawXml(''), street: cdata(''), payment: { $type: 'Card', number: cdata('') } });`,
   'rawXml as the body and as a header': `client.call('Buy', rawXml(''), { headers: { Session: rawXml('') } }); client.with({ headers: { Session: { token: cdata('') } } });`,
   'rawXml and cdata from a handler': `createServer({ contract, handlers: { Buy(_, context) { context.responseHeaders.Quota = cdata(''); return { id: rawXml('') }; }, delete: async () => rawXml('') } });`,
+  'prefixes for a text, and plain values in a wildcard': `client.operations.Buy({ ...buy, $namespaces: { a: 'urn:a' } });
+    ({ $any: [{ town: 'Lyon' }, rawXml('')] }) satisfies Writable<{ $any?: string | readonly string[] }>;`,
   'cdata in a detail': `new SoapFault<Writable<BuyDetailWrite>>({ message: '', detail: { Declined: cdata('') } });`,
   'what lax writing sends': `lax.operations.Buy({ size: 'huge', store: '5', street: 5, payment: null }); lax.operations.Buy();`,
   'one object for a list': `orders.operations.EchoOrder({ order: { line: { quantity: '2' }, placed: new Date() } });`,

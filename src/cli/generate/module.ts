@@ -35,7 +35,8 @@ export function factoryDeclarations(scalars: ScalarTypes): string[] {
       ? { key: 'scalars', type: [objectType(mappings)] }
       : { key: 'scalars', type: ['never'], optional: true },
   ]).replaceAll('\n', '\n  ');
-  const merged = declaration ? '{ ...options.scalars, ...scalars }' : 'options.scalars';
+  const given = custom.map(([key]) => `${literal(key)}: options.scalars[${literal(key)}]`);
+  const merged = `{ ${[...(declaration ? ['...scalars'] : []), ...given].join(', ')} }`;
   const mapping = custom.length > 0 ? `, scalars: ${merged}` : declaration ? ', scalars' : '';
   const factory = (kind: string, result: string): string =>
     `${comment(`Makes a ${kind.toLowerCase()} for this contract, whose values are as the types in this file say.`)}` +

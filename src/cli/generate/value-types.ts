@@ -78,7 +78,7 @@ export class ValueTypes {
     const { prelude, simple } = this.#scope;
     const type = typeOf(element);
     if (type instanceof ContractError || (element.abstract && !this.#encoded)) return [];
-    // In SOAP encoding any accessor may be nil, but for a struct's required field.
+    // In SOAP encoding any accessor may be nil. Only the read type of a struct's required field leaves that out.
     const nil = element.nillable || this.#encoded ? ['null'] : [];
     const open = isBuiltIn(type) && type.name!.name.startsWith('any') && type.name!.name !== 'anyURI';
     if (open && this.#encoded) return ['unknown'];
@@ -156,7 +156,7 @@ export class ValueTypes {
       const about = describe(element, typeOf(element));
       const needed = required && !(this.#encoded && element.nillable);
       if (max > 1) return this.property(key, [arrayOf(value, this.#writing)], this.#writing && !required, about);
-      const solid = this.#encoded && min > 0 && !element.nillable && !this.#scope.calls.has(type);
+      const solid = this.#encoded && !this.#writing && min > 0 && !element.nillable && !this.#scope.calls.has(type);
       const single = solid ? value.filter((member) => member !== 'null') : value;
       return this.property(key, single, !needed || (this.#writing && min === 1 && isImplied(element)), about);
     };

@@ -2,12 +2,14 @@
 // types, so they hold for every generated file and for `defineService` alike.
 import type { OperationTypes, ServiceTypes, ValueTypes } from '../../wsdl/typing.js';
 import type { XmlElement } from '../../xml/element.js';
-import type { CData, RawXml } from '../../xml/verbatim.js';
 
 /** The values of the `writing` option. As a type parameter, the whole union means "not known to be lax". */
 export type Writing = 'strict' | 'lax';
 
-type Verbatim = RawXml | CData;
+/** A `RawXml` or a `CData`. Naming the classes would let their keys `xml` and `text` pass in every object. */
+interface Verbatim {
+  readonly [Symbol.toStringTag]: 'RawXml' | 'CData';
+}
 
 type Primitive = string | number | bigint | boolean;
 
@@ -30,13 +32,31 @@ type OrVerbatim<Value> = unknown extends Value
         ? readonly OrVerbatim<Item>[] | Verbatim
         : FieldsOf<Value> | Verbatim;
 
+/** What a wildcard takes beside XML: elements as plain values, by their names. */
+type PlainElements = Readonly<Record<string, unknown>>;
+
+type WildContent = XmlElement | Verbatim | PlainElements | string;
+
+/** The prefixes that a value's text uses. */
+interface Declaring {
+  $namespaces?: Readonly<Record<string, string>> | undefined;
+}
+
+type Field<Key, Value> = Key extends Marker
+  ? Value
+  : Key extends '$any'
+    ? Value extends undefined | readonly []
+      ? Value
+      : WildContent | readonly WildContent[]
+    : OrVerbatim<Value>;
+
 /** It has a name, so that the compiler's messages show `FieldsOf<OrderWrite>` and not each field. */
-type FieldsOf<Value> = { [Key in keyof Value]: Key extends Marker ? Value[Key] : OrVerbatim<Value[Key]> };
+type FieldsOf<Value> = { [Key in keyof Value]: Field<Key, Value[Key]> } & Declaring;
 
 /** What lax reading keeps of a message that breaks its contract. */
-interface Kept {
+interface Kept extends Declaring {
   $type?: string | undefined;
-  $any?: XmlElement | Verbatim | string | readonly (XmlElement | Verbatim | string)[] | undefined;
+  $any?: WildContent | readonly WildContent[] | undefined;
   $text?: Verbatim | string | readonly (Verbatim | string)[] | undefined;
   $order?: readonly string[] | undefined;
   $anyAttributes?: Readonly<Record<string, Primitive>> | undefined;

@@ -40,6 +40,9 @@ export function checkForm(form: unknown = 'full'): void {
 /**
  * Makes valid values for an operation, the same each time. Throws `ContractError` if the contract has no such
  * operation, or is defective there.
+ *
+ * @example
+ * await client.operations.GetOrder(sample(contract, 'GetOrder').input);
  */
 export function sample<Service extends ServiceTypes<Service>, Name extends keyof Service & string>(
   contract: Contract<Service>,

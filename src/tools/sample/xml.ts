@@ -1,20 +1,21 @@
 import {
+  type ClientContext,
   ConfigurationError,
   type Contract,
   ContractError,
   createClient,
-  createServer,
-  type Handler,
+  type MessageDefinition,
   type Operation,
-  type Packager,
-  type Port,
   type ServiceTypes,
   SoapFault,
+  type SoapHeaders,
   SoapSerializer,
-  TransportError,
+  toXml,
+  XmlElement,
 } from '../../index.js';
+import { formatName, SOAP_VERSIONS } from '../../plugin.js';
 import { uniqueName } from '../outline/outline.js';
-import { sampleAttachments } from './attachments.js';
+import { portName, portOf } from '../outline/ports.js';
 import { type Sample, sample, type SampleOptions } from './sample.js';
 
 /** The options of `sampleXml`. With neither `response` nor `fault`, it gives the request. */
@@ -32,64 +33,47 @@ export interface SampleRequest {
 
 const serializer = new SoapSerializer({ readable: true });
 
-/** A sample is the envelope alone, even where the MIME binding asks for attachments beside it. */
-const packager: Packager = { unpack: () => undefined, pack: () => ({ finish: (envelope) => envelope }) };
-
-/** Narrowing costs more than a sample does, where a port has a thousand operations. */
-const byPort = new WeakMap<Port, Contract>();
-
-/** The contract with only the port that has this operation. */
-function narrowed(contract: Contract<unknown>, operation: Operation): Contract {
-  const port = contract.ports.find(({ operations }) => operations.includes(operation));
-  if (!port) throw new ContractError(`The operation ${operation.name} is of another contract.`);
-  if (!byPort.has(port)) byPort.set(port, contract.port(`${port.service}.${port.name}`) as Contract);
-  return byPort.get(port)!;
-}
-
-/** Has a real client write the request, so that it has all that the contract asks for, as WS-Addressing's headers. */
-export async function sampleRequest(
-  whole: Contract<unknown>,
+/** The request as a client's middleware sees it, with the headers and the action that WS-Addressing adds. */
+async function addressed(
+  contract: Contract<unknown>,
   operation: Operation,
   { input, headers }: Sample,
   endpoint?: string,
-): Promise<SampleRequest> {
-  const contract = narrowed(whole, operation);
-  let written: SampleRequest | undefined;
-  const transport = {
-    send(request: { headers: SampleRequest['headers']; content: unknown }): never {
-      written = { headers: request.headers, xml: Buffer.from(request.content as Uint8Array).toString() };
-      throw new TransportError('A sample is not sent');
-    },
-  };
-  const client = createClient({ contract, transport, serializer, packager, endpoint, trace: [] });
-  const attachments = sampleAttachments(operation.input);
-  await client.call(uniqueName(contract, operation), input, { headers, attachments }).catch((error: unknown) => {
-    if (!written) throw error;
-  });
-  return written!;
+): Promise<Pick<ClientContext, 'headers' | 'action'>> {
+  if (!operation.addressing) return { headers, action: operation.action };
+  const port = portOf(contract, operation);
+  const address = endpoint ?? (URL.canParse(port.address ?? '') ? port.address : 'http://localhost/');
+  // This middleware does not call the next step, so nothing is sent.
+  const middleware = [({ headers, action }: ClientContext) => ({ headers, action })];
+  const client = createClient({ contract: contract as Contract, endpoint: address, middleware, trace: [] });
+  const reply = await client.call(uniqueName(contract, operation), input, { headers, port: portName(contract, port) });
+  return reply.value as Pick<ClientContext, 'headers' | 'action'>;
 }
 
-async function sampleAnswer(contract: Contract, operation: Operation, request: SampleRequest, handler: Handler) {
-  const { input, output, faults, documentation, defect } = operation;
-  const bare = {
-    ...operation,
-    faults,
-    documentation,
-    defect,
-    input: { ...input, attachments: [] },
-    output: output && { ...output, attachments: [] },
-  };
-  let failure: unknown;
-  const server = createServer({
-    contract,
-    serializer,
-    dispatcher: { dispatch: () => ({ operation: bare, handler }) },
-    onError: (error) => (failure = error),
-    trace: [],
-  });
-  const text = await (await server.handle({ header: (name) => request.headers[name], content: request.xml })).text();
-  if (failure) throw failure;
-  return text;
+/** The envelope of a request, without any attachments, and its HTTP headers. */
+export async function sampleRequest(
+  contract: Contract<unknown>,
+  operation: Operation,
+  values: Sample,
+  endpoint?: string,
+): Promise<SampleRequest> {
+  const { headers, action } = await addressed(contract, operation, values, endpoint);
+  const xml = await toXml(contract, operation, values.input, { headers, serializer });
+  const type = `${SOAP_VERSIONS[operation.version].mediaType}; charset=utf-8`;
+  const quoted = `"${action.replace(/["\\]/g, '\\$&')}"`;
+  if (operation.version === '1.1') return { xml, headers: { 'content-type': type, soapaction: quoted } };
+  return { xml, headers: { 'content-type': action ? `${type}; action=${quoted}` : type } };
+}
+
+/** WS-Addressing's headers for the answer to a request with these headers, but for those that the contract declares. */
+function answerHeaders(request: SoapHeaders, action: string, declared: MessageDefinition['headers']): SoapHeaders {
+  const id = Object.values(request).find((block) => block instanceof XmlElement && block.name === 'MessageID');
+  if (!(id instanceof XmlElement)) return {};
+  const { namespace, prefix } = id;
+  const blocks = Object.entries({ Action: action, RelatesTo: id.text })
+    .map(([name, text]) => new XmlElement({ name, namespace, prefix, children: [text] }))
+    .filter((block) => !declared.some(({ element }) => formatName(element) === formatName(block)));
+  return Object.fromEntries(blocks.map((block) => [formatName(block), block]));
 }
 
 /** The declared fault of this name, as a handler would throw it. */
@@ -99,7 +83,12 @@ export function sampleFault({ name: operation }: Operation, { faults }: Sample, 
   throw new ContractError(`${operation} has no fault "${name}". It declares: ${names}.`);
 }
 
-/** Makes a valid envelope for an operation's request, its response or one of its faults. Throws as `sample` does. */
+/**
+ * Makes a valid envelope for an operation's request, its response or one of its faults. Throws as `sample` does.
+ *
+ * @example
+ * const xml = await sampleXml(contract, 'GetOrder', { response: true, form: 'minimal' });
+ */
 export async function sampleXml<Service extends ServiceTypes<Service>>(
   contract: Contract<Service>,
   operation: (keyof Service & string) | Operation,
@@ -110,16 +99,11 @@ export async function sampleXml<Service extends ServiceTypes<Service>>(
   const values = sample(contract as Contract, definition, options);
   if (response && !definition.output) throw new ContractError(`${definition.name} is one-way: it has no response.`);
   const thrown = fault === undefined ? undefined : sampleFault(definition, values, fault);
-  const request = await sampleRequest(contract, definition, values);
-  if (!response && !thrown) return request.xml;
+  if (!response && !thrown) return (await sampleRequest(contract, definition, values)).xml;
 
-  let answered = false;
-  const xml = await sampleAnswer(narrowed(contract, definition), definition, request, (_, context) => {
-    answered = true;
-    if (thrown) throw thrown;
-    Object.assign(context.responseHeaders, values.responseHeaders);
-    return values.output;
-  });
-  if (!answered) throw new ContractError(`Cannot make a sample of ${definition.name}; its request got ${xml}`);
-  return xml;
+  const { addressingAction } = definition.faults.find(({ name }) => name === fault) ?? definition.output!;
+  const { headers: asked } = await addressed(contract, definition, values);
+  const declared = thrown ? [] : definition.output!.headers;
+  const headers = { ...answerHeaders(asked, addressingAction, declared), ...(!thrown && values.responseHeaders) };
+  return toXml(contract, definition, values.output, { response: true, fault: thrown, headers, serializer });
 }
