@@ -112,7 +112,7 @@ export function bearerAuth(options: BearerAuthOptions): Middleware<ServerContext
   });
 }
 
-export function checkSubjects(owner: string, options: { subjects?: object; verify?: unknown }): void {
+function checkSubjects(owner: string, options: { subjects?: object; verify?: unknown }): void {
   if (options.subjects !== undefined || options.verify !== undefined) requireOneOf(owner, options, 'subjects');
   for (const [name, roles] of Object.entries(options.subjects ?? {})) {
     if (!isTexts(roles)) throw new ConfigurationError(`${owner}: subjects[${quote(name)}] must be a list of roles.`);

@@ -65,24 +65,35 @@ export class GraphBuilder {
       return;
     }
     const inner = data ? data.value : value;
-    const ready = data !== undefined && (data.nodes ?? data.children) !== undefined;
-    const addOne = (item: unknown, repeated: boolean): void => {
-      if (repeated && !data && (item instanceof SoapData || item instanceof XmlElement)) {
-        return this.add(into, parent, name, item, type);
-      }
-      const node = data ? this.#parts.nodes.fromData(parent, name, data) : this.#parts.nodes.plain(parent, name);
-      const { element } = node;
-      into.push(element);
-      const label = data && this.#labelOf(node, data.type, data.children ?? item);
-      if (!data || (!ready && (repeated || item !== undefined))) return this.fill(node, item ?? null, type, label);
-      element.children = [...(data.nodes ?? [])];
-      if (label) this.#parts.names.setType(element, label);
-      this.#parts.work.each(data.children ?? [], (child) => this.#addReady(node, child));
-    };
-    if (this.#parts.encoded || ready || !Array.isArray(inner)) addOne(inner, false);
+    if (this.#parts.encoded || !Array.isArray(inner) || (data?.nodes ?? data?.children)) {
+      return this.#addElement(into, parent, name, inner, type, data);
+    }
+    const addItem = (item: unknown): void =>
+      !data && (item instanceof SoapData || item instanceof XmlElement)
+        ? this.add(into, parent, name, item, type)
+        : this.#addElement(into, parent, name, item ?? null, type, data);
     // The elements at the top are handed out at once.
-    else if (parent) this.#parts.work.each(inner, (item) => addOne(item, true));
-    else for (const item of inner) addOne(item, true);
+    if (parent) this.#parts.work.each(inner, addItem);
+    else for (const item of inner) addItem(item);
+  }
+
+  #addElement(
+    into: Children,
+    parent: Node | undefined,
+    name: QName,
+    value: unknown,
+    type: SchemaType,
+    data?: SoapData,
+  ): void {
+    const { nodes, names, work } = this.#parts;
+    const node = data ? nodes.fromData(parent, name, data) : nodes.plain(parent, name);
+    into.push(node.element);
+    if (!data) return this.fill(node, value, type);
+    const label = this.#labelOf(node, data.type, data.children ?? value);
+    if (value !== undefined && !data.nodes && !data.children) return this.fill(node, value, type, label);
+    node.element.children = [...(data.nodes ?? [])];
+    if (label) names.setType(node.element, label);
+    work.each(data.children ?? [], (child) => this.#addReady(node, child));
   }
 
   /** Adds what is an element already, and needs no name from a key. */
@@ -116,19 +127,7 @@ export class GraphBuilder {
       throw problem(node, `expected a type derived from ${schema.typeKey(declared)}, got ${label.name}`);
     }
     const type = named ?? declared;
-    const isNil = isStruct(value) && value.$nil === true && (type.kind === 'simple' || type === ANY_TYPE) && label;
-    if (isNil || value instanceof RawXml) {
-      if (isNil) this.#parts.names.setNil(element);
-      else element.children = [asChild(value as RawXml)];
-      const name = label === undefined && type !== ANY_TYPE ? type.name : label;
-      return name ? this.#parts.names.setType(element, name) : undefined;
-    }
-    if (value instanceof CData && (type.kind === 'simple' || type === ANY_TYPE))
-      return this.#simple(node, value, type, label);
-    if (value instanceof CData && type.kind === 'complex' && type.simpleContent)
-      return this.fill(node, { $value: value }, declared, label);
-    if (laxWriting && type.kind === 'complex' && type.array && !Array.isArray(value))
-      return this.fill(node, [value], type, label ?? undefined);
+    if (this.#fillSpecial(node, value, type, label)) return;
     // A simple type may have a mapping of its own, for objects of any kind.
     if ((type.kind !== 'simple' || typeof value !== 'object') && isOpaque(value))
       return this.#replace(node, value, declared, label);
@@ -145,6 +144,25 @@ export class GraphBuilder {
     if (apart) this.#parts.references.share(element);
     // Values are filled level by level, so that a shared one is written where it stands least deep.
     this.#parts.work.postpone(() => this.#compound(apart ? { ...node, depth: OUTER_DEPTH } : node, value, type, label));
+  }
+
+  /** Fills in a verbatim value, a nil that has a type, or one item in the place of an array. False for any other. */
+  #fillSpecial(node: Node, value: unknown, type: SchemaType, label: Label): boolean {
+    const { names, rules } = this.#parts;
+    const takesText = type.kind === 'simple' || type === ANY_TYPE;
+    if (value instanceof RawXml) {
+      node.element.children = [asChild(value)];
+      const name = label === undefined && type !== ANY_TYPE ? type.name : label;
+      if (name) names.setType(node.element, name);
+    } else if (label && takesText && isStruct(value) && value.$nil === true) {
+      names.setNil(node.element);
+      names.setType(node.element, label);
+    } else if (value instanceof CData && takesText) this.#simple(node, value, type, label);
+    else if (type.kind === 'simple') return false;
+    else if (value instanceof CData && type.simpleContent) this.fill(node, { $value: value }, type, label);
+    else if (rules.laxWriting && type.array && !Array.isArray(value)) this.fill(node, [value], type, label);
+    else return false;
+    return true;
   }
 
   #replace(node: Node, value: unknown, declared: SchemaType, label: Label): void {
@@ -214,7 +232,8 @@ export class GraphBuilder {
     } else if (open ? iterable : type.array) {
       if (!open && !Array.isArray(value)) throw problem(node, `expected an array, got ${quote(value)}`);
       setType((open ? undefined : type.name) ?? { name: 'Array', namespace: encoding });
-      this.#array({ ...node, isArray: true }, Array.isArray(value) ? value : [...(value as Iterable<unknown>)], type);
+      node.isArray = true;
+      this.#array(node, Array.isArray(value) ? value : [...(value as Iterable<unknown>)], type);
     } else if (!open) {
       fillStruct(node, value, type, this.#parts, (field, item) =>
         this.add(node.element.children, node, field.element, item, field.element.type),

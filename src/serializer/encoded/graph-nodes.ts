@@ -19,7 +19,7 @@ export interface Node {
   readonly depth: number;
   /** The default namespace, which children with no namespace of their own take. */
   readonly inherited: string;
-  readonly isArray?: boolean;
+  isArray: boolean;
 }
 
 /** Envelope, Body, and Fault and detail at the most. */
@@ -67,6 +67,7 @@ export class GraphNodes {
       element: new XmlElement({ name, namespace, prefix }),
       parent,
       depth: (parent?.depth ?? OUTER_DEPTH - 1) + 1,
+      isArray: false,
       inherited: prefix ? (parent?.inherited ?? '') : namespace,
     };
     if (node.depth <= depth) return node;

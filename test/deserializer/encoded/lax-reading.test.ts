@@ -1,5 +1,6 @@
 import { fromXml } from 'soapwright';
 import { describe, expect, test, vi } from 'vitest';
+import { answeredBy, caseContract, caseFile } from '../../support/cases.js';
 import { encodedContract, readCall } from '../../support/encoded.js';
 import { envelope } from '../../support/soap.js';
 
@@ -69,4 +70,23 @@ test('one error has all the issues', async () => {
     'expected <name>, got none',
     'expected no <hat>',
   ]);
+});
+
+describe("a service's reply to ListRows", () => {
+  const list = (reply, options?) =>
+    answeredBy(caseFile(`replies/reply-enc-${reply}.xml`), options).call('ListRows', { filter: '' });
+
+  test('with an empty int has null, unless the client is strict', async () => {
+    expect(await list('empty-int')).toMatchObject({
+      value: { return: [{ id: null, name: 'Soap' }] },
+      warnings: [{ path: 'ListRowsResponse/return/item[1]/id' }],
+    });
+    await expect(list('empty-int', { validation: 'strict' })).rejects.toThrow('expected xs:int, got ""');
+  });
+
+  test('is read though the contract calls its type xsd:Array', async () => {
+    const { value, warnings } = await list('ok', { contract: await caseContract('replies/wsdl-part-xsd-array.wsdl') });
+    expect(value).toMatchObject({ return: [{ id: 7, name: 'Soap' }] });
+    expect(warnings).not.toEqual([]);
+  });
 });

@@ -5,7 +5,7 @@ import { bodyOf, envelope, faultOf, post } from '../../support/soap.js';
 
 const ENC = 'http://www.w3.org/2003/05/soap-encoding';
 const RPC = 'http://www.w3.org/2003/05/soap-rpc';
-const contract = await loadWsdl(new URL('rpc.wsdl', import.meta.url));
+const contract = await loadWsdl(new URL('../../wsdl/cases/rpc.wsdl', import.meta.url));
 
 async function send(body, { version = '1.2', header = '', ...options } = {}) {
   const inputs = [];
