@@ -69,6 +69,14 @@ test.for([
     'does not derive from that of {urn:o}a',
     '<xs:element name="a" type="xs:int"/><xs:element name="b" type="xs:date" substitutionGroup="o:a"/>',
   ],
+  ...[
+    ['"a[1]" is not a step of a path', 'a[1]'],
+    ['"no:a" is not a step of a path', 'no:a'],
+    ['a selector cannot pick an attribute', 'a/@b'],
+  ].map(([message, path]) => [
+    message,
+    `<xs:element name="a">${constraint('key', 'name="k"').replace('"a"', `"${path}"`)}</xs:element>`,
+  ]),
   ['minOccurs (3) is above maxOccurs (2)', sequence('<xs:any minOccurs="3" maxOccurs="2"/>')],
   ['maxOccurs cannot be above 1', complex('<xs:all><xs:element name="a" maxOccurs="unbounded"/></xs:all>')],
   ['minLength (5) is above maxLength (2)', simple('xs:string', { minLength: 5, maxLength: 2 })],

@@ -32,15 +32,16 @@ export const matches = ({ name, namespace }: NameTest, node: QName): boolean =>
 
 function nameTest(text: string, node: SourceElement): NameTest {
   if (text === '*') return {};
-  const [name = '', prefix] = text.split(':').reverse();
+  const [name = '', prefix, more] = text.split(':').reverse();
   // A name with no prefix is in no namespace, whatever the default one is.
   const namespace = prefix === undefined ? '' : node.resolve(prefix);
-  if (namespace === undefined || (name !== '*' && !isNcName(name)))
+  if (namespace === undefined || more !== undefined || (name !== '*' && !isNcName(name)))
     throw node.error(`${quote(text)} is not a step of a path`);
   return name === '*' ? { namespace } : { name, namespace };
 }
 
-function pathsOf(node: SourceElement): Path[] {
+/** The paths of a `selector` or a `field`. Throws `ContractError` for XPath that XML Schema does not allow. */
+export function pathsOf(node: SourceElement): Path[] {
   return node
     .require('xpath')
     .replace(/\s+/g, '')
@@ -52,6 +53,7 @@ function pathsOf(node: SourceElement): Path[] {
         .split('/')
         .filter((step) => step !== '.');
       const attribute = /^(?:@|attribute::)(.*)/.exec(steps.at(-1) ?? '')?.[1];
+      if (attribute !== undefined && node.name === 'selector') throw node.error('a selector cannot pick an attribute');
       return {
         anyDepth,
         steps: steps

@@ -7,6 +7,7 @@ import { SchemaSet } from '../compile/schema-set.js';
 import type { SourceElement } from '../compile/source.js';
 import { derivesFrom } from '../derivation.js';
 import { ContractError, Invalid } from '../errors.js';
+import { pathsOf } from '../full/constraints.js';
 import type { SchemaType } from '../model.js';
 import { SCHEMA_NAMESPACES } from '../simple/built-in-types.js';
 import { plainContext, type SimpleCodec } from '../simple/simple-type.js';
@@ -147,6 +148,7 @@ export class SchemaLinter {
     const { node } = component;
     if (node.name === 'simpleType' || node.name === 'complexType')
       this.#checkType(node, this.schema.compiledType(component));
+    else if (node.name === 'selector' || node.name === 'field') pathsOf(node);
     // A group compiles as a type that holds only its content would.
     else if (global && /^(group|attributeGroup)$/.test(node.name)) new TypeCompiler(this.schema).compile(component);
     else if (node.name === 'attribute')

@@ -66,6 +66,8 @@ export function compilePattern(pattern: string): Matcher {
       const letter = (code < 128 ? ascii[code] : others.get(code)) ?? letterOf(code);
       state = letter.next.get(state) ?? step(state, letter);
     }
+    // Once no count is left to meet, texts of all lengths have come equally far, and a search need try only one.
+    if (longest === Infinity) length = Math.min(length, shortest);
     return state.canEnd || state.moves.length > 0 ? { state, length } : undefined;
   };
 
