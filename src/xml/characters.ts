@@ -8,8 +8,11 @@ export function isBlank(text: string): boolean {
   return true;
 }
 
-/** A copy of a text that was cut from a larger one. The engine would keep all of that alive for a cut of 13 or more. */
-export const detached = (text: string): string => (text.length < 13 ? text : ` ${text}`.slice(1));
+/** V8 does not copy a cut of this length or more, but keeps the whole text that it came from alive. */
+export const SHORTEST_SHARED = 13;
+
+/** A copy of a text that was cut from a larger one. */
+export const detached = (text: string): string => (text.length < SHORTEST_SHARED ? text : ` ${text}`.slice(1));
 
 /** saxes would take a lone surrogate and the character after it for a pair. */
 export function requireWellFormed(text: string): string {

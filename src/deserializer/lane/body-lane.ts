@@ -1,19 +1,20 @@
 import type { CallContext } from '../../core/plugins/context.js';
-import { Invalid } from '../../schema/errors.js';
 import type { SchemaType } from '../../schema/model.js';
 import { QNAME } from '../../schema/simple/lexical.js';
 import type { SimpleCodec } from '../../schema/simple/simple-type.js';
 import { isInstanceAttribute } from '../../schema/values/read/attributes.js';
 import { Notes } from '../../schema/values/read/notes.js';
 import { completeValue, keepPrefixes } from '../../schema/values/read/reader-frame.js';
-import { canBeNil, canStandIn, checkFixed, defaultValue, type Struct } from '../../schema/values/rules.js';
+import { canStandIn, type Struct } from '../../schema/values/rules.js';
 import { type Field, rootField, type Shape, shapeOf } from '../../schema/values/shape.js';
+import { SHORTEST_SHARED } from '../../xml/characters.js';
 import { attributeOf } from '../../xml/events.js';
 import type { XmlLimits } from '../../xml/limits.js';
 import { resolveName, XSI_NS } from '../../xml/names.js';
 import { type EnvelopeReader, PART_NODES, partDeclaration } from '../envelope-reader.js';
+import { findStep, isNil, takeAttributes, valid } from './checks.js';
 import { type Cursor, NEEDS_MORE, UNEXPECTED } from './cursor.js';
-import { type ElementPlan, Form, planOf, type StatePlan, statePlanOf, type Step, Tag } from './plan.js';
+import { type ElementPlan, Form, Literal, planOf, type StatePlan, statePlanOf, Tag } from './plan.js';
 import { type Declared, LaneStartTag } from './start-tag.js';
 
 /** An element with children, while it is open. */
@@ -38,6 +39,7 @@ class Level {
 
 /** Stands for the value of an element whose children are still to come. */
 const OPENED = Symbol('opened');
+const LESS = new Literal('<');
 const NO_NOTES = new Notes();
 
 /**
@@ -51,7 +53,11 @@ export class BodyLane {
   readonly #context: CallContext;
   readonly #limits: XmlLimits;
   readonly #tag: LaneStartTag;
-  readonly #mapped: boolean;
+  readonly #mostElements: number;
+  readonly #deepest: number;
+  readonly #longestName: number;
+  /** Whether a value may be taken from the bytes without asking its type. */
+  readonly #fromBytes: boolean;
   readonly #bodyTag: Tag;
   #level: Level | undefined = undefined;
   #depth = 2;
@@ -66,7 +72,10 @@ export class BodyLane {
     this.#context = context;
     this.#limits = envelope.rules.limits;
     this.#tag = new LaneStartTag(envelope.rules, start.scope);
-    this.#mapped = envelope.rules.scalarFor !== undefined;
+    this.#mostElements = this.#limits.elements;
+    this.#deepest = this.#limits.depth;
+    this.#longestName = this.#limits.nameLength;
+    this.#fromBytes = envelope.rules.scalarFor === undefined && envelope.rules.limits.digits >= SHORTEST_SHARED;
     this.#bodyTag = start.body;
   }
 
@@ -77,6 +86,7 @@ export class BodyLane {
     try {
       for (; ; at = cursor.at, scope = startTag.scope) {
         const level = this.#level;
+        if (level !== undefined && this.#takesUsual(cursor, level)) continue;
         if (!cursor.openTag()) {
           if (level === undefined) this.#openPart(cursor);
           else this.#openChild(cursor, level);
@@ -85,10 +95,7 @@ export class BodyLane {
           return true;
         } else {
           cursor.restOfEndTag(level.tag);
-          startTag.scope = level.outerScope;
-          this.#level = level.parent;
-          this.#depth--;
-          this.#assign(level.plan, finish(level));
+          this.#close(level);
         }
       }
     } catch (signal) {
@@ -96,6 +103,69 @@ export class BodyLane {
       [cursor.at, startTag.scope] = [at, scope];
       return false;
     }
+  }
+
+  /** Takes the next tag if it is written just as last time, and declares nothing. Most are. */
+  #takesUsual(cursor: Cursor, level: Level): boolean {
+    cursor.skipSpace();
+    const { state } = level;
+    const step = state.usual;
+    if (state.canEnd && cursor.takes(level.tag.end)) return (this.#close(level), true);
+    if (step === undefined || this.elements >= this.#mostElements || this.#depth >= this.#deepest) return false;
+    const { plan } = step;
+    const { tag } = plan;
+    if (!plan.plain || this.#tag.resolve(tag.prefix) !== plan.namespace || tag.name.length > this.#longestName)
+      return false;
+    if (plan.form === Form.Complex) {
+      if (!this.#opensUsual(cursor, plan)) return false;
+    } else {
+      if (!cursor.takes(tag.start)) return false;
+      this.#assign(plan, this.#simple(cursor, plan, plan.simple!, false));
+    }
+    level.state = step.next;
+    this.elements++;
+    return true;
+  }
+
+  /** Takes a start tag whose attributes are in the schema's order, each after one space and in double quotes. */
+  #opensUsual(cursor: Cursor, plan: ElementPlan): boolean {
+    const { attributes, tag } = plan;
+    const { at } = cursor;
+    if (
+      attributes === undefined ||
+      attributes.length > this.#limits.attributes ||
+      !cursor.takes(LESS) ||
+      !cursor.takes(tag.name)
+    )
+      return ((cursor.at = at), false);
+    const value: Struct = {};
+    for (let i = 0; i < attributes.length; i++) {
+      const { key, opening, required, simple, form, largest } = attributes[i]!;
+      if (opening.length <= this.#longestName && cursor.takes(opening)) {
+        const usual = this.#fromBytes ? cursor.usualValue(form, largest, 0x22) : undefined;
+        if (usual !== undefined) cursor.at++;
+        value[key] = usual ?? valid(simple.read(cursor.restOfValue(), this.#tag));
+      } else if (required) return ((cursor.at = at), false);
+    }
+    if (!cursor.takesEnd()) return ((cursor.at = at), false);
+    this.#level = new Level(
+      plan,
+      plan.shape!,
+      tag,
+      value,
+      (plan.start ??= statePlanOf(plan.shape!.model.start)),
+      this.#tag.scope,
+      this.#level,
+    );
+    this.#depth++;
+    return true;
+  }
+
+  #close(level: Level): void {
+    this.#tag.scope = level.outerScope;
+    this.#level = level.parent;
+    this.#depth--;
+    this.#assign(level.plan, finish(level));
   }
 
   #openPart(cursor: Cursor): void {
@@ -121,7 +191,7 @@ export class BodyLane {
     const outerScope = startTag.scope;
     const { state } = level;
     let step = state.usual;
-    if (step === undefined || !cursor.takes(step.plan.tag)) step = state.usual = findStep(cursor, state);
+    if (step === undefined || !cursor.takesName(step.plan.tag)) step = state.usual = findStep(cursor, state);
     const { prefix, local } = step.plan.tag;
     startTag.readRest(cursor);
     const namespace = startTag.resolve(prefix);
@@ -145,7 +215,7 @@ export class BodyLane {
       !plan.plain ||
       this.elements >= limits.elements ||
       this.#depth >= limits.depth ||
-      tag.length > limits.nameLength
+      tag.name.length > limits.nameLength
     )
       throw UNEXPECTED;
     let value: unknown;
@@ -159,22 +229,22 @@ export class BodyLane {
         (!startTag.attributes.every(isInstanceAttribute) || this.#typeOf(plan) !== plan.simple)
       )
         throw UNEXPECTED;
-      value = this.#simple(cursor, plan, plan.simple!);
+      value = this.#simple(cursor, plan, plan.simple!, startTag.empty);
     }
     if (value !== OPENED) startTag.scope = outerScope;
     this.elements++;
     return value;
   }
 
-  #simple(cursor: Cursor, plan: ElementPlan, type: SimpleCodec): unknown {
-    const startTag = this.#tag;
-    const { empty } = startTag;
-    const number = plan.form === Form.Integer && !empty && !this.#mapped ? cursor.digits(plan.largest) : -1;
-    const text = empty || number >= 0 ? '' : cursor.text();
+  #simple(cursor: Cursor, plan: ElementPlan, type: SimpleCodec, empty: boolean): unknown {
+    const { form } = plan;
+    const usual =
+      form !== Form.Text && !empty && this.#fromBytes ? cursor.usualValue(form, plan.largest, 0x3c) : undefined;
+    const text = empty || usual !== undefined ? '' : cursor.text();
     if (!empty) cursor.endTag(plan.tag);
-    if (number >= 0) return number;
+    if (usual !== undefined) return usual;
     if (plan.hasDefault && text === '') throw UNEXPECTED;
-    return plan.form === Form.Text && !this.#mapped ? text : valid(type.read(text, startTag));
+    return form === Form.Text && this.#fromBytes ? text : valid(type.read(text, this.#tag));
   }
 
   #complex(cursor: Cursor, plan: ElementPlan, outerScope: Declared | undefined): unknown {
@@ -189,7 +259,7 @@ export class BodyLane {
     if (shape.mixed || shape.type.abstract) throw UNEXPECTED;
     if (startTag.attributes.length > 0 || shape.attributes.length > 0) takeAttributes(startTag, shape, value);
     if (shape.simpleContent) {
-      const text = (value.$value = this.#simple(cursor, plan, shape.simpleContent));
+      const text = (value.$value = this.#simple(cursor, plan, shape.simpleContent, startTag.empty));
       if (typeof text === 'string' && shape.simpleContent.lexical !== QNAME) keepPrefixes(value, text, startTag);
       return value;
     }
@@ -235,45 +305,6 @@ export class BodyLane {
       reader: { value, notes: NO_NOTES },
     });
   }
-}
-
-/** The step for the name at the cursor, which is not the usual one. */
-function findStep(cursor: Cursor, { steps }: StatePlan): Step {
-  for (let i = 0; i < steps.length; i++) if (cursor.takes(steps[i]!.plan.tag)) return steps[i]!;
-  cursor.name();
-  const step = steps.find(({ plan }) => plan.name === cursor.local);
-  if (step === undefined) throw UNEXPECTED;
-  step.plan.tag = new Tag(cursor.prefix, step.plan.name);
-  return step;
-}
-
-function valid(value: unknown): unknown {
-  if (value instanceof Invalid) throw UNEXPECTED;
-  return value;
-}
-
-function isNil(startTag: LaneStartTag, { field, shape }: ElementPlan): boolean {
-  const text = attributeOf(startTag, 'nil', XSI_NS);
-  if (text === undefined || text === 'false' || text === '0') return false;
-  const bare = startTag.attributes.length === 1 && !shape?.attributes.some(({ attribute }) => attribute.required);
-  if ((text !== 'true' && text !== '1') || !bare || !canBeNil(field.element)) throw UNEXPECTED;
-  return true;
-}
-
-function takeAttributes(startTag: LaneStartTag, shape: Shape, value: Struct): void {
-  const { attributes } = startTag;
-  let left = attributes.length;
-  for (const { key, attribute, type, inherited } of shape.attributes) {
-    const text = attributeOf(startTag, attribute.name, attribute.namespace);
-    if (inherited || (text === undefined && attribute.required)) throw UNEXPECTED;
-    if (text !== undefined) {
-      left--;
-      value[key] = valid(type.read(text, startTag));
-      if (attribute.fixed !== undefined) valid(checkFixed(attribute, type, text, startTag));
-    } else if ((attribute.default ?? attribute.fixed) !== undefined)
-      value[key] = valid(defaultValue(attribute, type, startTag));
-  }
-  if (left > 0 && attributes.filter(isInstanceAttribute).length !== left) throw UNEXPECTED;
 }
 
 function finish({ state, shape, value, order }: Level): Struct {

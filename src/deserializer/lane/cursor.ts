@@ -1,5 +1,5 @@
-import { detached, isSpace } from '../../xml/characters.js';
-import type { Tag } from './plan.js';
+import { isSpace, SHORTEST_SHARED } from '../../xml/characters.js';
+import { Form, Literal, type Tag } from './plan.js';
 
 /** Thrown where the bytes end inside a tag or a text. The lane then waits, and reads that piece again. */
 export const NEEDS_MORE = Symbol('needs more');
@@ -20,12 +20,14 @@ const IN_NAME = tableOf(/[\w.\x80-\xFF-]/);
 const SPACE = tableOf(/[ \t\r\n]/);
 /** U+FFFD is also what a bad byte decodes to. */
 const SUSPECT = /[^\t\n\r -\uFFFC]|\]\]>/;
-const ENTITIES: Readonly<Record<string, string>> = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
-const REFERENCE = /&(?:(lt|gt|amp|quot|apos);|#(\d{1,7}|x[\da-fA-F]{1,6});)?/g;
+const ENTITIES = new Map(Object.entries({ lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" }));
+const TRUE = new Literal('true');
+const FALSE = new Literal('false');
 
-function referredTo(_: string, name: string | undefined, digits: string | undefined): string {
-  if (name !== undefined) return ENTITIES[name]!;
-  const code = Number(`0${digits}`);
+function referredTo(name: string): string {
+  const entity = ENTITIES.get(name);
+  if (entity !== undefined) return entity;
+  const code = /^#(?:\d{1,7}|x[\da-fA-F]{1,6})$/.test(name) ? Number(`0${name.slice(1)}`) : 0;
   const allowed =
     code < 0x20
       ? isSpace(code)
@@ -79,18 +81,25 @@ export class Cursor {
     return closing;
   }
 
-  /** Takes the name if it is this one. */
-  takes({ length, words, mask }: Tag): boolean {
+  /** Takes these very bytes, if they stand here. */
+  takes({ length, words, mask }: Literal): boolean {
     const { at } = this;
     if (at + length + 4 > this.#end) return false;
     const view = this.#view;
     const last = words.length - 1;
     for (let i = 0; i < last; i++) if (view.getInt32(at + 4 * i, true) !== words[i]) return false;
     if ((view.getInt32(at + 4 * last, true) & mask) !== words[last]) return false;
-    const after = this.#bytes[at + length]!;
-    if (after !== GREATER && after !== SLASH && SPACE[after] === 0) return false;
     this.at = at + length;
     return true;
+  }
+
+  /** Takes the name if it is this one. */
+  takesName({ name }: Tag): boolean {
+    if (!this.takes(name)) return false;
+    const after = this.#bytes[this.at]!;
+    if (after === GREATER || after === SLASH || SPACE[after] === 1) return true;
+    this.at -= name.length;
+    return false;
   }
 
   /** Takes whatever name stands here. Its characters need no check, as it must equal a name that is known. */
@@ -134,20 +143,11 @@ export class Cursor {
 
   /** Takes `="value"`. */
   attributeValue(): string {
-    const bytes = this.#bytes;
-    const end = this.#end;
     this.#expect(0x3d);
     const mark = this.skipSpace();
     if (mark !== 0x22 && mark !== 0x27) throw mark < 0 ? NEEDS_MORE : UNEXPECTED;
-    const start = this.at + 1;
-    let at = start;
-    while (at < end && PLAIN_VALUE[bytes[at]!] === 1) at++;
-    const close = at < end && bytes[at] === mark ? at : bytes.indexOf(mark, at);
-    if (close < 0) throw NEEDS_MORE;
-    this.at = close + 1;
-    if (close === at) return detached(this.#latin1.slice(start, at));
-    if (/[<\t\n\r]/.test(this.#latin1.slice(at, close))) throw UNEXPECTED;
-    return this.#decode(start, close);
+    this.at++;
+    return this.restOfValue(mark);
   }
 
   /** Takes the text up to the next `<`. */
@@ -157,28 +157,58 @@ export class Cursor {
     const start = this.at;
     let at = start;
     while (at < end && PLAIN_TEXT[bytes[at]!] === 1) at++;
-    if (at < end && bytes[at] === LESS) return detached(this.#latin1.slice(start, (this.at = at)));
+    if (at < end && bytes[at] === LESS) return this.#ascii(start, (this.at = at));
     at = this.#latin1.indexOf('<', at);
     if (at < 0) throw NEEDS_MORE;
     return this.#decode(start, (this.at = at));
   }
 
-  /** Takes up to nine digits before a `<`, if their number is at most `largest`. Else it gives -1, and stays. */
-  digits(largest: number): number {
+  /** Takes a value in its usual spelling, which must end at the byte `stop`. Else it gives nothing, and stays. */
+  usualValue(form: Form, largest: number, stop: number): unknown {
     const bytes = this.#bytes;
+    const end = this.#end;
     const start = this.at;
-    const end = Math.min(this.#end, start + 10);
-    for (let at = start, value = 0; at < end; at++) {
-      const byte = bytes[at]!;
-      if (byte === LESS && at > start && value <= largest) return ((this.at = at), value);
-      if (byte < 0x30 || byte > 0x39) break;
-      value = value * 10 + byte - 0x30;
+    let at = start;
+    let value: unknown;
+    if (form === Form.Boolean) {
+      value = this.takes(TRUE) || (this.takes(FALSE) ? false : undefined);
+      [at, this.at] = [this.at, start];
+    } else if (form === Form.Integer || form === Form.Decimal) {
+      let number = 0;
+      let point = -1;
+      for (const last = Math.min(end, start + 12); at < last; at++) {
+        const digit = bytes[at]! - 0x30;
+        if (digit >= 0 && digit <= 9) number = (number * 10 + digit) | 0;
+        else if (digit === -2 && point < 0 && at > start) point = at;
+        else break;
+      }
+      if (at === start) return undefined;
+      if (form === Form.Decimal) value = this.#latin1.slice(start, at);
+      else if (point < 0 && at - start <= 9 && number <= largest) value = number;
     }
-    return -1;
+    if (value === undefined || at >= end || bytes[at] !== stop) return undefined;
+    this.at = at;
+    return value;
+  }
+
+  /** Takes an attribute's value from after its opening `"`. */
+  restOfValue(mark = 0x22): string {
+    const bytes = this.#bytes;
+    const end = this.#end;
+    const start = this.at;
+    let at = start;
+    while (at < end && PLAIN_VALUE[bytes[at]!] === 1) at++;
+    const close = at < end && bytes[at] === mark ? at : bytes.indexOf(mark, at);
+    if (close < 0) throw NEEDS_MORE;
+    this.at = close + 1;
+    if (close === at) return this.#ascii(start, at);
+    if (/[<\t\n\r]/.test(this.#latin1.slice(at, close))) throw UNEXPECTED;
+    return this.#decode(start, close);
   }
 
   /** Takes the end tag that must follow a text. */
   endTag(tag: Tag): void {
+    if (this.takes(tag.end)) return;
     if (this.at + 2 > this.#end) throw NEEDS_MORE;
     if (this.#view.getUint16(this.at) !== 0x3c2f) throw UNEXPECTED;
     this.at += 2;
@@ -187,9 +217,9 @@ export class Cursor {
 
   /** Takes an end tag from its name on. */
   restOfEndTag(tag: Tag): void {
-    if (!this.takes(tag)) {
+    if (!this.takesName(tag)) {
       this.name();
-      if (this.nameLength !== tag.length || this.prefix !== tag.prefix || this.local !== tag.local) throw UNEXPECTED;
+      if (this.prefix !== tag.prefix || this.local !== tag.local) throw UNEXPECTED;
     }
     if (!this.takesEnd()) this.#expect(GREATER);
   }
@@ -204,6 +234,19 @@ export class Cursor {
     const text = this.#bytes.toString('utf8', start, end);
     if (SUSPECT.test(text)) throw UNEXPECTED;
     const lines = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
-    return lines.includes('&') ? lines.replace(REFERENCE, referredTo) : lines;
+    let expanded = '';
+    let done = 0;
+    for (let at = lines.indexOf('&'); at >= 0; at = lines.indexOf('&', done)) {
+      const close = lines.indexOf(';', at);
+      if (close < 0) throw UNEXPECTED;
+      expanded += lines.slice(done, at) + referredTo(lines.slice(at + 1, close));
+      done = close + 1;
+    }
+    return done === 0 ? lines : expanded + lines.slice(done);
+  }
+
+  /** A longer cut would keep the whole chunk alive for as long as a handler keeps the value. */
+  #ascii(start: number, end: number): string {
+    return end - start < SHORTEST_SHARED ? this.#latin1.slice(start, end) : this.#bytes.toString('latin1', start, end);
   }
 }

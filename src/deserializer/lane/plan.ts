@@ -5,23 +5,38 @@ import type { SimpleCodec } from '../../schema/simple/simple-type.js';
 import type { Field, Shape } from '../../schema/values/shape.js';
 import { intern } from '../../xml/names.js';
 
-/** A name as one peer writes it, prefix and all, ready to be compared four bytes at a time. */
-export class Tag {
+/** Markup, ready to be compared four bytes at a time. */
+export class Literal {
   readonly length: number;
-  readonly words: number[] = [];
-  /** Keeps the bytes of the last word that belong to the name. */
+  readonly words: number[];
+  /** Keeps the bytes of the last word that belong to it. */
   readonly mask: number;
+
+  constructor(text: string) {
+    const bytes = Buffer.from(`${text}\0\0\0`);
+    this.length = bytes.length - 3;
+    this.mask = (-1 >>> (8 * (-this.length & 3))) | 0;
+    this.words = Array.from({ length: bytes.length >> 2 }, (_, i) => bytes.readInt32LE(4 * i));
+  }
+}
+
+/** A name as one peer writes it, prefix and all. */
+export class Tag {
   readonly prefix: string;
+  readonly name: Literal;
+  /** The start tag with no attributes, and the end tag. */
+  readonly start: Literal;
+  readonly end: Literal;
 
   constructor(
     prefix: string,
     readonly local: string,
   ) {
-    const bytes = Buffer.from(`${prefix && `${prefix}:`}${local}\0\0\0`);
+    const name = prefix === '' ? local : `${prefix}:${local}`;
     this.prefix = intern(prefix);
-    this.length = bytes.length - 3;
-    this.mask = (-1 >>> (8 * (-this.length & 3))) | 0;
-    for (let at = 0; at < this.length; at += 4) this.words.push(bytes.readInt32LE(at));
+    this.name = new Literal(name);
+    this.start = new Literal(`<${name}>`);
+    this.end = new Literal(`</${name}>`);
   }
 }
 
@@ -29,10 +44,53 @@ export class Tag {
 export enum Form {
   /** It is the value. */
   Text,
-  /** Plain digits are read from the bytes. */
+  /** The usual spellings of these three are read from the bytes. */
   Integer,
+  Boolean,
+  Decimal,
   Simple,
   Complex,
+}
+
+const largestOf = (type: SimpleCodec | undefined): number =>
+  (type?.checks.length === 0 && LARGEST_INTEGERS.get(type.builtIn)) || 0;
+
+function formOf(type: SimpleCodec): Form {
+  if (type.verbatim) return Form.Text;
+  if (type.checks.length > 0) return Form.Simple;
+  return type.builtIn === 'boolean'
+    ? Form.Boolean
+    : type.builtIn === 'decimal'
+      ? Form.Decimal
+      : largestOf(type) > 0
+        ? Form.Integer
+        : Form.Simple;
+}
+
+export interface AttributePlan {
+  readonly key: string;
+  /** ` name="` */
+  readonly opening: Literal;
+  readonly required: boolean;
+  readonly simple: SimpleCodec;
+  readonly form: Form;
+  readonly largest: number;
+}
+
+function attributePlans({ attributes, mixed, simpleContent, type }: Shape): AttributePlan[] | undefined {
+  const plain = attributes.every(
+    ({ attribute, inherited }) =>
+      attribute.namespace === '' && (attribute.default ?? attribute.fixed) === undefined && !inherited,
+  );
+  if (!plain || mixed || simpleContent || type.abstract) return undefined;
+  return attributes.map(({ key, attribute, type: simple }) => ({
+    key: intern(key),
+    opening: new Literal(` ${attribute.name}="`),
+    required: attribute.required,
+    simple,
+    form: formOf(simple),
+    largest: largestOf(simple),
+  }));
 }
 
 /** What the lane knows of an element. */
@@ -51,6 +109,8 @@ export class ElementPlan {
   /** Its name as it was last written. Peers repeat themselves, so this is the first guess. */
   tag: Tag;
   start: StatePlan | undefined = undefined;
+  /** Its attributes as a start tag would have them, if all are in no namespace and have no default. */
+  readonly attributes: readonly AttributePlan[] | undefined;
 
   constructor(readonly field: Field) {
     const { key, element, content, max, inherited } = field;
@@ -61,11 +121,12 @@ export class ElementPlan {
     this.repeats = max > 1;
     this.simple = simple;
     this.shape = content.kind === 'complex' ? content : undefined;
-    this.largest = (simple?.checks.length === 0 && LARGEST_INTEGERS.get(simple.builtIn)) || 0;
-    this.form = !simple ? Form.Complex : simple.verbatim ? Form.Text : this.largest > 0 ? Form.Integer : Form.Simple;
+    this.largest = largestOf(simple);
+    this.form = simple ? formOf(simple) : Form.Complex;
     this.plain = !element.abstract && element.fixed === undefined && !inherited;
     this.hasDefault = element.default !== undefined;
     this.tag = new Tag('', element.name);
+    this.attributes = this.shape && attributePlans(this.shape);
   }
 }
 

@@ -92,6 +92,20 @@ export class XmlWriter {
     for (let rest = value; end > start; rest = (rest / 10) | 0) buffer[--end] = 0x30 + (rest % 10);
   }
 
+  /** Writes the text if it is digits with at most one point between them. */
+  decimal(text: string): boolean {
+    const { length } = text;
+    const buffer = this.#reserve(length);
+    const start = this.size;
+    for (let i = 0, points = 0; i < length; i++) {
+      const code = text.charCodeAt(i);
+      if ((code < 0x30 || code > 0x39) && (code !== 0x2e || i === 0 || points++ > 0)) return false;
+      buffer[start + i] = code;
+    }
+    this.size = start + length;
+    return length > 0;
+  }
+
   /** A section cannot hold its own end, nor a carriage return, so those stand between sections. */
   cdata(text: string): void {
     const { size } = this;

@@ -74,9 +74,9 @@ test('middleware is a class, a provider or a registration, and a function is a d
 test('handlers are a list of classes, and no two have one operation', async () => {
   class Counting {
     Bare = () => 'counted';
-    lock() {}
   }
   class Locking {
+    bare() {}
     Lock() {
       return 'locked';
     }

@@ -44,6 +44,16 @@ export class Prefixes {
     return prefix;
   }
 
+  get count(): number {
+    return this.#used.size;
+  }
+
+  /** Forgets the prefixes that were first used in output which has been taken back. */
+  forgetFrom(count: number): void {
+    if (count < this.#used.size)
+      for (const namespace of [...this.#used.keys()].slice(count)) this.#used.delete(namespace);
+  }
+
   qualified({ name, namespace }: QName): string {
     return namespace === '' ? name : `${this.use(namespace)}:${name}`;
   }

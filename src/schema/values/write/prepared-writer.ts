@@ -1,5 +1,5 @@
 import { XmlError } from '../../../xml/errors.js';
-import { XSI_NS } from '../../../xml/names.js';
+import { intern, XSI_NS } from '../../../xml/names.js';
 import { Snippet, type XmlWriter } from '../../../xml/write/writer.js';
 import { ContractError } from '../../errors.js';
 import type { Declaration, ElementDeclaration } from '../../model.js';
@@ -7,12 +7,14 @@ import { LARGEST_INTEGERS } from '../../simple/built-in-types.js';
 import type { SimpleCodec, SimpleContext } from '../../simple/simple-type.js';
 import { canBeNil, type Struct } from '../rules.js';
 import type { Field, Shape } from '../shape.js';
+import type { Prefixes } from './prefixes.js';
 
 /** How a step writes its value. */
 enum Form {
   Text,
   Integer,
   Boolean,
+  Decimal,
   Simple,
   Complex,
   /** Only the general writer can. */
@@ -52,7 +54,7 @@ class Step {
       declaration.default !== undefined ||
       key in Object.prototype ||
       (declaration as ElementDeclaration).abstract;
-    this.namespace = declaration.namespace;
+    this.namespace = intern(declaration.namespace);
     this.largest = (simple?.checks.length === 0 && LARGEST_INTEGERS.get(simple.builtIn)) || 0;
     this.form = special ? Form.Other : simple ? formOf(simple, this.largest) : Form.Complex;
   }
@@ -62,6 +64,7 @@ function formOf(type: SimpleCodec, largest: number): Form {
   if (type.verbatim) return Form.Text;
   if (largest > 0) return Form.Integer;
   if (type.builtIn === 'boolean' && type.checks.length === 0) return Form.Boolean;
+  if (type.builtIn === 'decimal' && type.checks.length === 0) return Form.Decimal;
   // A packager may want to take these bytes out of the XML.
   return type.builtIn === 'base64Binary' ? Form.Other : Form.Simple;
 }
@@ -113,12 +116,12 @@ function planOf(shape: Shape): Plan | null {
  */
 export class PreparedWriter {
   readonly #out: XmlWriter;
-  readonly #context: SimpleContext;
+  readonly #context: SimpleContext & { readonly prefixes: Prefixes };
   readonly #mapped: boolean;
   #namespace = '';
   #until = 0;
 
-  constructor(out: XmlWriter, context: SimpleContext) {
+  constructor(out: XmlWriter, context: SimpleContext & { readonly prefixes: Prefixes }) {
     this.#out = out;
     this.#context = context;
     this.#mapped = context.scalarFor !== undefined;
@@ -128,6 +131,8 @@ export class PreparedWriter {
   write(field: Field, value: unknown, levels: number, bytes: number): boolean {
     const out = this.#out;
     const { size } = out;
+    const { prefixes } = this.#context;
+    const { count } = prefixes;
     this.#until = size + bytes;
     try {
       if (this.#element(stepOf(field), value, levels)) return true;
@@ -135,6 +140,8 @@ export class PreparedWriter {
       if (!(error instanceof XmlError || error instanceof ContractError)) throw error;
     }
     out.size = size;
+    prefixes.forgetFrom(count);
+    this.#namespace = '';
     return false;
   }
 
@@ -216,6 +223,9 @@ export class PreparedWriter {
         out.digits(value);
         return true;
       }
+      text = simple!.write(value, this.#context);
+    } else if (form === Form.Decimal) {
+      if (typeof value === 'string' && out.decimal(value)) return true;
       text = simple!.write(value, this.#context);
     } else if (form === Form.Boolean) {
       out.snippet(value ? TRUE : FALSE);
