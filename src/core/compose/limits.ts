@@ -15,7 +15,7 @@ export interface Limits extends XmlLimits {
   readonly imports: number;
   /** Milliseconds for a request to arrive whole. */
   readonly receiveTime: number;
-  /** Milliseconds for middleware and handler together. */
+  /** Milliseconds for middleware, dispatchers and handler together. Reading and writing each have as long. */
   readonly handlerTime: number;
   /** Memory for all the requests that a server is working on. */
   readonly bytesInFlight: number;

@@ -51,6 +51,8 @@ export interface AttributeField {
   readonly inherited: boolean;
   /** ` name="` */
   readonly markup: Snippet;
+  /** Its step in a path. */
+  readonly below: string;
 }
 
 const prefixed = ({ prefix, name }: { prefix: string; name: string }): string => (prefix ? `${prefix}:${name}` : name);
@@ -93,7 +95,14 @@ export class Shape implements Fields {
     this.attributes = type.attributes.map((attribute) => {
       const key = this.#claim(attribute.name, `@${attribute.name}`, `@{${attribute.namespace}}${attribute.name}`);
       const markup = new Snippet(` ${prefixed(attribute)}="`);
-      return { key, attribute, type: attribute.type as SimpleCodec, inherited: key in Object.prototype, markup };
+      return {
+        key,
+        attribute,
+        type: attribute.type as SimpleCodec,
+        inherited: key in Object.prototype,
+        markup,
+        below: `/@${attribute.name}`,
+      };
     });
     this.model = new ContentModel(type.particle, (leaf) => this.#fieldOf(leaf));
   }

@@ -83,6 +83,8 @@ function ignore(): void {}
  * saxes, made to step over ordinary characters in runs, where it would look at each in turn. Every other character,
  * and so every verdict, is still saxes' own. Its handlers are set in the constructor: `on()` would turn the object
  * into a slow dictionary.
+ *
+ * On saxes' public API alone, a message that leaves the fast lane at its end costs too much; see docs/performance.md.
  */
 export class Scanner extends SaxesParser {
   private known = NO_NAME;

@@ -56,18 +56,20 @@ function inOtherNamespace(
 
 export function readAttributes(reader: AttributeInput, frame: ReaderFrame, tag: StartTag): void {
   const { value, shape } = frame;
-  const matched: XmlAttribute[] = [];
-  for (const { key, attribute, type } of shape.attributes) {
-    const below = `/@${attribute.name}`;
-    let given = tag.attributes.find((other) => sameName(other, attribute));
+  let matched = 0;
+  let moved: XmlAttribute[] | undefined;
+  for (const { key, attribute, type, below } of shape.attributes) {
+    let given: XmlAttribute | undefined;
+    for (const other of tag.attributes) if (sameName(other, attribute)) given = other;
     if (!given && reader.lax && (given = inOtherNamespace(reader, shape, tag, attribute))) {
+      (moved ??= []).push(given);
       reader.complain(
         `expected it in ${inNamespace(attribute.namespace)}, got it in ${inNamespace(given.namespace)}`,
         below,
       );
     }
     if (given) {
-      matched.push(given);
+      matched++;
       place(value, key, reader.readText(attribute, type, given.value, below));
       reader.validator?.attribute(attribute, type, given.value, reader);
       continue;
@@ -86,8 +88,11 @@ export function readAttributes(reader: AttributeInput, frame: ReaderFrame, tag: 
       plainContext((prefix) => attribute.resolve(prefix)),
     );
   }
-  if (matched.length === tag.attributes.length) return;
-  for (const given of tag.attributes) if (!matched.includes(given)) readUndeclared(reader, given, frame);
+  if (matched === tag.attributes.length) return;
+  for (const given of tag.attributes) {
+    const declared = shape.attributes.some(({ attribute }) => sameName(attribute, given));
+    if (!declared && !moved?.includes(given)) readUndeclared(reader, given, frame);
+  }
 }
 
 /** With no frame the element is simple, and its value has no place for an attribute. */

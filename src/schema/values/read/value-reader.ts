@@ -365,7 +365,9 @@ export class ValueReader implements XmlHandler, AttributeInput {
   }
 
   #simpleValue(element: ElementDeclaration): unknown {
-    const [declared, narrowed, included] = [this.#simple!, this.#narrowed, this.#included];
+    const declared = this.#simple!;
+    const narrowed = this.#narrowed;
+    const included = this.#included;
     let content = this.#innerXml?.add(this.#content, undefined) ?? this.#content;
     this.#simple = this.#narrowed = this.#included = this.#innerXml = undefined;
     this.#content = '';
@@ -442,7 +444,11 @@ export class ValueReader implements XmlHandler, AttributeInput {
     const frame = this.#frame;
     if (frame === undefined) return void (this.value = value);
     frame.order?.push(field);
-    if (field.max <= 1) return place(frame.value, field.key, value);
+    if (field.max <= 1) {
+      if (field.inherited || this.rules.onInvalid) place(frame.value, field.key, value);
+      else frame.value[field.key] = value;
+      return;
+    }
     if (frame.listField !== field) {
       frame.listField = field;
       if (Object.hasOwn(frame.value, field.key)) frame.list = frame.value[field.key] as unknown[];
