@@ -1,6 +1,9 @@
+import { parseWsdl } from 'soapwright';
 import { sample } from 'soapwright/tools';
+import ts from 'typescript';
 import { beforeAll, expect, test } from 'vitest';
 import { typesOf } from '../../src/cli/generate/file.js';
+import { contractDeclaration } from '../../src/cli/generate/module.js';
 import { CONTRACTS, load, UNLOADABLE } from '../support/corpus.js';
 import { compile } from '../types/compile.js';
 import { afterTheWire, IMPORTS, sourceOf } from '../types/values.js';
@@ -64,4 +67,16 @@ test.for(FILES)('the types of %s compile, are the same each time, and fit its va
   expect(errors[`${nameOf(file)}.ts`]).toEqual([]);
   expect(errors[`${nameOf(file)}-use.ts`]).toEqual([]);
   expect(typesOf(await load(file)) === sources[`${nameOf(file)}.ts`]).toBe(true);
+});
+
+test.for(FILES)('the module of %s holds the same contract', async (file) => {
+  const contract = await load(file);
+  const exported = {};
+  const code = ts.transpile(contractDeclaration(contract, undefined), {
+    module: ts.ModuleKind.CommonJS,
+    target: ts.ScriptTarget.ES2022,
+  });
+  new Function('soapwright', 'exports', code)({ parseWsdl }, exported);
+  const withoutDefects = (text) => text.replace(/(It cannot be used|Defective):[^]*?\*\//g, '');
+  expect(withoutDefects(typesOf(exported.contract)) === withoutDefects(sources[`${nameOf(file)}.ts`])).toBe(true);
 });
