@@ -1,7 +1,7 @@
-import { createClient, createServer, loadWsdl, LocalTransport, parseWsdl } from 'soapwright';
+import { createClient, createServer, loadWsdl, LocalTransport, parseWsdl, SoapFault } from 'soapwright';
 import { describe, expect, test } from 'vitest';
 import { answering, failureOf, rawServer } from '../support/raw-server.js';
-import { bodyOf } from '../support/soap.js';
+import { bodyOf, envelope, post } from '../support/soap.js';
 import { builtInOf, caseText, definitions, echoing, hosted, loadCase, types } from './support.js';
 
 const changed = (name, from, to) => parseWsdl({ xml: caseText(name).replaceAll(from, to) });
@@ -71,6 +71,24 @@ describe('a header', () => {
       headers: [{ use: 'literal' }],
     });
     expect(changed('rpc', ' use="literal"', '').operation('divide').input.headers[0].use).toBe('encoded');
+  });
+
+  test('that is literal is read so in an encoded message', async () => {
+    const handlers = (_, { headers }) => ({ whole: headers.Tag.href.length, rest: 0 });
+    const server = createServer({ contract: await loadCase('rpc'), handlers });
+    const body = '<t:divide xmlns:t="urn:t"><a>7</a><b>2</b></t:divide>';
+    const request = envelope(body, { version: '1.2', header: '<Tag xmlns="urn:t" href="#top"/>' });
+    const { text } = await post(server, request, { 'content-type': 'application/soap+xml' });
+    expect(bodyOf(text)[0].elements('whole')[0].text).toBe('4');
+  });
+
+  test('of a fault is typed by its headerfault', async () => {
+    const declared =
+      'part="tag" use="literal"><s:headerfault message="t:Pair" part="a" use="literal" namespace="urn:h"/></s:header>';
+    const contract = changed('rpc', 'part="tag" use="literal"/>', declared);
+    const handlers = () => Promise.reject(new SoapFault({ code: 'Client', message: 'no', headers: { a: 7 } }));
+    const client = createClient({ contract, transport: new LocalTransport(createServer({ contract, handlers })) });
+    expect((await failureOf(client.call('divide', { a: 1, b: 2 }))).headers).toEqual({ a: 7 });
   });
 
   test('can declare the headers of its faults', () => {
