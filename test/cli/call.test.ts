@@ -62,6 +62,7 @@ test.for([
   ['{"double": 1e999}', 'root/double: expected xs:double'],
   ['{"text": 7}', 'root/text: expected xs:string, got 7'],
   ['{"base64": "not base64!"}', 'root/base64: expected xs:base64Binary'],
+  ['{"int": true, "text": 7}', 'got true\n  root/text: expected xs:string, got 7'],
   ['{"txet": ""}', 'Did you mean "text"?'],
   ['{"int": "1.5"}', 'root/int: expected xs:int, got "1.5"'],
   ['{\n"int": 1,\n}', 'at line 3, column 1'],

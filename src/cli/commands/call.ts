@@ -100,7 +100,8 @@ async function callWith(
       return await client.call(uniqueName(contract, operation), input, { port, headers });
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
-      mismatch ??= new Failure(`Nothing was sent. ${error.message}`, EXIT.invalid);
+      const others = error.issues.slice(1).map(({ path, reason }) => `\n  ${path}: ${reason}`);
+      mismatch ??= new Failure(`Nothing was sent. ${error.message}${others.join('')}`, EXIT.invalid);
     }
   }
   throw mismatch;
