@@ -74,7 +74,7 @@ test('one error has all the issues', async () => {
 
 describe("a service's reply to ListRows", () => {
   const list = (reply, options?) =>
-    answeredBy(caseFile(`replies/reply-enc-${reply}.xml`), options).call('ListRows', { filter: '' });
+    answeredBy(caseFile(`replies/reply-enc-${reply}.xml`), options).call('ListRows', { filter: '', limit: 1 });
 
   test('with an empty int has null, unless the client is strict', async () => {
     expect(await list('empty-int')).toMatchObject({
