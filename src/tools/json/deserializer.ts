@@ -12,6 +12,7 @@ import {
 import { checkValue, clientFault, parseMediaType } from '../../plugin.js';
 import { decodeJson, Digits, numberFor } from '../json-values/read.js';
 import { type Typing, Typings, UNTYPED } from '../json-values/typing.js';
+import { NUMBER } from '../sample/simple.js';
 import { splitAttachments } from './attachments.js';
 import { JsonParser } from './parse.js';
 
@@ -76,15 +77,22 @@ function parse(text: string, context: CallContext): unknown {
   }
 }
 
+/** Lax reading takes a number where text is due, so there it must stay as it was written. */
+function numberAt({ builtIns }: Typing, digits: Digits, lax: boolean): unknown {
+  const number = numberFor(builtIns, digits);
+  const isForText = typeof number === 'number' && builtIns.length > 0 && !builtIns.some((name) => NUMBER.test(name));
+  return lax && isForText ? digits.text : number;
+}
+
 /** Gives each number the form that its type takes, in place. */
-function withNumbers(json: unknown, typing: Typing): unknown {
-  if (json instanceof Digits) return numberFor(typing.builtIns, json);
+function withNumbers(json: unknown, typing: Typing, lax: boolean): unknown {
+  if (json instanceof Digits) return numberAt(typing, json, lax);
   if (typeof json !== 'object' || json === null) return json;
   const container = json as Record<string, unknown>;
   const typingAt = Array.isArray(json) ? () => typing.item() : typing.keys(container.$type);
   for (const key of Object.keys(container)) {
     const item = container[key];
-    if (typeof item === 'object') container[key] = withNumbers(item, typingAt(key));
+    if (typeof item === 'object') container[key] = withNumbers(item, typingAt(key), lax);
   }
   return json;
 }
@@ -133,7 +141,7 @@ export class JsonDeserializer implements Deserializer {
         if (attachments.length > parts) throw new LimitError('parts', parts);
         if (!attached) context.attachments.push(...attachments);
         attached = true;
-        const json = withNumbers(value, typingOf(definition, context));
+        const json = withNumbers(value, typingOf(definition, context), context.settings.validation === 'lax');
         return definition ? checkValue(json, definition, context, { from: 'json' }) : json;
       },
     };

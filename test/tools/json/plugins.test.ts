@@ -84,6 +84,15 @@ describe('a value', () => {
     expect([status, json.issues]).toEqual([400, [{ path: 'Echo/value', reason: expect.any(String) }]]);
   });
 
+  test('keeps its digits where a lax server takes a number for text', async () => {
+    const { json } = await postJson(
+      serverOf(xs.string, undefined, { validation: 'lax' }),
+      '/Echo',
+      '{"value": 12345678901234567890.10}',
+    );
+    expect(json).toEqual({ value: '12345678901234567890.10' });
+  });
+
   test('keeps its digits in an array', async () => {
     const { json } = await postJson(serverOf(xs.long.array()), '/Echo', '{"value": [1, 9007199254740993]}');
     expect(json).toEqual({ value: ['1', '9007199254740993'] });
