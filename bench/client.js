@@ -11,7 +11,7 @@ export async function client() {
   );
   server.stop();
   printTable('Calling EchoOrder, calls a second', [
-    ['lines', ...Object.keys(rates), 'to node-soap'],
+    ['lines', ...Object.keys(rates), 'times as fast as node-soap'],
     [LINES, ...Object.values(rates).map(figure), ratio(rates.Soapwright, rates['node-soap'])],
   ]);
 }

@@ -43,7 +43,7 @@ export async function device() {
     ['resident MB after 2,000 calls', 'megabytes', 2000, ROUNDS],
   ]) {
     const figures = await interleave(contenders, async (one) => (await measure(one, calls))[unit], rounds);
-    rows.push([title, ...Object.values(figures).map(figure), ratio(figures.Soapwright, figures['node-soap'])]);
+    rows.push([title, ...Object.values(figures).map(figure), ratio(figures['node-soap'], figures.Soapwright)]);
   }
-  printTable('The device example', [['', ...Object.keys(contenders), 'to node-soap'], ...rows]);
+  printTable('The device example', [['', ...Object.keys(contenders), "node-soap's, divided by ours"], ...rows]);
 }

@@ -11,8 +11,14 @@ export async function growth() {
   const rows = [];
   for (const shape of Object.keys(SHAPES)) {
     const [one, ten] = [await measure(shape, 1), await measure(shape, 10)];
-    const costs = ['milliseconds', 'megabytes'].flatMap((unit) => [figure(ten[unit]), ratio(ten[unit], one[unit])]);
+    const costs = ['milliseconds', 'megabytes'].flatMap((unit) => [
+      figure(ten[unit]),
+      ratio(10 * one[unit], ten[unit]),
+    ]);
     rows.push([shape, figure(SHAPES[shape].request(10).length / 1e6), ...costs]);
   }
-  printTable('Ten times the input', [['shape', 'MB of XML', 'ms', 'to a tenth', 'MB held', 'to a tenth'], ...rows]);
+  printTable('Ten times the input', [
+    ['shape', 'MB of XML', 'ms', 'speed for each byte, to a tenth', 'MB held', 'bytes for each MB held, to a tenth'],
+    ...rows,
+  ]);
 }

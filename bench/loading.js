@@ -31,5 +31,8 @@ export async function loading() {
     rows.push([title, ...Object.values(times).map(figure), ratio(times['node-soap'], times.Soapwright)]);
   }
   server.stop();
-  printTable('Loading economic.wsdl, milliseconds', [['', 'Soapwright', 'node-soap', 'times as fast'], ...rows]);
+  printTable('Loading economic.wsdl, milliseconds', [
+    ['', 'Soapwright', 'node-soap', 'times as fast as node-soap'],
+    ...rows,
+  ]);
 }

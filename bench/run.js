@@ -8,6 +8,8 @@ const NAMES = [
   'throughput',
   'vendor',
   'client',
+  'signed',
+  'gateway',
   'loading',
   'startup',
   'device',
@@ -25,11 +27,17 @@ function refuse(message) {
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : NAMES;
 for (const name of chosen) if (!NAMES.includes(name)) refuse(`No benchmark "${name}". There are: ${NAMES.join(', ')}.`);
-for (const command of ['taskset', 'wrk', 'curl', ...(chosen.includes('throughput') ? ['gcc', 'wsdl2h'] : [])]) {
+for (const command of [
+  'taskset',
+  'wrk',
+  'curl',
+  ...(chosen.includes('throughput') ? ['gcc', 'wsdl2h'] : []),
+  ...(chosen.includes('signed') ? ['openssl'] : []),
+]) {
   try {
     execFileSync('which', [command]);
   } catch {
-    refuse(`${command} is missing. On Debian: apt-get install util-linux wrk curl gcc gsoap libgsoap-dev`);
+    refuse(`${command} is missing. On Debian: apt-get install util-linux wrk curl gcc gsoap libgsoap-dev openssl`);
   }
 }
 

@@ -82,12 +82,16 @@ export async function post(url, body, action = '') {
 }
 
 /** Loads a server from the other core. Gives the requests a second, and how many were made. */
-export async function wrk(url, body, { action = '', connections = 8, seconds = SECONDS } = {}) {
+export async function wrk(
+  url,
+  body,
+  { action = '', type = 'text/xml; charset=utf-8', connections = 8, seconds = SECONDS } = {},
+) {
   writeFileSync(join(scratch, 'body.xml'), body);
   writeFileSync(
     join(scratch, 'post.lua'),
     `wrk.method = "POST"
-     wrk.headers["Content-Type"] = "text/xml; charset=utf-8"
+     wrk.headers["Content-Type"] = "${type}"
      wrk.headers["SOAPAction"] = '"${action}"'
      wrk.body = io.open("body.xml"):read("*a")`,
   );
@@ -125,3 +129,17 @@ export const orderRequest = (count) =>
   '</order></EchoOrder></soap:Body></soap:Envelope>';
 
 export const ECHO = { action: 'urn:example:orders#EchoOrder' };
+
+/** The same request as SoapUI would write it: with a prefix on every element, and each on a line of its own. */
+export function prefixedAndIndented(request) {
+  let depth = 0;
+  return request
+    .replace('xmlns="urn:example:orders"', 'xmlns:ord="urn:example:orders"')
+    .replace(/<(\/?)(?=\w+[ >])/g, '<$1ord:')
+    .replace(/(?<=>)<\/?|<\//g, (start, at, xml) => {
+      if (start === '</') depth--;
+      const indent = xml[at - 1] === '>' ? `\n${'   '.repeat(depth)}` : '';
+      if (start === '<') depth++;
+      return indent + start;
+    });
+}

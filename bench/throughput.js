@@ -13,6 +13,7 @@ import {
   orderRequest,
   ORDERS,
   post,
+  prefixedAndIndented,
   printTable,
   ratio,
   run,
@@ -45,14 +46,20 @@ export async function throughput() {
   const names = Object.keys(commands);
   const rows = [];
   let memory;
-  for (const lines of [1, 100, 10_000]) {
-    const body = orderRequest(lines);
+  for (const [title, lines, respell = String] of [
+    ['1', 1],
+    ['100', 100],
+    ['100, prefixed and indented', 100, prefixedAndIndented],
+    ['100, leaving the lane at its end', 100, (xml) => `${xml}<!-- The fast lane takes no comments. -->`],
+    ['10,000', 10_000],
+  ]) {
+    const body = respell(orderRequest(lines));
     const options = { ...ECHO, connections: lines > 100 ? 2 : 8 };
     const servers = {};
     for (const name of names) {
       const { url } = (servers[name] = await start(commands[name]));
       // node-soap reads the time into a Date, and writes that as an empty element.
-      const expected = name === 'node-soap' ? body.replace(/<placed>[^<]*/, '<placed>') : body;
+      const expected = name === 'node-soap' ? body.replace(/placed>[^<]*/, 'placed>') : body;
       deepStrictEqual(orderIn(await post(url, body, ECHO.action)), orderIn(expected), `${name} changed the order`);
       await wrk(url, body, options);
     }
@@ -64,7 +71,7 @@ export async function throughput() {
     });
     const ours = rates.Soapwright;
     rows.push([
-      lines.toLocaleString('en'),
+      title,
       ...names.map((name) => figure(rates[name])),
       ratio(ours, rates['node-soap']),
       ratio(ours, rates.gSOAP),
@@ -73,7 +80,7 @@ export async function throughput() {
     for (const server of Object.values(servers)) server.stop();
   }
   printTable('Serving EchoOrder, requests a second', [
-    ['lines', ...names, 'to node-soap', 'to gSOAP'],
+    ['lines', ...names, 'times as fast as node-soap', 'times as fast as gSOAP'],
     ...rows,
     memory,
   ]);

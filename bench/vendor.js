@@ -33,7 +33,7 @@ export async function vendor() {
   const rates = await interleave(servers, async ({ url }) => (await wrk(url, requestXml, { action })).rate);
   for (const server of Object.values(servers)) server.stop();
   printTable(`Serving e-conomic's ${OPERATION}, requests a second`, [
-    ['', ...Object.keys(rates), 'to node-soap'],
+    ['', ...Object.keys(rates), 'times as fast as node-soap'],
     [
       `${DEBTORS} debtors, ${figure(requestXml.length / 1000)} KB`,
       ...Object.values(rates).map(figure),

@@ -37,6 +37,7 @@ const mailto = async (): Promise<ClientTransport> =>
 
 const serverDefaults = (settings: Settings): Defaults<ServerContext> => ({
   ...CODEC,
+  transport: [],
   dispatcher: [{ useClass: settings.contract ? WireSignatureDispatcher : TopLevelElementDispatcher }],
   middleware: impliedMiddleware(settings),
 });

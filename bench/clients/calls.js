@@ -1,10 +1,13 @@
-// Usage: calls.js <library> <url> <lines> <seconds>. Calls EchoOrder, eight at a time, and prints the calls a second.
+// Usage: calls.js <library> <url> <lines> <seconds> [keys]. Calls EchoOrder, eight at a time, and prints the calls a
+// second. With `keys`, it signs each request by keys.key and keys.pem.
 import { strictEqual } from 'node:assert';
+import { readFileSync } from 'node:fs';
 import { ORDERS } from '../support.js';
 import { LIBRARIES } from './connect.js';
 
-const [library, url, lines, seconds] = process.argv.slice(2);
-const call = await (await LIBRARIES[library]())(ORDERS, url);
+const [library, url, lines, seconds, keys] = process.argv.slice(2);
+const sign = keys && { key: readFileSync(`${keys}.key`, 'utf8'), cert: readFileSync(`${keys}.pem`, 'utf8') };
+const call = await (await LIBRARIES[library]())(ORDERS, url, sign);
 
 // Each library is given the order as it reads it.
 const draft = { id: 1, placed: '2026-03-01T09:30:00Z', status: 'open', customer: { name: 'Example Ltd' } };

@@ -51,7 +51,7 @@ export class ComposedClient implements DisposableClient<Contractless> {
     const settings = (this.#settings = resolveSettings(options, 'lax'));
     const shared = parent?.sharesTransports ? parent.client.#transports : undefined;
     const composer = new Composer(
-      { ...options, transport: [], dispatcher: [], clientTransport: shared ? (shared.only ?? []) : options.transport },
+      { ...options, clientTransport: shared ? (shared.only ?? []) : options.transport },
       defaults(settings),
       settings,
     );

@@ -55,7 +55,7 @@ test.for([
   ['root-other-name', /expected <\{urn:example:quirks\}GetItemResponse>, got <.*GetItem\.Response>/],
   ['empty-body', /expected <.*GetItemResponse>, got nothing/],
   ['bad-utf8-byte', /replyCharset/],
-  ['bare-ampersand', /bare "&" in "& pepper.*line 1, column 161/],
+  ['bare-ampersand', /bare "&" must.*line 1, column 161/],
 ])('the reply %s has no sure meaning', ([name, message]) => expect(getItem(reply(name))).rejects.toThrow(message));
 
 test.for([

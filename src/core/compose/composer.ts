@@ -26,7 +26,7 @@ interface Plugins<Context> {
 
 type Kind = keyof Plugins<unknown>;
 
-/** By kind, the plugins that stand in where none is named. */
+/** For each kind that a server or a client has, the plugins that stand in where none is named. */
 export type Defaults<Context> = { readonly [K in Kind]?: readonly Provider<Plugins<Context>[K]>[] };
 
 const METHODS: Readonly<Record<Kind, readonly string[]>> = {
@@ -38,8 +38,6 @@ const METHODS: Readonly<Record<Kind, readonly string[]>> = {
   serializer: ['serialize'],
   middleware: [],
 };
-
-const KINDS = new Map<unknown, Kind>((Object.keys(METHODS) as Kind[]).map((kind) => [Tokens[kind], kind]));
 
 /** Whether a function is the plugin itself. A class that was compiled to a function shows its methods. */
 function isPlainFunction(kind: Kind, given: unknown): boolean {
@@ -65,6 +63,7 @@ export class Composer<Context> {
   readonly scope: Scope;
   readonly #application: DependencyContainer | undefined;
   readonly #options: Partial<Record<Kind, unknown>>;
+  readonly #kinds = new Map<unknown, Kind>();
   readonly #given = new Map<Kind, unknown[]>();
   readonly #defaults = new Map<Kind, unknown[]>();
   readonly #defaultTokens = new Map<Kind, symbol[]>();
@@ -82,8 +81,9 @@ export class Composer<Context> {
     this.scope = new Scope(this.#application);
     const { container } = this.scope;
     container.registerInstance(Tokens.settings, settings);
-    for (const kind of KINDS.values()) {
-      const tokens = (defaults[kind] ?? []).map((plugin) => {
+    for (const kind of Object.keys(defaults) as Kind[]) {
+      this.#kinds.set(Tokens[kind], kind);
+      const tokens = defaults[kind]!.map((plugin) => {
         const token = Symbol(`default ${kind}`);
         container.register(token, plugin as { useValue: unknown });
         return token;
@@ -97,7 +97,7 @@ export class Composer<Context> {
     this.#resolveAll = resolveAll;
     Object.assign(container, {
       resolve: (token: unknown, ...rest: unknown[]) => {
-        const kind = KINDS.get(token);
+        const kind = this.#kinds.get(token);
         if (!kind) return resolve(token, ...rest);
         const plugin = this.#injected(kind).at(-1);
         const optional = rest[1] === true;
@@ -105,7 +105,7 @@ export class Composer<Context> {
         return plugin;
       },
       resolveAll: (token: unknown, ...rest: unknown[]) =>
-        KINDS.has(token) ? this.#injected(KINDS.get(token)!) : resolveAll(token, ...rest),
+        this.#kinds.has(token) ? this.#injected(this.#kinds.get(token)!) : resolveAll(token, ...rest),
     });
   }
 
@@ -150,7 +150,7 @@ export class Composer<Context> {
 
   /** Registers the chosen plugins under their tokens, for the scopes of single calls. */
   finish(): void {
-    for (const [token, kind] of KINDS) {
+    for (const [token, kind] of this.#kinds) {
       for (const plugin of this.all(kind)) this.scope.container.registerInstance(token as symbol, plugin);
     }
   }

@@ -73,7 +73,7 @@ function hideControls(text: string): { hidden: string; base: number } {
       if (found === '&') {
         const lines = text.slice(0, at).split('\n');
         throw new XmlError(
-          `Malformed XML: a bare "&" in ${quote(text.slice(at, at + 20))} must be written as &amp;. "rewriteReply" can mend it`,
+          `Malformed XML: a bare "&" must be written as &amp;. "rewriteReply" can mend it`,
           lines.length,
           lines.at(-1)!.length + 1,
         );

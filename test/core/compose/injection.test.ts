@@ -47,6 +47,12 @@ test('a plugin gets any other by its token, in any order, and a circle is named'
   expect(() => serverOf(circle)).toThrow('serializer → dispatcher → serializer');
 });
 
+test("a server makes none of the container's plugins that only a client has", () => {
+  const useFactory = vi.fn();
+  serverOf({ container: container.createChildContainer().register(Tokens.clientTransport, { useFactory }) });
+  expect(useFactory).not.toHaveBeenCalled();
+});
+
 test('a client transport can wrap the default', async () => {
   const { url } = await listen({ contract: desk, handlers: deskHandlers });
   const useFactory = (scope) => {

@@ -1,31 +1,23 @@
 import { setOwn } from '../../../support/own-keys.js';
 import { quote, shorten } from '../../../support/quote.js';
 import { detached, isBlank } from '../../../xml/characters.js';
-import { XmlElement } from '../../../xml/element.js';
 import { attributeOf, type StartTag, type XmlAttribute, type XmlHandler } from '../../../xml/events.js';
 import { formatName, type PrefixResolver, type QName, XSI_NS } from '../../../xml/names.js';
 import type { TreeBuilder } from '../../../xml/parse/tree-builder.js';
-import { allows, ANY_TYPE } from '../../derivation.js';
+import { ANY_TYPE } from '../../derivation.js';
 import { Invalid, MOST_ISSUES, ValidationError } from '../../errors.js';
 import { FullValidator } from '../../full/full-validator.js';
 import type { Declaration, ElementDeclaration, Wildcard } from '../../model.js';
 import { ANY_SIMPLE_TYPE } from '../../simple/built-in-types.js';
 import { QNAME } from '../../simple/lexical.js';
 import { mend } from '../../simple/mend.js';
-import { normalise, plainContext, type SimpleCodec, type SimpleContext } from '../../simple/simple-type.js';
-import {
-  abstractType,
-  checkFixed,
-  checkFixedText,
-  defaultValue,
-  type Struct,
-  type ValueRules,
-  XOP_NS,
-} from '../rules.js';
-import { Field, rootField, type Shape, shapeOf } from '../shape.js';
-import { type AttributeInput, inNamespace, isInstanceAttribute, readAttributes, readUndeclared } from './attributes.js';
+import type { SimpleCodec, SimpleContext } from '../../simple/simple-type.js';
+import { abstractType, checkFixed, type ValueRules, XOP_NS } from '../rules.js';
+import { Field, rootField, shapeOf } from '../shape.js';
+import { inNamespace, isInstanceAttribute, readAttributes, readUndeclared } from './attributes.js';
 import { InnerXml } from './inner-xml.js';
 import { readInstanceType, readNil } from './instance-type.js';
+import { makeRoom, type PlacementInput, placeUnexpected } from './lax-placement.js';
 import { Notes, place, Unsettled } from './notes.js';
 import {
   addText,
@@ -39,6 +31,7 @@ import {
   stepTo,
   undeclaredElement,
 } from './reader-frame.js';
+import { finishMixed, isOpen, SimpleContent } from './simple-content.js';
 
 export interface ReaderOptions {
   /** Holds what wildcards let in, and what a lax reader does not know. Without it, the reader only checks. */
@@ -59,7 +52,7 @@ const NO_SCOPE: PrefixResolver = { resolve: () => undefined };
 const NO_CONTENT = shapeOf({ kind: 'complex', attributes: [] });
 
 /** Turns the events of one element into its value, validating as it goes. */
-export class ValueReader implements XmlHandler, AttributeInput {
+export class ValueReader implements XmlHandler, PlacementInput {
   value: unknown;
   readonly notes: Notes;
   readonly lax: boolean;
@@ -71,14 +64,9 @@ export class ValueReader implements XmlHandler, AttributeInput {
   /** Set where this reader only checks what a wildcard of another let in. */
   readonly #outer: ValueReader | undefined;
   #frame: ReaderFrame | undefined;
-  // Simple content cannot nest, so its state needs no frame.
-  #simple: SimpleCodec | undefined;
+  readonly #simple = new SimpleContent();
+  /** The open element, if its type is simple and it needs no frame. */
   #leaf: Field | undefined;
-  #content = '';
-  #included: unknown;
-  #innerXml: InnerXml | undefined;
-  /** A type from `xsi:type`: it labels the value if the declared type is open, and else only narrows it. */
-  #narrowed: SimpleCodec | undefined;
   /** How deep inside content that is passed over, or built as a tree. */
   #skipping = 0;
   #trees: TreeBuilder | undefined;
@@ -120,14 +108,14 @@ export class ValueReader implements XmlHandler, AttributeInput {
     }
     this.#line = tag.line;
     const frame = this.#frame;
-    if (this.#simple !== undefined || frame?.nil) return this.#openInSimple(tag);
+    if (this.#simple.type !== undefined || frame?.nil) return this.#openInSimple(tag);
     if (frame === undefined) return this.#enter(rootField(this.#root), tag);
     const move = frame.state.find(tag.name, tag.namespace);
     if (move === undefined) return this.#openUnexpected(frame, tag);
     frame.state = move.next;
     if (move.leaf.kind === 'any') return this.#openWild(tag, move.leaf.wildcard);
     const field = move.target;
-    if (this.lax && !this.#hasRoom(frame, field, tag)) return this.#keep(tag, 'it came once already');
+    if (this.lax && !makeRoom(this, frame, field, tag)) return this.#keep(tag);
     this.#enter(move.leaf.element === field.element ? field : field.variant(move.leaf.element), tag);
   }
 
@@ -136,7 +124,7 @@ export class ValueReader implements XmlHandler, AttributeInput {
     if (this.#skipping > 0) {
       this.#trees?.text(text);
       this.#checker?.text(text);
-    } else if (this.#simple !== undefined) this.#content += text;
+    } else if (this.#simple.type !== undefined) this.#simple.text += text;
     else if (frame!.shape.mixed && !frame!.nil) addText(frame!, detached(text));
     else if (!isBlank(text)) {
       this.complain(`expected ${frame!.nil ? 'nothing, as it is nil' : 'elements'}, got ${quote(text.trim())}`);
@@ -155,7 +143,11 @@ export class ValueReader implements XmlHandler, AttributeInput {
     this.#scope = scope;
     const leaf = this.#leaf;
     const frame = this.#frame!;
-    const value = leaf ? this.#simpleValue(leaf.element) : frame.nil ? nilValue(frame.value) : this.#finish(frame);
+    const value = leaf
+      ? this.#simple.finish(this, leaf.element, this.#frame?.moved?.get(leaf))
+      : frame.nil
+        ? nilValue(frame.value)
+        : this.#finish(frame);
     this.validator?.close(!leaf && frame.nil);
     if (leaf) this.#leaf = undefined;
     else this.#frame = frame.parent;
@@ -164,7 +156,7 @@ export class ValueReader implements XmlHandler, AttributeInput {
 
   complain(reason: string, below = ''): void {
     const { warnings } = this.notes;
-    if (!this.lax) this.#problem(reason, below);
+    if (!this.lax) this.refuse(reason, below);
     else if (warnings.length < MOST_ISSUES) warnings.push({ path: this.#path() + below, message: reason });
   }
 
@@ -186,7 +178,7 @@ export class ValueReader implements XmlHandler, AttributeInput {
       return mended.value;
     }
     if (!this.lax || !this.rules.onInvalid)
-      return this.#problem(value.reason + (this.lax ? (this.options.advice ?? '') : ''), below);
+      return this.refuse(value.reason + (this.lax ? (this.options.advice ?? '') : ''), below);
     this.options.trees?.count(1);
     const unsettled = new Unsettled({ path: this.#path() + below, type: type.label, text }, value.reason, this.#line);
     this.notes.unsettled.push(unsettled);
@@ -210,20 +202,20 @@ export class ValueReader implements XmlHandler, AttributeInput {
       else if (named?.kind === 'complex') [content, typeKey] = [shapeOf(named), this.rules.schema.typeKey(named)];
       else if (named) {
         if (content.kind === 'complex') content = ANY_SIMPLE_TYPE;
-        if (!nil) this.#narrowed = named as SimpleCodec;
+        if (!nil) this.#simple.narrowed = named as SimpleCodec;
         else if (isOpen(content)) typeKey = this.rules.schema.typeKey(named);
       }
     }
     if (content.kind === 'simple' && !nil) {
       this.#leaf = field;
-      this.#simple = content;
+      this.#simple.type = content;
       for (let i = 0; i < attributes.length; i++) readUndeclared(this, attributes[i]!, undefined);
     } else {
       const shape = content.kind === 'simple' ? NO_CONTENT : content;
       const frame = (this.#frame = new ReaderFrame(field, shape, this.#frame));
       frame.nil = nil;
       if (typeKey !== undefined) frame.value.$type = typeKey;
-      if (!nil) this.#simple = shape.simpleContent;
+      if (!nil) this.#simple.type = shape.simpleContent;
       if (shape.type.abstract && (!nil || this.rules.full))
         this.complain(abstractType(this.rules.schema, shape.type, 'xsi:type'));
       if (attributes.length > 0 || shape.attributes.length > 0) readAttributes(this, frame, tag);
@@ -233,87 +225,39 @@ export class ValueReader implements XmlHandler, AttributeInput {
 
   #openInSimple(tag: StartTag): void {
     const { include, trees } = this.options;
-    const type = this.#narrowed ?? this.#simple;
+    const type = this.#simple.narrowed ?? this.#simple.type;
     if (
       include &&
       type?.builtIn === 'base64Binary' &&
       tag.namespace === XOP_NS &&
       tag.name === 'Include' &&
-      this.#included === undefined
+      this.#simple.included === undefined
     ) {
-      this.#included = include(attributeOf(tag, 'href') ?? '');
+      this.#simple.included = include(attributeOf(tag, 'href') ?? '');
     } else if (this.lax && trees && type?.builtIn === 'string') {
-      if (!this.#innerXml) this.complain(`expected text, got <${tag.name}>; read as its XML`);
-      this.#innerXml ??= new InnerXml();
+      if (!this.#simple.innerXml) this.complain(`expected text, got <${tag.name}>; read as its XML`);
+      this.#simple.innerXml ??= new InnerXml();
       this.#outerDefault = tag.declarations?.()?.some(([prefix]) => prefix === '') ? '' : (tag.resolve('') ?? '');
       return this.#keep(tag);
-    } else this.#problem(`expected ${type ? 'text' : 'nothing, as it is nil'}, got <${tag.name}>`);
+    } else this.refuse(`expected ${type ? 'text' : 'nothing, as it is nil'}, got <${tag.name}>`);
     this.#skipping++;
   }
 
   #openUnexpected(frame: ReaderFrame, tag: StartTag): void {
     if (frame.parent === undefined && this.options.passesOver?.(tag)) return void this.#skipping++;
+    if (this.lax) {
+      const field = placeUnexpected(this, frame, tag);
+      return field ? this.#enter(field, tag) : this.#keep(tag);
+    }
     const exact = frame.shape.field(tag);
-    if (this.lax) return this.#openLax(frame, exact, tag);
     const sameName = !exact && frame.shape.elements.some(({ element }) => element.name === tag.name);
-    this.#problem(
+    this.refuse(
       `expected ${frame.state.describe(exact ? undefined : tag)}, got <${tag.name}>${sameName ? ` in ${inNamespace(tag.namespace)}` : ''}`,
     );
     if (this.#skipping > 0) return void this.#skipping++;
     frame.state = resume(frame.state, tag);
     if (exact && (exact.max > 1 || countOf(exact, frame) === 0)) this.#enter(exact, tag);
     else this.#keep(tag);
-  }
-
-  #openLax(frame: ReaderFrame, exact: Field | undefined, tag: StartTag): void {
-    const { shape } = frame;
-    const field = exact ?? shape.fieldInOtherNamespace(tag);
-    if (!field)
-      return this.#keep(
-        tag,
-        frame.disordered && shape.wildcards.some((one) => allows(one, tag.namespace))
-          ? undefined
-          : 'the contract has no place for it',
-      );
-    const count = countOf(field, frame);
-    const fits = exact ? this.#hasRoom(frame, field, tag) : count === 0 || (field.max > 1 && frame.moved?.has(field));
-    if (!fits) return this.#keep(tag, 'it came once already');
-    const { name, namespace } = field.element;
-    const move = frame.state.find(name, namespace);
-    if (move) frame.state = move.next;
-    else if (!frame.disordered) this.complain(`expected ${frame.state.describe()}, got <${name}>`);
-    frame.disordered ||= !move;
-    if (!exact) {
-      const simple = field.content.kind === 'simple' && field.max === 1;
-      (frame.moved ??= new Map()).set(
-        field,
-        simple ? new XmlElement({ name, namespace: tag.namespace, attributes: tag.attributes }) : undefined,
-      );
-      // One warning speaks for all the items of a list.
-      if (count === 0)
-        this.complain(
-          `expected <${name}> in ${inNamespace(namespace)}, got it in ${inNamespace(tag.namespace)}`,
-          `/${name}`,
-        );
-    }
-    this.#enter(field, tag);
-  }
-
-  /** Whether a field can take an element of its very name. One that only came from another namespace gives way. */
-  #hasRoom(frame: ReaderFrame, field: Field, tag: StartTag): boolean {
-    if (!frame.moved?.has(field)) return field.max > 1 || countOf(field, frame) === 0;
-    const other = frame.moved.get(field);
-    frame.moved.delete(field);
-    if (!other)
-      this.#problem(`expected <${tag.name}> in one namespace, got it in two; "rewriteReply" can settle which is meant`);
-    else {
-      delete frame.value[field.key];
-      for (const unsettled of this.notes.unsettled)
-        if (unsettled.holder === frame.value && unsettled.key === field.key) unsettled.holder = {};
-      frame.order?.splice(frame.order.indexOf(field), 1);
-      this.#assign(frame.shape.wildcard, other);
-    }
-    return true;
   }
 
   /** Keeps what a wildcard lets in as XML. What the contract declares is validated all the same, at any depth. */
@@ -326,7 +270,7 @@ export class ValueReader implements XmlHandler, AttributeInput {
       this.rules.full &&
       attributeOf(tag, 'type', XSI_NS) === undefined
     ) {
-      this.#problem(
+      this.refuse(
         `expected an element that the contract declares, as the wildcard is strict; got <${shorten(formatName(tag), 200)}>`,
       );
       if (this.#skipping > 0) return;
@@ -343,10 +287,9 @@ export class ValueReader implements XmlHandler, AttributeInput {
     this.#checker.open(tag);
   }
 
-  /** Builds an element as a tree. `why` makes it a warning. */
-  #keep(tag: StartTag, why?: string): void {
+  /** Builds an element as a tree. */
+  #keep(tag: StartTag): void {
     if (this.#skipping > 0) return;
-    if (why) this.complain(`<${shorten(formatName(tag), 200)}> is kept in $any, as ${why}`, `/${shorten(tag.name)}`);
     this.#skipping = 1;
     this.#trees = this.options.trees;
     this.#trees?.open(tag);
@@ -358,60 +301,16 @@ export class ValueReader implements XmlHandler, AttributeInput {
     if (--this.#skipping > 0) return;
     const tree = this.#trees?.result;
     this.#trees = this.#checker = undefined;
-    if (tree && this.#innerXml) {
-      this.#innerXml.add(this.#content, tree, this.#outerDefault);
-      this.#content = '';
+    if (tree && this.#simple.innerXml) {
+      this.#simple.innerXml.add(this.#simple.text, tree, this.#outerDefault);
+      this.#simple.text = '';
     } else if (tree) this.#assign(this.#frame!.shape.wildcard, tree);
-  }
-
-  #simpleValue(element: ElementDeclaration): unknown {
-    const declared = this.#simple!;
-    const narrowed = this.#narrowed;
-    const included = this.#included;
-    let content = this.#innerXml?.add(this.#content, undefined) ?? this.#content;
-    this.#simple = this.#narrowed = this.#included = this.#innerXml = undefined;
-    this.#content = '';
-    if (this.lax && this.#leaf) this.#frame?.moved?.get(this.#leaf)?.children.push(content);
-    const labelled = narrowed !== undefined && isOpen(declared);
-    const type = labelled ? narrowed : declared;
-    const preset = content === '' && included === undefined ? (element.fixed ?? element.default) : undefined;
-    let value: unknown;
-    if (included !== undefined) value = this.#includedValue(type, included, content);
-    else if (preset !== undefined) {
-      value = narrowed && defaultValue(element, narrowed, this);
-      if (!(value instanceof Invalid)) value = defaultValue(element, type, this);
-    } else {
-      if (narrowed && !labelled) {
-        const narrow = narrowed.read(content, this);
-        if (narrow instanceof Invalid && !this.lax) value = narrow;
-        else if (narrow instanceof Invalid) this.complain(narrow.reason);
-        content = normalise(content, narrowed.whiteSpace);
-      }
-      value ??= this.readText(element, type, content);
-    }
-    if (value instanceof Invalid) this.#problem(value.reason);
-    else
-      this.validator?.value(
-        narrowed ?? type,
-        preset ?? content,
-        preset === undefined ? this : plainContext((prefix) => element.resolve(prefix)),
-      );
-    if (!labelled) return value;
-    const struct: Struct = { $type: this.rules.schema.typeKey(narrowed) };
-    place(struct, '$value', value);
-    return struct;
-  }
-
-  #includedValue(type: SimpleCodec, bytes: unknown, content: string): unknown {
-    if (!isBlank(content)) return new Invalid('expected xop:Include alone, got text beside it');
-    const plain = type.checks.length === 0 && !this.scalarFor?.(type);
-    return plain || !Buffer.isBuffer(bytes) ? bytes : type.read(bytes.toString('base64'), this);
   }
 
   #finish(frame: ReaderFrame): unknown {
     const { value, shape } = frame;
     if (shape.simpleContent) {
-      place(value, '$value', this.#simpleValue(frame.field.element));
+      place(value, '$value', this.#simple.finish(this, frame.field.element));
       if (typeof value.$value === 'string' && shape.simpleContent.lexical !== QNAME)
         keepPrefixes(value, value.$value, this.#scope);
       return value;
@@ -423,21 +322,12 @@ export class ValueReader implements XmlHandler, AttributeInput {
       }
     } else if (!frame.state.canEnd) this.complain(`expected ${frame.state.describe()}, got nothing more`);
     if (shape.mixed) {
-      this.#finishMixed(frame);
+      finishMixed(this, frame);
       const onlyText = shape.type === ANY_TYPE && Object.keys(value).every((key) => key === '$text');
       if (onlyText) return (value.$text as string[] | undefined)?.[0] ?? '';
       for (const text of (value.$text as string[] | undefined) ?? []) keepPrefixes(value, text, this.#scope);
     }
     return completeValue(shape, value, this.options.trees && frame.order);
-  }
-
-  #finishMixed(frame: ReaderFrame): void {
-    const { element } = frame.field;
-    const preset = element.fixed ?? element.default;
-    if (preset === undefined) return;
-    if (frame.order!.length === 0) return addText(frame, preset);
-    const wrong = checkFixedText(element, frame.order!.some(Boolean) ? undefined : (frame.value.$text as string[]));
-    if (wrong) this.complain(wrong.reason);
   }
 
   #assign(field: Field, value: unknown): void {
@@ -462,7 +352,7 @@ export class ValueReader implements XmlHandler, AttributeInput {
     return [...(this.#outer ? [this.#outer.#path()] : []), ...stepsTo(this.#frame, this.#leaf)].join('/');
   }
 
-  #problem(reason: string, below = ''): void {
+  refuse(reason: string, below = ''): void {
     if (this.#skipping !== Infinity) this.#record(new ValidationError(this.#path() + below, reason, this.#line));
   }
 
@@ -480,7 +370,3 @@ export class ValueReader implements XmlHandler, AttributeInput {
     if (this.#outer) this.#outer.#giveUp();
   }
 }
-
-/** Whether a type leaves the choice of another to `xsi:type`. */
-const isOpen = (type: SimpleCodec | Shape): boolean =>
-  type === ANY_SIMPLE_TYPE || (type.kind === 'simple' && type.memberTypes !== undefined);

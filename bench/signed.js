@@ -1,0 +1,32 @@
+// Signed calls a second that one client makes, against a server that only hands back a saved answer.
+import {
+  figure,
+  interleave,
+  node,
+  orderRequest,
+  printTable,
+  ratio,
+  report,
+  run,
+  saved,
+  scratch,
+  SECONDS,
+  start,
+} from './support.js';
+
+const LINES = 100;
+
+export async function signed() {
+  const request = 'req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=shop -keyout shop.key -out shop.pem';
+  await run('openssl', request.split(' '), { cwd: scratch });
+  const answer = Buffer.from(orderRequest(LINES).replaceAll('EchoOrder', 'EchoOrderResponse'));
+  const server = await start(node('servers/bare.js', saved('answer', answer)));
+  const rates = await interleave({ Soapwright: 'Soapwright', 'node-soap': 'node-soap' }, (library) =>
+    report(node('clients/calls.js', library, server.url, LINES, SECONDS, `${scratch}/shop`)),
+  );
+  server.stop();
+  printTable('Calling EchoOrder with Body and Timestamp signed by RSA-SHA256, calls a second', [
+    ['lines', ...Object.keys(rates), 'times as fast as node-soap'],
+    [LINES, ...Object.values(rates).map(figure), ratio(rates.Soapwright, rates['node-soap'])],
+  ]);
+}
