@@ -5,8 +5,8 @@ import type { MiddlewareOption, Plugin } from '../core/compose/tokens.js';
 import type { Attachment } from '../core/message/attachment.js';
 import type { SoapData, SoapHeader } from '../core/message/data.js';
 import type { SoapFault } from '../core/message/fault.js';
-import type { InPort, KeyOfAny, ValueInAny, Writable, Writing } from '../core/message/lax-types.js';
 import type { SoapHeaders } from '../core/message/headers.js';
+import type { InPort, KeyOfAny, ValueInAny, Writable, Writing } from '../core/message/lax-types.js';
 import type { Warning } from '../core/message/warnings.js';
 import type { ClientTransport, ConnectionOptions } from '../core/plugins/client-transport.js';
 import type { ClientContext } from '../core/plugins/context.js';
@@ -142,11 +142,14 @@ type ByPosition<
 
 /** A function for each operation that takes plain values. `client.operations` is one, and so can a test's stand-in be. */
 export type Operations<Service extends ServiceTypes<Service>> = {
-  readonly [Name in keyof Service]: (
+  readonly [Name in keyof Service]: <Port extends string = string>(
     ...parameters: ByPosition<
       Service,
       Name,
-      Arguments<Service[Name]['input']['write'], CallOptions<SentHeaders<Service[Name]['headers']['write']>>>
+      Arguments<
+        InPort<Service[Name], Port>['input']['write'],
+        CallOptions<SentHeaders<Service[Name]['headers']['write']>> & { port?: Port }
+      >
     >
   ) => Promise<Service[Name]['output']['read']>;
 };
@@ -165,7 +168,7 @@ type Changes<Service, Mode extends Writing> = Omit<ClientOptions<Service, NoInfe
 
 /** A SOAP client. A call rejects with `SoapFault`, `TransportError`, `ValidationError` or `LimitError`. */
 export interface Client<Service extends ServiceTypes<Service> = UntypedService, Usual extends Writing = Writing> {
-  readonly operations: ClientOperations<Service, Usual>;
+  readonly operations: Operations<Service>;
   /** With no contract, `input` is an array of parameters, or an object of them by name. */
   call<Name extends keyof Service & string, Mode extends Writing = Usual, Port extends string = string>(
     operation: Name | (string extends keyof Service ? SoapData : never),
@@ -187,6 +190,8 @@ export interface DisposableClient<
   Service extends ServiceTypes<Service> = UntypedService,
   Usual extends Writing = Writing,
 > extends Client<Service, Usual> {
+  /** They also take `rawXml` and `cdata`, and follow the `writing` and `port` options. */
+  readonly operations: ClientOperations<Service, Usual> & Operations<Service>;
   with<Mode extends Writing = Usual>(options: Changes<Service, Mode>): DisposableClient<Service, Mode>;
   /** Closes it, and disposes the plugins that it made. */
   dispose(): Promise<void>;

@@ -41,6 +41,7 @@ const RIGHT = {
   'variables of the plain types': `declare const a: BuyWrite, b: Buy, c: OrderWrite; client.operations.Buy(a); lax.operations.Buy(a); lax.operations.Buy(b); orders.operations.EchoOrder({ order: c });`,
   'a lax client where a client is wanted': `const plain: Client<Service> = lax; const operations: Operations<Service> = lax.operations;`,
   'a stand-in for the operations': `const fake: Pick<Operations<Service>, 'Buy'> = { Buy: async ({ size }) => ({ id: BigInt(size.length) }) };`,
+  'a stand-in for a client': `const fake: Pick<Client<Pick<Service, 'Buy'>>, 'operations'> = { operations: { Buy: async ({ size }) => ({ id: BigInt(size.length) }) } };`,
   'a wrapper of any call': `const call = <Name extends keyof Service>(name: Name, ...rest: CallArguments<Service[Name]>): Promise<Reply<Service[Name]['output']['read'], unknown>> => client.call(name, ...rest);`,
   'a lax reply, read with care and sent back': `const { order } = await careful.operations.GetOrder({ id: 1 });
     order?.line.map((line) => line?.quantity?.toFixed()); order?.status === 'lost'; careful.operations.EchoOrder({ order }, { writing: 'lax' });`,
