@@ -6,6 +6,17 @@ import { blocksOf, checkBlock, PAGES, prepareFolder, ROOT } from './support/exam
 const shell = (text) =>
   text.replaceAll(/(npx |(\.\/)?node_modules\/\.bin\/)soapwright/g, `node "${join(ROOT, 'dist/cli/main.js')}"`);
 
+const proseOf = (file) => readFileSync(file, 'utf8').replace(/^```[^]*?^```$/gm, '');
+
+/** The anchors that GitHub gives to the headings of a page. */
+const anchorsOf = (file) =>
+  [...proseOf(file).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}_ -]/gu, '')
+      .replaceAll(' ', '-'),
+  );
+
 describe.each(PAGES)('%s', (page) => {
   const blocks = blocksOf(page);
   // Inside the package, so that "soapwright" resolves to it.
@@ -13,10 +24,13 @@ describe.each(PAGES)('%s', (page) => {
   beforeAll(() => prepareFolder(folder, blocks));
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-  test('links only to files that exist', () => {
-    const text = readFileSync(join(ROOT, page), 'utf8').replace(/^```[^]*?^```$/gm, '');
-    const targets = [...text.matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => target);
-    expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
+  test('links only to files and headings that exist', () => {
+    const links = [...proseOf(join(ROOT, page)).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)];
+    const broken = links.filter(([, target, anchor]) => {
+      const file = target ? join(ROOT, dirname(page), target) : join(ROOT, page);
+      return !existsSync(file) || (anchor !== undefined && !anchorsOf(file).includes(anchor));
+    });
+    expect(broken.map(([link]) => link)).toEqual([]);
   });
 
   test.for(blocks.filter((block) => block.runs))('the example at line $line prints what it says', (block) =>

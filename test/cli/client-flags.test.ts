@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { createServer as createHttpsServer } from 'node:https';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { wsSecurity } from 'soapwright/security';
@@ -65,6 +66,25 @@ test.for([
     const sent = seen.splice(0).flatMap(({ headers }) => headers.authorization ?? []);
     expect(sent[0]).toMatch(authorization);
   }
+});
+
+test('--proxy-ca trusts an https:// proxy, which --ca does not', async () => {
+  const { caFile, issue } = await createAuthority();
+  const { key, cert } = await issue('server');
+  const proxy = createHttpsServer({ key, cert }, (request, response) => {
+    request.resume();
+    response.setHeader('content-type', 'text/xml').end(reply(1, 'from the proxy'));
+  }).listen(0, '127.0.0.1');
+  await once(proxy, 'listening');
+  onTestFinished(() => void proxy.close().closeAllConnections());
+  const { call, seen } = await answering((_, response) => response.end(reply(1)));
+  const through = (...flags) => call('--proxy', `https://127.0.0.1:${proxy.address().port}`, ...flags);
+  expect(await through('--proxy-ca', caFile)).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('from the proxy'),
+  });
+  expect(await through('--ca', caFile)).toMatchObject({ code: 1, stderr: expect.stringContaining('certificate') });
+  expect(seen).toEqual([]);
 });
 
 test('--pfx gives a client certificate, and --ws-sign signs with such a file or with PEM', async () => {

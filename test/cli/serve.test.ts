@@ -44,6 +44,25 @@ test.for([
   await expect(clientOf(url).operations.GetOrder({ id: 1 })).rejects.toThrow(/^found/);
 });
 
+test.for(['serve', 'mock'])(
+  '%s --scalars json gives handlers a long as a string, with all its digits',
+  async (command) => {
+    const handlers = 'export function GetOrder({ id }) { console.log(`Got the ${typeof id} ${id}.`); throw "done"; }';
+    const cwd = folderWith({ 'handlers.mjs': handlers });
+    for (const [flags, type] of [
+      [[], 'bigint'],
+      [['--scalars', 'json'], 'string'],
+    ]) {
+      const { url, output } = await serving([command, ORDERS_WSDL, 'handlers.mjs', ...flags], { cwd });
+      await expect(clientOf(url).operations.GetOrder({ id: 9007199254740993n })).rejects.toMatchObject({
+        code: 'Server',
+      });
+      await eventually(() => expect(output.stdout).toContain('Got the'));
+      expect(output.stdout).toContain(`Got the ${type} 9007199254740993.`);
+    }
+  },
+);
+
 test('--modules exposes a folder, and nothing beside it', async () => {
   const add = 'export const add = (a, b) => a + b;';
   const cwd = folderWith({ 'lib/My/Sums.mjs': add, 'Outside.mjs': add });
