@@ -113,7 +113,7 @@ withWsdl('generate', "write a contract's TypeScript types, or its OpenAPI docume
   .option('--check', 'write nothing, and fail if the file is missing or stale')
   .option('--module', 'put the contract into the file too, with createClient and createServer for it')
   .addOption(scalarsFlag().conflicts('scalar'))
-  .option('--scalar <type=preset>', 'go with a "scalars" option, as long=number; may be repeated', repeatable)
+  .option('--scalar <type=preset>', 'go with a "scalars" option, such as long=number; may be repeated', repeatable)
   .action(async (wsdl: string, flags: GenerateOptions & WsdlFlags) => {
     const wrote = await generate(await loadContract(wsdl, flags), flags);
     console.log(wrote ? `Wrote ${flags.out}` : `${flags.out} is up to date`);
