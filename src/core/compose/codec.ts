@@ -2,6 +2,7 @@ import { chunksOf, type Content } from '../../support/content.js';
 import { LimitError } from '../../support/errors.js';
 import { charsetOf } from '../../support/media-type.js';
 import { type Awaitable, isPromise } from '../../support/promises.js';
+import { refersToAttachments } from '../../support/referred-attachments.js';
 import { decodeXml } from '../../xml/parse/decoder.js';
 import { decodeLeniently } from '../../xml/parse/repair.js';
 import { AttachmentValues } from '../message/attachment-values.js';
@@ -118,7 +119,11 @@ export class Codec<Context extends CallContext> {
   ): Promise<Serialized> {
     let envelope = isPromise(written) ? await written : written;
     if (values.pending) envelope = withText(envelope, await values.inline(textOf(envelope), context.signal));
-    if (this.#chain.sends && !withoutHooks) envelope = await this.#chain.send(envelope, context);
+    if (this.#chain.sends && !withoutHooks) {
+      if (values.referred) refersToAttachments.add(context);
+      else refersToAttachments.delete(context);
+      envelope = await this.#chain.send(envelope, context);
+    }
     onXml?.(textOf(envelope));
     const attachments = [...new Set([...given, ...(values.referred ?? [])])];
     const packing = chosen ?? (attachments.length > 0 ? this.#packagers.at(-1)!.pack(context) : undefined);

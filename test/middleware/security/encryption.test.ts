@@ -1,5 +1,13 @@
 import { constants, createCipheriv, privateDecrypt, publicEncrypt, randomBytes } from 'node:crypto';
-import { Attachment, ConfigurationError, createClient, MtomPackager, SoapSerializer } from 'soapwright';
+import {
+  Attachment,
+  ConfigurationError,
+  createClient,
+  createServer,
+  LocalTransport,
+  MtomPackager,
+  SoapSerializer,
+} from 'soapwright';
 import { wsSecurity } from 'soapwright/security';
 import { describe, expect, test } from 'vitest';
 import { getOrder, order, orders } from '../../support/orders.js';
@@ -258,6 +266,36 @@ describe('binary content', async () => {
     const xml = await encrypted({ order }, { sign: shop.sign });
     const elements = xml.match(/<xenc:CipherValue>.*?<\/xenc:CipherValue>/g);
     expect((await postAsMtom(secured({ decrypt, trust }).server, xml, elements)).status).toBe(200);
+  });
+});
+
+describe('an attachment that a value refers to', () => {
+  const letter = () => new Attachment({ content: 'for your eyes only' });
+  const encrypt = { cert: service.cert };
+
+  test('leaves a client only by consent', async () => {
+    const sent = [];
+    const send = async (request) => (sent.push(request), { status: 202, header: () => undefined, content: '' });
+    const call = (more) =>
+      createClient({
+        namespace: 'urn:t',
+        transport: { send },
+        middleware: [wsSecurity({ encrypt: { ...encrypt, ...more } })],
+      }).call('Keep', [letter()]);
+    await expect(call({})).rejects.toThrow(/attachments are not encrypted/);
+    expect(sent).toEqual([]);
+    await call({ allowPlainAttachments: true });
+    expect(sent[0].headers['content-type']).toMatch(/^multipart/);
+  });
+
+  test('does not leave a server, which sends an encrypted fault', async () => {
+    const errors = [];
+    const onError = (error) => errors.push(error.message);
+    const server = createServer({ handlers: { Give: letter }, middleware: [wsSecurity({ encrypt })], onError });
+    const middleware = [wsSecurity({ decrypt })];
+    const client = createClient({ namespace: 'urn:t', transport: new LocalTransport(server), middleware });
+    await expect(client.call('Give')).rejects.toMatchObject({ code: 'Server', status: 500 });
+    expect(errors).toEqual([expect.stringMatching(/attachments are not encrypted/)]);
   });
 });
 

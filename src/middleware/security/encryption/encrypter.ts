@@ -1,4 +1,5 @@
 import type { CallContext } from '../../../public.js';
+import { refersToAttachments } from '../../../support/referred-attachments.js';
 import { escapeXml } from '../../../xml/write/escape.js';
 import type { Envelope, SecuredEnvelope } from '../header/envelope.js';
 import { keyTypeOf, LEAST_RSA_BITS, OptionGroup, readCertificates, weaknessOf } from '../keys/certificates.js';
@@ -69,7 +70,9 @@ export class Encrypter {
   checkAttachments({ body }: Envelope, context: CallContext): void {
     const attachments = context.side === 'server' ? context.responseAttachments : context.attachments;
     const isFault = body.elements('Fault', body.namespace).length > 0;
-    if (attachments.length === 0 || isFault || this.#options.allowPlainAttachments) return;
+    // A fault drops the listed attachments, but not those that its detail refers to.
+    const hasAny = (attachments.length > 0 && !isFault) || refersToAttachments.has(context);
+    if (!hasAny || this.#options.allowPlainAttachments) return;
     throw misconfigured('attachments are not encrypted. To send them so, set "encrypt.allowPlainAttachments"');
   }
 
