@@ -8,7 +8,7 @@ import { CIPHER_NAMES } from './encryption/ciphers.js';
 import type { NonceStore } from './header/nonces.js';
 import { LEAST_RSA_BITS } from './keys/certificates.js';
 import { KEY_IDENTIFIERS } from './keys/write-key-info.js';
-import type { WsSecurityOptions } from './options.js';
+import type { FullWsSecurityOptions } from './options.js';
 import { HASH_NAMES } from './signature/algorithms.js';
 import { misconfigured } from './standard.js';
 
@@ -129,7 +129,7 @@ const KINDS = {
   clock: FUNCTION,
   clockOffset: [Number.isFinite, 'a number of milliseconds'],
   nonces: [(value) => isFunction((value as NonceStore).claim), 'an object with the method claim(nonce, lifetime)'],
-} satisfies Record<keyof WsSecurityOptions, Kind>;
+} satisfies Record<keyof FullWsSecurityOptions, Kind>;
 
 export function checkKinds(owner: string, options: unknown, kinds: OptionKinds): void {
   checkOptions(owner, options, Object.keys(kinds), kinds);
@@ -139,7 +139,7 @@ export function checkKinds(owner: string, options: unknown, kinds: OptionKinds):
   if (empty) throw new ConfigurationError(`${owner}: "${empty}" must be an object.`);
 }
 
-export function checkSecurityOptions(options: WsSecurityOptions): void {
+export function checkSecurityOptions(options: FullWsSecurityOptions): void {
   checkKinds('wsSecurity', options, KINDS);
   for (const [name, kinds] of Object.entries(GROUP_KINDS)) {
     const group = options[name as keyof typeof GROUP_KINDS];
@@ -155,10 +155,10 @@ export function checkSecurityOptions(options: WsSecurityOptions): void {
   checkCombination(options);
 }
 
-export const sendsHeader = ({ sign, encrypt, usernameToken, tokens, timestamp }: WsSecurityOptions): boolean =>
+export const sendsHeader = ({ sign, encrypt, usernameToken, tokens, timestamp }: FullWsSecurityOptions): boolean =>
   Boolean(sign ?? encrypt ?? usernameToken ?? tokens ?? timestamp);
 
-function checkCombination(options: WsSecurityOptions): void {
+function checkCombination(options: FullWsSecurityOptions): void {
   const { sign, trust, encrypt, decrypt, timestamp } = options;
   const need = (holds: unknown, problem: string): void => {
     if (!holds) throw misconfigured(problem);
@@ -182,7 +182,7 @@ function checkCombination(options: WsSecurityOptions): void {
     need(encrypt.headers?.length || encrypt.tokens?.length, '"encrypt" has nothing to encrypt');
 }
 
-export function checkSide(options: WsSecurityOptions, side: CallContext['side']): void {
+export function checkSide(options: FullWsSecurityOptions, side: CallContext['side']): void {
   if (side === 'client' && options.encrypt?.cert === 'signer') {
     throw misconfigured('"encrypt.cert" can be "signer" only on a server. Give the certificate of the service');
   }

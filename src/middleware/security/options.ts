@@ -51,7 +51,7 @@ export interface SignatureOptions extends KeyOptions {
 }
 
 /** How messages are signed. */
-export interface SignOptions extends SignatureOptions {
+export interface FullSignOptions extends SignatureOptions {
   /** By default `binarySecurityToken`. */
   keyIdentifier?: KeyIdentifier;
   /**
@@ -80,7 +80,7 @@ export interface TrustedSigners {
 }
 
 /** Whose signatures count, and what they must cover. */
-export interface TrustOptions extends TrustedSigners {
+export interface FullTrustOptions extends TrustedSigners {
   /** Headers that are refused unless they are signed, as `{namespace}name`. */
   headers?: readonly string[];
   /** Tokens in Security that are refused unless they are signed, as `UsernameToken` or `{namespace}name`. */
@@ -133,15 +133,15 @@ export interface DecryptOptions extends KeyOptions {
 export type GivenTokens = readonly (string | RawXml | XmlElement)[];
 
 /** The options of `wsSecurity`. On a server, `users` or `verify` asks callers for a UsernameToken. */
-export interface WsSecurityOptions extends PasswordOptions {
+export interface FullWsSecurityOptions extends PasswordOptions {
   /** On a client: who is calling. */
   usernameToken?: UsernameTokenOptions;
   /** Tokens to send in the Security header exactly as they are, or a function that gives them for each message. */
   tokens?: GivenTokens | ((context: CallContext) => GivenTokens | PromiseLike<GivenTokens>);
   /** Signs what is sent. */
-  sign?: SignOptions;
+  sign?: FullSignOptions;
   /** Refuses what arrives without a trusted signature. */
-  trust?: TrustOptions;
+  trust?: FullTrustOptions;
   /** Encrypts what is sent. */
   encrypt?: EncryptOptions;
   /** Decrypts what arrives, and refuses plain text. */
@@ -166,3 +166,18 @@ export interface WsSecurityOptions extends PasswordOptions {
   /** On a server: where used nonces and signatures are kept. By default in memory. */
   nonces?: NonceStore;
 }
+
+/** The usual form of `FullSignOptions`: a key and a certificate, as the contents of their files. */
+export interface SignOptions extends FullSignOptions {
+  key: string | Uint8Array;
+  cert: string | Uint8Array;
+}
+
+/** The usual form of `FullTrustOptions`: certificates as the contents of their files. */
+export interface TrustOptions extends FullTrustOptions {
+  certificates?: readonly (string | Uint8Array)[];
+  authorities?: readonly (string | Uint8Array)[];
+}
+
+/** The options of `wsSecurity`. */
+export type WsSecurityOptions = FullWsSecurityOptions;

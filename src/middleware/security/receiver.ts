@@ -14,7 +14,7 @@ import { type Decrypted, Decrypter, isSignedLast } from './encryption/decrypter.
 import { addressesOf, type Envelope, envelopeOf, findSecurity, rolesOf, withSecurity } from './header/envelope.js';
 import type { Freshness } from './header/freshness.js';
 import { checkUsernameToken } from './header/username-token.js';
-import type { WsSecurityOptions } from './options.js';
+import type { FullWsSecurityOptions } from './options.js';
 import type { AcceptedRequest } from './sender.js';
 import { type VerifiedSignature, Verifier } from './signature/verifier.js';
 import { isAddressing, misconfigured, optional, required, securityFault, WSSE, WSSE11, WSU, XENC } from './standard.js';
@@ -53,14 +53,14 @@ function explainSize(error: unknown, { side }: CallContext): unknown {
 
 /** Decrypts and checks the messages that arrive. */
 export class Receiver {
-  readonly #options: WsSecurityOptions;
+  readonly #options: FullWsSecurityOptions;
   readonly #freshness: Freshness;
   readonly #users: Users | undefined;
   readonly #verifier: Verifier | undefined;
   readonly #decrypter: Decrypter | undefined;
   readonly #opened = new WeakMap<CallContext, Opened>();
 
-  constructor(options: WsSecurityOptions, freshness: Freshness) {
+  constructor(options: FullWsSecurityOptions, freshness: Freshness) {
     this.#options = options;
     this.#freshness = freshness;
     this.#users = (options.users ?? options.verify) === undefined ? undefined : new Users('wsSecurity', options);

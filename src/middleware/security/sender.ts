@@ -5,7 +5,7 @@ import { type Envelope, envelopeOf, type SecuredEnvelope, withSecurity } from '.
 import type { Freshness } from './header/freshness.js';
 import { HeaderWriter } from './header/header-writer.js';
 import { describeCertificate } from './keys/certificates.js';
-import type { WsSecurityOptions } from './options.js';
+import type { FullWsSecurityOptions } from './options.js';
 import { Signer } from './signature/signer.js';
 import { isAddressing, misconfigured, securityFault, WSU, XENC } from './standard.js';
 import { Document, UNLIMITED } from './xml/document.js';
@@ -35,7 +35,7 @@ export class Sender {
   readonly #encrypter: Encrypter | undefined;
   readonly #signsLast: boolean;
 
-  constructor(options: WsSecurityOptions, freshness: Freshness) {
+  constructor(options: FullWsSecurityOptions, freshness: Freshness) {
     this.#header = new HeaderWriter(options, freshness);
     this.#signer = options.sign && new Signer(options.sign);
     this.#encrypter = options.encrypt && new Encrypter(options.encrypt);

@@ -11,7 +11,7 @@ import {
 import { shorten } from '../../support/quote.js';
 import { checkSecurityOptions, checkSide, sendsHeader } from './check-options.js';
 import { Freshness } from './header/freshness.js';
-import type { WsSecurityOptions } from './options.js';
+import type { FullWsSecurityOptions } from './options.js';
 import { Receiver } from './receiver.js';
 import { type AcceptedRequest, Sender } from './sender.js';
 import { securityFault, WSSE, WSSE11 } from './standard.js';
@@ -34,7 +34,7 @@ function refusal(reason: unknown, context: CallContext, message?: Message): unkn
  * const security = wsSecurity({ sign: { pfx, passphrase }, trust: { certificates: [serviceCertificate] } });
  * const client = createClient({ contract, middleware: [security] });
  */
-export function wsSecurity(options: WsSecurityOptions): Middleware {
+export function wsSecurity(options: FullWsSecurityOptions): Middleware {
   checkSecurityOptions(options ?? {});
   const { sign, trust, encrypt, decrypt } = options;
   const freshness = new Freshness(options);

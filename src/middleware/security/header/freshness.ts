@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { XmlElement } from '../../../public.js';
 import { quote } from '../../../support/quote.js';
-import type { WsSecurityOptions } from '../options.js';
+import type { FullWsSecurityOptions } from '../options.js';
 import { misconfigured, optional, required, securityFault, WSU } from '../standard.js';
 import { newId } from '../xml/edits.js';
 import { MemoryNonceStore, type NonceStore } from './nonces.js';
@@ -27,7 +27,7 @@ export class Freshness {
   readonly #clock: () => number | Date;
   readonly #clockOffset: number;
 
-  constructor(options: WsSecurityOptions) {
+  constructor(options: FullWsSecurityOptions) {
     this.#maxAge = options.maxAge ?? 300_000;
     this.#clockSkew = options.clockSkew ?? 60_000;
     this.#nonces = options.nonces ?? new MemoryNonceStore();

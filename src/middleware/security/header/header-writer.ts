@@ -1,7 +1,7 @@
 import { SOAP_VERSIONS } from '../../../plugin.js';
 import type { CallContext } from '../../../public.js';
 import { escapeXml } from '../../../xml/write/escape.js';
-import type { WsSecurityOptions } from '../options.js';
+import type { FullWsSecurityOptions } from '../options.js';
 import { DS, misconfigured, WSSE, WSU, XENC } from '../standard.js';
 import { addAttributes, applyEdits, declareWithin, type Edit, prefixFor, prependContent } from '../xml/edits.js';
 import type { Element } from '../xml/element.js';
@@ -11,12 +11,12 @@ import { writeGivenTokens } from './given-tokens.js';
 import { writeUsernameToken } from './username-token.js';
 /** Writes the Security header with its tokens, or adds them to one that the message has. */
 export class HeaderWriter {
-  readonly #options: WsSecurityOptions;
+  readonly #options: FullWsSecurityOptions;
   readonly #freshness: Freshness;
   readonly #stamps: boolean;
   readonly #fixedTokens: string;
 
-  constructor(options: WsSecurityOptions, freshness: Freshness) {
+  constructor(options: FullWsSecurityOptions, freshness: Freshness) {
     this.#options = options;
     this.#freshness = freshness;
     this.#stamps = Boolean(options.timestamp ?? options.sign);

@@ -1,7 +1,7 @@
 // A signature that holds proves little until what it covers is shown to be what the application will read.
 import { quote, shorten } from '../../../support/quote.js';
 import type { SecuredEnvelope } from '../header/envelope.js';
-import type { TrustOptions } from '../options.js';
+import type { FullTrustOptions } from '../options.js';
 import { DS, expandTokenName, isAddressing, securityFault, TOKEN_NAMES, WSSE, WSSE11, WSU, XENC } from '../standard.js';
 import type { Element } from '../xml/element.js';
 import { notCovered, outOfPlace } from './signature-reader.js';
@@ -24,11 +24,11 @@ function directsAnswer(block: Element): boolean {
 
 /** The rules of `trust` for what must be signed, and for where signed elements may stand. */
 export class Coverage {
-  readonly #options: TrustOptions;
+  readonly #options: FullTrustOptions;
   readonly #headers: readonly string[];
   readonly #tokens: readonly string[];
 
-  constructor(options: TrustOptions) {
+  constructor(options: FullTrustOptions) {
     this.#options = options;
     this.#headers = options.headers ?? [];
     this.#tokens = (options.tokens ?? []).map(expandTokenName);

@@ -3,7 +3,7 @@ import type { XmlElement } from '../../../public.js';
 import type { SecuredEnvelope } from '../header/envelope.js';
 import { OptionGroup } from '../keys/certificates.js';
 import { writeKeyInfo } from '../keys/write-key-info.js';
-import type { KeyIdentifier, SignOptions } from '../options.js';
+import type { KeyIdentifier, FullSignOptions } from '../options.js';
 import { DS, expandTokenName, isAddressing, misconfigured, optional, WSSE, WSU } from '../standard.js';
 import { type Document, parseWithin, UNLIMITED } from '../xml/document.js';
 import { addAttributes, applyEdits, type Edit, newId, prefixFor } from '../xml/edits.js';
@@ -34,7 +34,7 @@ export class Signer {
   readonly #names: ReadonlySet<string>;
   readonly #needsUsernameToken: boolean;
 
-  constructor(options: SignOptions) {
+  constructor(options: FullSignOptions) {
     this.#writer = new SignatureWriter(new OptionGroup('wsSecurity', 'sign'), options);
     this.#keyIdentifier = options.keyIdentifier ?? 'binarySecurityToken';
     this.#parts = options.parts ?? DEFAULT_PARTS;

@@ -3,7 +3,7 @@ import { showId } from '../../../support/content-id.js';
 import type { SecuredEnvelope } from '../header/envelope.js';
 import { OptionGroup } from '../keys/certificates.js';
 import { Trust } from '../keys/trust.js';
-import type { TrustOptions } from '../options.js';
+import type { FullTrustOptions } from '../options.js';
 import { DS, required, WSSE, WSSE11, WSU } from '../standard.js';
 import { doubledId } from '../xml/document.js';
 import type { Element } from '../xml/element.js';
@@ -36,7 +36,7 @@ export class Verifier {
   readonly #coverage: Coverage;
   readonly #allowUnsignedAttachments: boolean;
 
-  constructor(options: TrustOptions) {
+  constructor(options: FullTrustOptions) {
     this.#trust = new Trust(new OptionGroup('wsSecurity', 'trust'), options);
     this.#coverage = new Coverage(options);
     this.#allowUnsignedAttachments = options.allowUnsignedAttachments === true;
