@@ -50,6 +50,8 @@ function checkAuth(auth: Record<string, unknown>): void {
     // With the scheme under another name, the password would go out in the clear.
     const misnamed = Object.keys(others).find((name) => /^(ntlm|digest)$/i.test(isText(auth[name]) ? auth[name] : ''));
     if (misnamed) throw new ConfigurationError(`"auth" has no option ${quote(misnamed)}. Did you mean "scheme"?`);
+    const ntlmOnly = ['domain', 'workstation'].find((name) => others[name]);
+    if (ntlmOnly) throw new ConfigurationError(`"auth.${ntlmOnly}" is for NTLM. Add scheme: 'ntlm', or leave it out.`);
     return;
   }
   const rule = SCHEMES.get(scheme);

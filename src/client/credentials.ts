@@ -1,19 +1,38 @@
-import type { Authentication, ClientRequest, NegotiateAuthentication } from '../core/plugins/client-transport.js';
+import type {
+  Authentication,
+  ClientRequest,
+  ConnectionOptions,
+  NegotiateAuthentication,
+} from '../core/plugins/client-transport.js';
 import { ConfigurationError } from '../support/errors.js';
 import {
   basicCredentials,
   type Login,
   loginOf,
+  openAuth,
   rememberedSecrets,
   rememberLogin,
   rememberSecret,
+  sealAuth,
   secretsOfLogin,
 } from '../support/login.js';
 import { quote } from '../support/quote.js';
 
+/** By the `auth` that each stands for, as a transport may tell identities apart by the object. */
+const sealed = new WeakMap<object, object>();
+
+/** The options as a transport gets them. Only a Basic login and a bearer token are open to it. */
+export function optionsForTransport(options: ConnectionOptions): ClientRequest['options'] {
+  const auth = options.auth as Authentication | undefined;
+  const isPlain = !auth || (typeof auth === 'object' && (('scheme' in auth && auth.scheme) || 'basic') === 'basic');
+  if (isPlain) return options as ClientRequest['options'];
+  if (!sealed.has(auth)) sealed.set(auth, sealAuth(auth));
+  return { ...options, auth: sealed.get(auth) as Login };
+}
+
 /** The Authorization header for a request's `auth`, or else for the login in its URL. */
 async function authorizationOf({ url, options, signal }: ClientRequest): Promise<string | undefined> {
-  const auth: Authentication | undefined = (options.auth as Authentication | undefined) ?? loginOf(url);
+  const auth: Authentication | undefined = openAuth<Authentication | undefined>(options.auth) ?? loginOf(url);
   if (!auth) return undefined;
   if (typeof auth === 'function') return basicCredentials(rememberLogin(signal, checkedLogin(await auth())));
   if ('bearer' in auth && auth.bearer) return `Bearer ${rememberSecret(signal, await bearerToken(auth.bearer))}`;
@@ -52,7 +71,7 @@ async function kerberosToken(auth: NegotiateAuthentication, address: string): Pr
 
 /** The credentials that go with a request, in each form that an answer might repeat. */
 export function secretsOf({ url, options: { auth, proxy }, signal }: ClientRequest): unknown[] {
-  const logins = [auth as Partial<Login> | undefined, loginOf(url), proxy ? loginOf(proxy) : undefined];
+  const logins = [openAuth(auth) as Partial<Login> | undefined, loginOf(url), proxy ? loginOf(proxy) : undefined];
   return [
     ...rememberedSecrets(signal),
     ...logins.flatMap((login) => (login?.password ? secretsOfLogin(login as Login) : [])),

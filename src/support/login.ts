@@ -1,4 +1,5 @@
 import { unescape } from 'node:querystring';
+import { ConfigurationError } from './errors.js';
 
 export interface Login {
   username: string;
@@ -17,6 +18,31 @@ export const basicCredentials = ({ username, password }: Login): string =>
 
 /** A password in each form that an answer might repeat. */
 export const secretsOfLogin = (login: Login): string[] => [basicCredentials(login).slice(6), login.password];
+
+/** The key of what opens a sealed `auth`. It survives `{ ...auth }`, and another copy of this package knows it. */
+const OPEN = Symbol.for('soapwright.auth');
+
+/**
+ * Stands for an `auth` that is neither a Basic login nor a bearer token. A transport that knows only those two would
+ * send an NTLM or Digest password as Basic, so reading the password here is an error.
+ */
+export function sealAuth(auth: object): object {
+  const { scheme, username } = auth as { scheme?: string; username?: string };
+  const refuse = (): never => {
+    throw new ConfigurationError(
+      `This transport reads "auth" itself, and cannot log in with ${scheme ? `the scheme "${scheme}"` : 'a function'}. ` +
+        'It must use requestHeaders from soapwright/plugin, or pass the request on to an HttpClientTransport.',
+    );
+  };
+  // These two are not enumerable, so that the request can still be copied and logged.
+  return Object.defineProperties(
+    { scheme, [OPEN]: () => auth },
+    { username: { value: username ?? '' }, password: { get: refuse } },
+  );
+}
+
+/** The `auth` as the user gave it, sealed or not. */
+export const openAuth = <Auth>(auth: Auth): Auth => (auth as { [OPEN]?: () => Auth } | undefined)?.[OPEN]?.() ?? auth;
 
 /** By a request's signal, which stays the same when a transport copies the request. */
 const remembered = new WeakMap<AbortSignal, string[]>();

@@ -3,6 +3,7 @@ import { connect, isIP, type Socket } from 'node:net';
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
 import { type Authentication, TransportError } from '../public.js';
 import { ConfigurationError } from '../support/errors.js';
+import { openAuth } from '../support/login.js';
 import { withReadableKeys } from './tls-keys.js';
 
 /** A URL's host as a socket takes it, with no brackets round an IPv6 address. */
@@ -76,7 +77,8 @@ export function untilAborted<T>(work: T | PromiseLike<T>, signal: AbortSignal, m
 }
 
 /** For a transport that has no HTTP headers, and would else pass such a login over or send its password as it is. */
-export function refuseHttpSchemes(auth: Authentication | undefined, protocol: string): void {
+export function refuseHttpSchemes(given: Authentication | undefined, protocol: string): void {
+  const auth = openAuth(given);
   const scheme = typeof auth === 'function' ? 'a function' : auth && 'scheme' in auth && auth.scheme;
   if (scheme && scheme !== 'basic')
     throw new ConfigurationError(`"auth" with ${scheme} needs HTTP, but the endpoint starts with ${protocol}`);

@@ -9,7 +9,7 @@ import {
 } from '../../public.js';
 import { ACCEPTED_CODINGS, compress, thresholdOf } from '../../support/compression.js';
 import { isRepeatable } from '../../support/content.js';
-import { rememberLogin } from '../../support/login.js';
+import { openAuth, rememberLogin } from '../../support/login.js';
 import { untilAborted } from '../client-sockets.js';
 import { Authenticators, connectionOwner, schemeOf } from './auth/authenticators.js';
 import { ConnectionPool } from './connection-pool.js';
@@ -44,7 +44,7 @@ export class HttpClientTransport implements ClientTransport {
   readonly #sending = new Set<Promise<unknown>>();
 
   async send(request: ClientRequest): Promise<ClientResponse> {
-    const sending = this.#follow(request);
+    const sending = this.#follow(withOpenAuth(request));
     this.#sending.add(sending);
     try {
       const { status, content, header, url } = await sending;
@@ -131,6 +131,11 @@ export class HttpClientTransport implements ClientTransport {
     if (message.headers.authorization !== undefined || !schemeOf(hop.request.options.auth)) return hop.send(message);
     return this.#authenticators.send(hop, message);
   }
+}
+
+function withOpenAuth(request: ClientRequest): ClientRequest {
+  const auth = openAuth(request.options.auth);
+  return auth === request.options.auth ? request : { ...request, options: { ...request.options, auth } };
 }
 
 /** All the headers that are known before the server is asked. */

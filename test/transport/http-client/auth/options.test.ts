@@ -78,6 +78,7 @@ test.for([
   [{ type: 'ntlm', ...login }, 'no option "type". Did you mean "scheme"?'],
   [{ scheme: 'ntlm', username: 'ann' }, 'needs "password"'],
   [{ scheme: 'ntlm', domian: 'A', ...login }, '"domain"'],
+  [{ domain: 'A', ...login }, '"auth.domain" is for NTLM'],
   [{ scheme: 'digest', domain: 'A', ...login }, 'no option "domain"'],
   [{ scheme: 'negotiate', ...login }, 'use the scheme "ntlm"'],
   [{ scheme: 'negotiate', token: 'sesame-1' }, '"token" must be a function'],
