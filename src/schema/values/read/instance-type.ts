@@ -16,7 +16,8 @@ export function readNil(reader: AttributeInput, element: ElementDeclaration, tag
   else if (nil && !canBeNil(element)) reader.complain(`expected a value, got xsi:nil: ${whyNotNil(element)}`);
   else if (reader.rules.full && !element.nillable)
     reader.complain('expected no xsi:nil, as the element is not nillable');
-  return nil;
+  // Only a declaration gives xsi:nil a meaning, but toolkits also send it beside xsi:type.
+  return nil && !(element instanceof UndeclaredElement && attributeOf(tag, 'type', XSI_NS) === undefined);
 }
 
 /** The type that `xsi:type` gives instead of the declared one; only its name, if a lax reader does not know it. */
