@@ -22,7 +22,7 @@ function structures(dice) {
 
 /** Where Xerces goes against us and libxml2 does not side with us, but we hold to the standard or to our documented choice. */
 const KNOWN = [
-  // We take white space in a nil element, and leave the syntax of a URI unchecked.
+  // We take white space in a nil element, and leave most of the syntax of a URI unchecked.
   /cvc-elt\.3\.2\.1/,
   /is not a valid value for 'anyURI'/,
   // We refuse a number that is too large for its type, where it reads infinity.

@@ -1,12 +1,14 @@
 import { quote } from '../../support/quote.js';
-import type { StartTag } from '../../xml/events.js';
+import type { StartTag, XmlAttribute } from '../../xml/events.js';
 import type { QName } from '../../xml/names.js';
 import { MOST_ISSUES, ValidationError } from '../errors.js';
 import type { ElementDeclaration } from '../model.js';
+import { ANY_SIMPLE_TYPE, BUILT_IN_TYPES } from '../simple/built-in-types.js';
 import { items, normalise, type SimpleCodec, type SimpleContext } from '../simple/simple-type.js';
 import type { Shape } from '../values/shape.js';
 import { type FieldValue, IdentityConstraints } from './identity.js';
 import { describePlace, pathTo, type Place, type Report } from './place.js';
+import { syntaxCheckOf } from './syntax.js';
 
 /** The atomic values in a text, each with its own type. */
 function atomsOf(type: SimpleCodec, text: string, context: SimpleContext): [SimpleCodec, string][] {
@@ -15,6 +17,11 @@ function atomsOf(type: SimpleCodec, text: string, context: SimpleContext): [Simp
   if (actual?.itemType) return items(normal).flatMap((item) => atomsOf(actual.itemType!, item, context));
   return actual && actual.lexical?.parse(normal, context) !== undefined ? [[actual, normal]] : [];
 }
+
+const INSTANCE_TYPES = new Map([
+  ['nil', BUILT_IN_TYPES.get('boolean')],
+  ['type', BUILT_IN_TYPES.get('QName')],
+]);
 
 const mayHoldIds = (type: SimpleCodec): boolean => !type.lexical || type.builtIn === 'ID' || type.builtIn === 'IDREF';
 
@@ -61,7 +68,15 @@ export class FullValidator {
       this.#withWildId = parent;
     }
     const value = this.#note(place, type, text, context);
-    if (value) this.#constraints.attribute(place, value);
+    // What a wildcard skips has no type, and so no value that a field could take.
+    const skipped = wildcardOf?.type.anyAttribute?.processContents === 'skip';
+    if (value) this.#constraints.attribute(place, skipped ? undefined : value);
+  }
+
+  /** A field such as `@*` picks `xsi:nil` and its like too. */
+  instanceAttribute(attribute: XmlAttribute, context: SimpleContext): void {
+    if (!this.#constraints.collecting) return;
+    this.attribute(attribute, INSTANCE_TYPES.get(attribute.name) ?? ANY_SIMPLE_TYPE, attribute.value, context);
   }
 
   /** The simple content of the element that is about to close. */
@@ -81,11 +96,14 @@ export class FullValidator {
     }
   }
 
-  /** Keeps the IDs in a text, and gives its value if a field may want it. */
+  /** Checks a text's syntax, keeps its IDs, and gives its value if a field may want it. */
   #note(place: Place, type: SimpleCodec, text: string, context: SimpleContext): FieldValue | undefined {
     const { collecting } = this.#constraints;
-    if (!collecting && !mayHoldIds(type)) return undefined;
+    const checkSyntax = syntaxCheckOf(type);
+    if (!collecting && !checkSyntax && !mayHoldIds(type)) return undefined;
     const atoms = atomsOf(type, text, context);
+    const problem = checkSyntax && atoms.map(([, own]) => checkSyntax(own)).find(Boolean);
+    if (problem) this.#report(place, problem);
     for (const [{ builtIn }, id] of atoms) {
       if (builtIn === 'IDREF') this.#references.push([id, place]);
       const first = builtIn === 'ID' ? this.#ids.get(id) : undefined;

@@ -72,7 +72,8 @@ export class IdentityConstraints {
     }
   }
 
-  attribute(place: Place, value: FieldValue): void {
+  /** `value` is none for an attribute that has no type. */
+  attribute(place: Place, value: FieldValue | undefined): void {
     this.#fill(
       place,
       (path, from) =>

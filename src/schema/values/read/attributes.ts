@@ -97,7 +97,8 @@ export function readAttributes(reader: AttributeInput, frame: ReaderFrame, tag: 
 
 /** With no frame the element is simple, and its value has no place for an attribute. */
 export function readUndeclared(reader: AttributeInput, attribute: XmlAttribute, frame: ReaderFrame | undefined): void {
-  if (isInstanceAttribute(attribute) || reader.options.ignores?.(attribute)) return;
+  if (isInstanceAttribute(attribute)) return reader.validator?.instanceAttribute(attribute, reader);
+  if (reader.options.ignores?.(attribute)) return;
   const { rules, validator } = reader;
   const wildcard = frame?.shape.type.anyAttribute;
   const below = `/@${shorten(formatName(attribute), 200)}`;
