@@ -90,6 +90,8 @@ export class ComposedClient implements DisposableClient<Contractless> {
     try {
       const element = method instanceof SoapData ? checkMethod(method, this.#settings) : undefined;
       const operation = element?.name ?? (method as string);
+      if (own && 'validation' in Object(own))
+        throw new ConfigurationError('A call takes no "validation". Use client.with({ validation }).');
       if (own) checkCallOptions('A call', own, CALL_OPTIONS);
       const options = own ? mergeOptions(this.#options, own) : this.#options;
       const targets = this.#targets.find(operation, options);

@@ -192,7 +192,7 @@ export function checkEncoding({ name }: QName, style: string, { side, version, s
 const isRpcResult = ({ name, namespace }: QName): boolean => name === 'result' && namespace === RPC_NS;
 
 const clientOptions = ({ definition }: CallContext): Pick<ReaderOptions, 'advice' | 'passesOver'> => ({
-  advice: '; "onInvalid" can give a value for it',
+  advice: '; the option onInvalid can give a value for it',
   // PHP names the return value in a literal reply too.
   passesOver: definition?.style === 'rpc' ? isRpcResult : undefined,
 });

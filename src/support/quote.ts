@@ -12,5 +12,7 @@ export function quote(value: unknown): string {
   if (typeof value !== 'object' || value === null) return shorten(String(value));
   if (Array.isArray(value)) return 'an array';
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date';
-  return value instanceof Uint8Array ? 'bytes' : 'an object';
+  if (value instanceof Uint8Array) return 'bytes';
+  const tag = (value as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
+  return tag === 'RawXml' ? 'rawXml(…)' : tag === 'CData' ? 'cdata(…)' : 'an object';
 }

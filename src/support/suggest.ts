@@ -5,7 +5,8 @@ export function suggestName(
   edits = Math.max(2, typed.length >> 1),
 ): string {
   let best: string | undefined;
-  let least = edits + 1;
+  // A name that shares no letter with a short one is no likely slip.
+  let least = Math.min(edits + 1, Math.max(typed.length, 2));
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - typed.length) >= least) continue;
     const distance = editDistance(typed.toLowerCase(), candidate.toLowerCase());

@@ -1,5 +1,13 @@
 import { inspect } from 'node:util';
-import { createClient, createServer, plainValues, SoapFault, TransportError, ValidationError } from 'soapwright';
+import {
+  createClient,
+  createServer,
+  plainValues,
+  SoapFault,
+  SoapSerializer,
+  TransportError,
+  ValidationError,
+} from 'soapwright';
 import { describe, expect, test, vi } from 'vitest';
 import { answeredBy, caseContract, caseFile, inPieces, quirks } from '../support/cases.js';
 import { desk } from '../support/desk.js';
@@ -282,5 +290,39 @@ describe('with keepXml', () => {
     );
     expect(error.message).toMatch(/401.*Negotiate, NTLM/);
     expect(error.requestXml).toContain('GetItem');
+  });
+});
+
+describe('other places of the same mends', async () => {
+  const contract = await contractOf(`<xs:element name="root"><xs:complexType><xs:sequence>
+    <xs:element name="list" minOccurs="0"><xs:simpleType><xs:list itemType="xs:int"/></xs:simpleType></xs:element>
+    <xs:element name="union" minOccurs="0"><xs:simpleType><xs:union memberTypes="xs:int xs:boolean"/></xs:simpleType></xs:element>
+    <xs:element name="day" type="xs:date" minOccurs="0"/><xs:element name="open" minOccurs="0"/>
+    <xs:element name="n" type="xs:int" minOccurs="0" nillable="true"/><xs:element name="kind" type="xs:QName" minOccurs="0"/>
+  </xs:sequence></xs:complexType></xs:element>`);
+  const clientFor = (content, options = {}) =>
+    answeredBy(envelope(`<root xmlns="urn:t">${content}</root>`), { contract, scalars: { date: 'Date' }, ...options });
+
+  test.for([
+    ['<list>1 5.0</list>', { list: [1, 5] }],
+    ['<union>True</union>', { union: true }],
+    ['<day>2026-03-01T23:00:00-05:00</day>', { day: new Date('2026-03-01') }],
+    ['<open xsi:type="xs:int">4</open>', { open: { $type: 'xs:int', $value: 4 } }],
+  ])('%s', async ([content, value]) => {
+    expect(await clientFor(content).call('Echo', {})).toMatchObject({ value, warnings: [expect.anything()] });
+  });
+
+  test('the text of a nil element can be sent back', async () => {
+    const client = clientFor('<n xsi:nil="true">4</n>', { writing: 'lax' });
+    await client.call('Echo', await client.operations.Echo({}));
+    expect(client.sent[1]).toContain('xsi:nil="true">4<');
+  });
+
+  test('an async onInvalid is refused, and so is a name that a default namespace would change', async () => {
+    await expect(clientFor('<n>x</n>', { onInvalid: async () => 7 }).call('Echo', {})).rejects.toThrow(
+      'cannot be async',
+    );
+    const serializer = new SoapSerializer({ prefix: '' });
+    await expect(clientFor('', { serializer }).call('Echo', { kind: 'plain' })).rejects.toThrow('root/kind: the name');
   });
 });

@@ -1,8 +1,6 @@
 import { createClient, createServer } from 'soapwright';
 import { shortcuts } from '../../src/schema/shortcuts.js';
 
-export { shortcuts };
-
 /** Runs some work with the prepared writer and the fast lane turned off. */
 export async function withoutShortcuts(work) {
   Object.assign(shortcuts, { preparedWriter: false, fastLane: false });

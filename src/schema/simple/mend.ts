@@ -4,7 +4,7 @@ import { Invalid } from '../errors.js';
 import { BUILT_IN_TYPES } from './built-in-types.js';
 import { isMoment } from './calendar.js';
 import { canonicalDecimal } from './decimal.js';
-import { attempt, normalise, type SimpleCodec, type SimpleContext } from './simple-type.js';
+import { attempt, items, normalise, type SimpleCodec, type SimpleContext } from './simple-type.js';
 
 /** The value that a text surely stands for, though it is not of its type. */
 export interface Mended {
@@ -19,7 +19,17 @@ const DECIMAL_COMMA = /^(?![+-]?[1-9]\d{0,2},\d{3}$)[+-]?\d+,\d+$/;
 const EXPONENT = /^([+-]?)(\d+)\.?(\d*)[eE]([+-]?\d{1,3})$/;
 
 /** The same text in the spelling that the type asks for. */
-function respell({ builtIn }: SimpleCodec, text: string): string {
+function respell({ builtIn, itemType, memberTypes }: SimpleCodec, text: string): string {
+  if (itemType)
+    return items(text)
+      .map((item) => (itemType.accepts(item) ? item : respell(itemType, item)))
+      .join(' ');
+  if (memberTypes) {
+    const spellings = new Set(
+      memberTypes.flatMap((member) => [respell(member, text)].filter((one) => member.accepts(one))),
+    );
+    return spellings.size === 1 ? [...spellings][0]! : text;
+  }
   switch (builtIn) {
     case 'boolean':
       return text.toLowerCase();
@@ -38,6 +48,7 @@ function respell({ builtIn }: SimpleCodec, text: string): string {
     case 'base64Binary':
       return text.replaceAll(' ', '').replace(/^[^=]*$/, (bare) => bare.padEnd(Math.ceil(bare.length / 4) * 4, '='));
     default:
+      if (!/int|long|short|byte/i.test(builtIn)) return text;
       // In `1.000` the point may separate thousands.
       return text.replace(/^([+-]?\d+)\.(?!000$)0+$/, '$1');
   }
@@ -67,11 +78,12 @@ export function mend(type: SimpleCodec, raw: string, context: SimpleContext): Me
   const dated = type.builtIn === 'date' || type.builtIn === 'dateTime';
   if (text === '' || (dated && ZERO_DATE.test(text))) return { value: null, message: message('read as null') };
   // A text that the type itself takes was refused by the user's own mapping.
-  if (!type.lexical || type.lexical.parse(text, context) !== undefined) return undefined;
+  if (type.lexical?.parse(text, context) !== undefined) return undefined;
   const respelt = respell(type, text);
   let value = type.read(respelt, context);
   if (!(value instanceof Invalid)) return { value, message: message(`read as ${quote(respelt)}`) };
-  const wider = type.lexical.parse(respelt, context) === undefined ? widen(type, respelt, context) : undefined;
+  const wider =
+    type.lexical && type.lexical.parse(respelt, context) === undefined ? widen(type, respelt, context) : undefined;
   const scalar = context.scalarFor?.(type);
   value = scalar && wider !== undefined ? attempt(() => scalar.read(respelt, wider)) : wider;
   return value === undefined || value instanceof Invalid ? undefined : { value, message: message('kept as it is') };

@@ -38,10 +38,13 @@ const PRESETS: Readonly<Record<string, (type: SimpleCodec) => Scalar>> = {
     read: (text) => (/^[+-]?\d+$/.test(text) ? BigInt(text) : refuse(text, 'a bigint')),
     write: (value) => (typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value),
   }),
-  Date: () => ({
+  Date: (type) => ({
     read(text) {
-      // Lax reading lets each of the two through for the other.
-      const moment = parseMoment('dateTime', text) ?? parseMoment('date', text);
+      // Lax reading lets each of the two through for the other. The time must not move a date to another day.
+      const moment =
+        type.builtIn === 'date'
+          ? parseMoment('date', text.replace(/T.*/, ''))
+          : (parseMoment('dateTime', text) ?? parseMoment('date', text));
       const date = new Date(moment ? moment.seconds * 1000 + Math.floor(moment.fraction * 1000 + 1e-6) : NaN);
       return Number.isNaN(date.getTime()) ? refuse(text, 'a Date') : date;
     },

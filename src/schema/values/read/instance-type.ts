@@ -1,6 +1,6 @@
 import { quote } from '../../../support/quote.js';
 import { attributeOf, type StartTag } from '../../../xml/events.js';
-import { formatName, resolveName, XSI_NS } from '../../../xml/names.js';
+import { formatName, type QName, resolveName, XSD_NS, XSI_NS } from '../../../xml/names.js';
 import type { ElementDeclaration, SchemaType } from '../../model.js';
 import { canBeNil, canStandIn, whyNotNil } from '../rules.js';
 import type { AttributeInput } from './attributes.js';
@@ -29,7 +29,7 @@ export function readInstanceType(
   const text = attributeOf(tag, 'type', XSI_NS);
   if (text === undefined) return undefined;
   const { schema, full } = reader.rules;
-  const name = resolveName(text, tag);
+  const name = resolveName(text, tag) ?? (reader.lax ? withUsualPrefix(reader, text) : undefined);
   const type = name && schema.type(name);
   if (type === element.type) return undefined;
   if (type && canStandIn(type, element)) return type;
@@ -40,4 +40,12 @@ export function readInstanceType(
     `expected xsi:type to name ${type ? `a type derived from ${declared}` : 'a known type'}, got ${quote(text)}`,
   );
   return reader.lax && name && !type ? formatName(name) : undefined;
+}
+
+/** Hand-written XML takes the prefix of XML Schema for granted. */
+function withUsualPrefix(reader: AttributeInput, text: string): QName | undefined {
+  const [, prefix, name] = /^\s*(xsd?):(\w+)\s*$/.exec(text) ?? [];
+  if (name === undefined) return undefined;
+  reader.complain(`the prefix ${prefix} is not declared; read as ${XSD_NS}`);
+  return { name, namespace: XSD_NS };
 }

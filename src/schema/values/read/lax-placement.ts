@@ -1,7 +1,7 @@
 import { shorten } from '../../../support/quote.js';
 import { XmlElement } from '../../../xml/element.js';
 import type { StartTag } from '../../../xml/events.js';
-import { formatName } from '../../../xml/names.js';
+import { formatName, type QName } from '../../../xml/names.js';
 import { allows } from '../../derivation.js';
 import type { Field } from '../shape.js';
 import { type AttributeInput, inNamespace } from './attributes.js';
@@ -61,6 +61,7 @@ export function makeRoom(reader: PlacementInput, frame: ReaderFrame, field: Fiel
     reader.refuse(`expected <${tag.name}> in one namespace, got it in two; "rewriteReply" can settle which is meant`);
     return false;
   }
+  keptInAny(reader, other, 'the element of the right namespace came too');
   const dropped = frame.value[field.key];
   if (dropped instanceof Unsettled) reader.notes.unsettled.splice(reader.notes.unsettled.lastIndexOf(dropped), 1);
   delete frame.value[field.key];
@@ -69,6 +70,6 @@ export function makeRoom(reader: PlacementInput, frame: ReaderFrame, field: Fiel
   return true;
 }
 
-function keptInAny(reader: PlacementInput, tag: StartTag, why: string): undefined {
+function keptInAny(reader: PlacementInput, tag: QName, why: string): undefined {
   reader.complain(`<${shorten(formatName(tag), 200)}> is kept in $any, as ${why}`, `/${shorten(tag.name)}`);
 }

@@ -1,4 +1,5 @@
 import { setOwn } from '../../../support/own-keys.js';
+import { isPromise } from '../../../support/promises.js';
 import { type InvalidText, MOST_ISSUES, type OnInvalid, ValidationError } from '../../errors.js';
 import type { Struct } from '../rules.js';
 
@@ -25,6 +26,10 @@ export class Notes {
     let whole = value;
     for (const { invalid, reason, line, holder, key } of this.unsettled.splice(0)) {
       const given = onInvalid?.(invalid);
+      if (isPromise(given)) {
+        given.then(undefined, () => undefined);
+        throw new TypeError('"onInvalid" must give the value itself. It cannot be async.');
+      }
       if (given === undefined) {
         if (this.problems.length < MOST_ISSUES) this.problems.push(new ValidationError(invalid.path, reason, line));
         continue;

@@ -55,7 +55,7 @@ export function strayKeys(shape: Shape, value: Struct, lax: boolean): string[] {
     $nil: true,
     $namespaces: true,
     $value: shape.simpleContent,
-    $text: shape.mixed || (lax && !shape.simpleContent),
+    $text: shape.mixed || (lax && (!shape.simpleContent || value.$nil)),
     $order: shape.orderMatters || lax,
     $any: shape.hasWildcard || (lax && !shape.simpleContent),
     $anyAttributes: shape.type.anyAttribute ?? lax,

@@ -12,6 +12,7 @@ import { Invalid, joinErrors, MOST_ISSUES, ValidationError } from '../../errors.
 import type { ElementDeclaration } from '../../model.js';
 import { shortcuts } from '../../shortcuts.js';
 import { typeOfValue } from '../../simple/built-in-types.js';
+import { QNAME } from '../../simple/lexical.js';
 import type { SimpleCodec, SimpleContext } from '../../simple/simple-type.js';
 import {
   abstractType,
@@ -185,6 +186,14 @@ export class ValueWriter implements AttributeOutput {
       return this.issue('the element is abstract; expected one that substitutes for it');
     this.#startTag(field);
     if (value === null) return this.#nil(field, content, {});
+    if (
+      this.strictness === 'lax' &&
+      isStruct(value) &&
+      value.$nil === true &&
+      value.$type === undefined &&
+      content.kind === 'simple'
+    )
+      return this.#nil(field, content, value);
     if (value instanceof RawXml) return this.#content(value);
     if (typeof value === 'object' && (value as Struct).$type !== undefined)
       return this.#retyped(field, value as Struct);
@@ -269,6 +278,7 @@ export class ValueWriter implements AttributeOutput {
     }
     const type = known ?? declared;
     if (known !== declared) {
+      if (this.#defaultNamespace !== '' && known?.name?.namespace === '') return this.issue(bareName(known.name.name));
       const attribute = this.prefixes.qualified({ name: 'type', namespace: XSI_NS });
       this.out.markup(` ${attribute}="${this.prefixes.qualified(known?.name ?? parseName(key as string))}"`);
     }
@@ -289,7 +299,9 @@ export class ValueWriter implements AttributeOutput {
       if (given) this.issue(`expected only attributes beside $nil, got "${given.key}"`);
     }
     this.out.markup(` ${this.prefixFor(XSI_NS)}:nil="true"`);
-    if (this.out.selfClosing === false) this.#content('');
+    // Lax reading keeps the text that a service wrote into a nil element.
+    const text = this.strictness === 'lax' ? [value.$text ?? []].flat().join('') : '';
+    if (text !== '' || this.out.selfClosing === false) this.#content(text);
     else this.out.markup('/>');
   }
 
@@ -310,6 +322,8 @@ export class ValueWriter implements AttributeOutput {
           strictness,
         );
     if (typeof text !== 'string') return this.issue(text.reason + nodeSoapHint(value));
+    if (this.#defaultNamespace !== '' && type.lexical === QNAME && !text.includes(':'))
+      return this.issue(bareName(text));
     if (href === undefined) return this.#content(section ? value : text);
     this.out.markup(`><xop:Include xmlns:xop="${XOP_NS}" href="${escapeXml(href)}"/>`);
     this.out.snippet(this.#endTag!);
@@ -371,3 +385,6 @@ function structOf(shape: Shape, value: unknown, lax: boolean): Struct | undefine
   if (value instanceof XmlElement && (shape.hasWildcard || lax)) return { $any: [value] };
   return isStruct(value) && !(value instanceof Map) && !(value instanceof Promise) ? value : undefined;
 }
+
+const bareName = (name: string): string =>
+  `the name ${quote(name)} is in no namespace, which cannot be written under a default namespace; choose a prefix`;
