@@ -1,6 +1,6 @@
 import type { ClientOptions, Contractless, DisposableClient } from './client/api.js';
 import { ComposedClient } from './client/client.js';
-import { SchemeTransport } from './client/scheme-transport.js';
+import { SchemeTransport } from './client/connection/scheme-transport.js';
 import type { Defaults } from './core/compose/composer.js';
 import type { Writing } from './core/message/lax-types.js';
 import type { ClientTransport } from './core/plugins/client-transport.js';

@@ -1,5 +1,5 @@
-import { checkConnection, CONNECTION_OPTIONS } from './client/connection-options.js';
-import { downloader } from './client/download.js';
+import { checkConnection, CONNECTION_OPTIONS } from './client/connection/connection-options.js';
+import { downloader } from './client/connection/download.js';
 import { type Limits, resolveLimits } from './core/compose/limits.js';
 import { checkUsualOptions } from './core/compose/settings.js';
 import type { ConnectionOptions } from './core/plugins/client-transport.js';

@@ -8,7 +8,7 @@ import { isKnownCharset } from '../xml/charset.js';
 import { XmlElement } from '../xml/element.js';
 import { RawXml } from '../xml/verbatim.js';
 import type { CallOptions, ClientOptions } from './api.js';
-import { checkConnection, CONNECTION_OPTIONS } from './connection-options.js';
+import { checkConnection, CONNECTION_OPTIONS } from './connection/connection-options.js';
 
 export const CALL_OPTIONS = [
   ...CONNECTION_OPTIONS,

@@ -11,8 +11,8 @@ import type { Tracer } from '../core/trace/trace.js';
 import { isPromise } from '../support/promises.js';
 import type { Operation, SoapVersion } from '../wsdl/model.js';
 import type { CallOptions } from './api.js';
-import { maskSecrets } from './excerpts.js';
-import type { ResponseBody } from './response-body.js';
+import { maskSecrets } from './connection/excerpts.js';
+import type { ResponseBody } from './response/response-body.js';
 
 /** What all the attempts of one call share. */
 export interface CallPlan {

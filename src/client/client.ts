@@ -17,11 +17,11 @@ import { quote } from '../support/quote.js';
 import type { CallOptions, ClientOptions, Contractless, DisposableClient, Reply } from './api.js';
 import { CALL_OPTIONS, checkCallOptions, CLIENT_OPTIONS, headersOf, mergeOptions } from './call-options.js';
 import type { CallPlan, ClientCall } from './client-call.js';
+import { Transports } from './connection/transports.js';
 import { Exchange } from './exchange.js';
 import { Failover } from './failover.js';
 import { operationsOf } from './operations.js';
 import { checkMethod, type Target, Targets, usableForm } from './targets.js';
-import { Transports } from './transports.js';
 
 type Options = ClientOptions<unknown>;
 

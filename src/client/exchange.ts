@@ -9,7 +9,7 @@ import type { ClientRequest } from '../core/plugins/client-transport.js';
 import type { ClientContext } from '../core/plugins/context.js';
 import type { Serialized } from '../core/plugins/packager.js';
 import { ValidationError } from '../schema/errors.js';
-import { quoteHeader } from '../support/media-type.js';
+import { quoteHeader } from '../support/mime/media-type.js';
 import { setOwn } from '../support/own-keys.js';
 import { type Awaitable, isPromise } from '../support/promises.js';
 import { shorten } from '../support/quote.js';
@@ -17,11 +17,11 @@ import type { Operation } from '../wsdl/model.js';
 import { formatName, type QName, sameName } from '../xml/names.js';
 import { mergeHttpHeaders } from './call-options.js';
 import type { ClientCall, Outcome } from './client-call.js';
-import { maskSecrets } from './excerpts.js';
-import { ResponseBody } from './response-body.js';
-import { ResponseReader, unusableResponse } from './response-reader.js';
-import type { Transports } from './transports.js';
-import { untypedResult } from './untyped-result.js';
+import { maskSecrets } from './connection/excerpts.js';
+import type { Transports } from './connection/transports.js';
+import { ResponseBody } from './response/response-body.js';
+import { ResponseReader, unusableResponse } from './response/response-reader.js';
+import { untypedResult } from './response/untyped-result.js';
 
 /** Writes a request, sends it, and reads the response as far as its value. */
 export class Exchange {

@@ -6,7 +6,7 @@ import { quote } from '../support/quote.js';
 import { maskUrls } from '../support/secrets.js';
 import type { CallOptions, Reply } from './api.js';
 import { type CallPlan, ClientCall, type Outcome } from './client-call.js';
-import { withinTime } from './deadline.js';
+import { withinTime } from './connection/deadline.js';
 import { CallReply } from './reply.js';
 import type { Target } from './targets.js';
 

@@ -4,7 +4,7 @@ import type { CallContext } from '../core/plugins/context.js';
 import type { Deserializer } from '../core/plugins/deserializer.js';
 import type { Unpacked } from '../core/plugins/packager.js';
 import { isWhole } from '../support/content.js';
-import { parseMediaType } from '../support/media-type.js';
+import { parseMediaType } from '../support/mime/media-type.js';
 import { checkOptions } from '../support/options.js';
 import { quote } from '../support/quote.js';
 import { EnvelopeReader } from './envelope-reader.js';

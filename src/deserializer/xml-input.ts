@@ -3,7 +3,7 @@ import type { CallContext } from '../core/plugins/context.js';
 import type { Payload } from '../core/plugins/transport.js';
 import { chunksOf, type Content, isWhole } from '../support/content.js';
 import { LimitError } from '../support/errors.js';
-import { charsetOf } from '../support/media-type.js';
+import { charsetOf } from '../support/mime/media-type.js';
 import { requireWellFormed } from '../xml/characters.js';
 import type { XmlElement } from '../xml/element.js';
 import { XmlDecoder } from '../xml/parse/decoder.js';

@@ -2,9 +2,9 @@
 // A payload is one record, or a run of chunks of which only the first has an id and a type.
 import { clientFault, SOAP_VERSIONS, versionOf } from '../plugin.js';
 import type { Attachment, CallContext, Payload, Serialized, Unpacked } from '../public.js';
-import { showId } from '../support/content-id.js';
 import { ConfigurationError } from '../support/errors.js';
-import { parseMediaType } from '../support/media-type.js';
+import { showId } from '../support/mime/content-id.js';
+import { parseMediaType } from '../support/mime/media-type.js';
 import { parameter } from '../support/mime/parameters.js';
 import type { ByteSource } from './byte-source.js';
 import { type IncomingPart, partName, receive } from './receive.js';

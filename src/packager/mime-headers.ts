@@ -1,7 +1,7 @@
 import { unescape } from 'node:querystring';
 import { clientFault, SOAP_VERSIONS } from '../plugin.js';
-import { unbracket } from '../support/content-id.js';
-import { parseMediaType } from '../support/media-type.js';
+import { unbracket } from '../support/mime/content-id.js';
+import { parseMediaType } from '../support/mime/media-type.js';
 import { filenameOf, parameter } from '../support/mime/parameters.js';
 import { quote } from '../support/quote.js';
 import type { PartFields } from './receive.js';

@@ -1,8 +1,8 @@
 import { clientFault, SOAP_VERSIONS } from '../plugin.js';
 import type { CallContext, Payload, Unpacked } from '../public.js';
-import { showId, unbracket } from '../support/content-id.js';
-import { parseMediaType } from '../support/media-type.js';
+import { showId, unbracket } from '../support/mime/content-id.js';
 import { findBody, parseHeaders } from '../support/mime/headers.js';
+import { parseMediaType } from '../support/mime/media-type.js';
 import { MultipartSplitter } from '../support/mime/multipart.js';
 import { quote } from '../support/quote.js';
 import { type ByteSource, FILLER_BYTES } from './byte-source.js';

@@ -1,5 +1,5 @@
 import type { Attachment, CallContext, Serialized } from '../public.js';
-import { parseMediaType } from '../support/media-type.js';
+import { parseMediaType } from '../support/mime/media-type.js';
 import { dispositionOf, parameter } from '../support/mime/parameters.js';
 import { XOP_TYPE } from './mime-headers.js';
 import { bytesOf, distinct, type Envelope, join, type Segment } from './send.js';

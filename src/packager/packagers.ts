@@ -8,9 +8,9 @@ import {
   type ServerContext,
   type Unpacked,
 } from '../public.js';
-import { fitsHeader } from '../support/content-id.js';
 import { ConfigurationError } from '../support/errors.js';
-import { parseMediaType } from '../support/media-type.js';
+import { fitsHeader } from '../support/mime/content-id.js';
+import { parseMediaType } from '../support/mime/media-type.js';
 import { checkOptions } from '../support/options.js';
 import { quote } from '../support/quote.js';
 

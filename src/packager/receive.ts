@@ -8,8 +8,8 @@ import {
   TransportError,
   type Unpacked,
 } from '../public.js';
-import { fitsHeader, showId } from '../support/content-id.js';
 import { LimitError } from '../support/errors.js';
+import { fitsHeader, showId } from '../support/mime/content-id.js';
 import { ByteSource, FILLER_BYTES } from './byte-source.js';
 import { type Range, Spool } from './spool.js';
 

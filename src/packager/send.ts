@@ -1,8 +1,8 @@
 import { addAbortSignal, type Readable } from 'node:stream';
 import { Attachment, type CallContext, type Serialized } from '../public.js';
-import { showId } from '../support/content-id.js';
 import { afterStream, type Chunks, readAll } from '../support/content.js';
 import { ConfigurationError } from '../support/errors.js';
+import { showId } from '../support/mime/content-id.js';
 import { quote } from '../support/quote.js';
 
 /** A message up to this size is sent whole, so it can be compressed, redirected, and fail as a fault. */

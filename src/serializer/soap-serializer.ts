@@ -5,7 +5,7 @@ import { MEDIA_TYPES } from '../core/message/soap.js';
 import type { CallContext } from '../core/plugins/context.js';
 import type { Serialized } from '../core/plugins/packager.js';
 import type { Externaliser, Serializer } from '../core/plugins/serializer.js';
-import { quoteHeader } from '../support/media-type.js';
+import { quoteHeader } from '../support/mime/media-type.js';
 import type { SoapVersion } from '../wsdl/model.js';
 import { encodeXml, isUtf8Name } from '../xml/charset.js';
 import { EnvelopeLayout, type Markup, markupOf } from './envelope-layout.js';

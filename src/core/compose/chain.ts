@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../../support/errors.js';
-import { charsetOf } from '../../support/media-type.js';
+import { charsetOf } from '../../support/mime/media-type.js';
 import { isPromise } from '../../support/promises.js';
 import { quote } from '../../support/quote.js';
 import { encodeXml, isUtf8Name } from '../../xml/charset.js';

@@ -1,6 +1,6 @@
 import { chunksOf, type Content } from '../../support/content.js';
 import { LimitError } from '../../support/errors.js';
-import { charsetOf } from '../../support/media-type.js';
+import { charsetOf } from '../../support/mime/media-type.js';
 import { type Awaitable, isPromise } from '../../support/promises.js';
 import { refersToAttachments } from '../../support/referred-attachments.js';
 import { decodeXml } from '../../xml/parse/decoder.js';

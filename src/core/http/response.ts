@@ -1,5 +1,5 @@
 import { type Content, readAll } from '../../support/content.js';
-import { charsetOf } from '../../support/media-type.js';
+import { charsetOf } from '../../support/mime/media-type.js';
 import { decodeXml } from '../../xml/parse/decoder.js';
 import type { SoapResponse } from '../plugins/transport.js';
 import { decompress } from './content-encoding.js';

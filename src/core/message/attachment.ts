@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
-import { fitsHeader, showId, unbracket } from '../../support/content-id.js';
 import { afterStream, type Chunks, chunksOf, type Content, isWhole, readAll } from '../../support/content.js';
 import { ConfigurationError } from '../../support/errors.js';
+import { fitsHeader, showId, unbracket } from '../../support/mime/content-id.js';
 import { checkOptions } from '../../support/options.js';
 import { quote } from '../../support/quote.js';
 import { clientFault } from './fault.js';

@@ -1,5 +1,5 @@
 import { isWhole, withDeadline } from '../../support/content.js';
-import { parseMediaType } from '../../support/media-type.js';
+import { parseMediaType } from '../../support/mime/media-type.js';
 import { type Awaitable, isPromise } from '../../support/promises.js';
 import { quote } from '../../support/quote.js';
 import type { SoapVersion } from '../../wsdl/model.js';

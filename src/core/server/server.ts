@@ -13,7 +13,7 @@ import type { ServerContext, Settings } from '../plugins/context.js';
 import type { SoapRequest, SoapResponse, Transport, TransportHost } from '../plugins/transport.js';
 import { createTracer } from '../trace/trace.js';
 import { checkDescribing, describe, type DescribeOptions } from './describe.js';
-import { createGate } from './gate.js';
+import { createGate } from './gate/gate.js';
 import { HandlerTable } from './handler-table.js';
 import { SERVER_OPTIONS, type ServerOptions } from './options.js';
 import { answer, type Stages } from './pipeline.js';

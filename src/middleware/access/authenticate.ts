@@ -3,7 +3,7 @@ import type { PeerCertificate } from 'node:tls';
 import { authenticator } from '../../plugin.js';
 import type { Middleware, Principal, ServerContext } from '../../public.js';
 import { ConfigurationError } from '../../support/errors.js';
-import { quoteHeader } from '../../support/media-type.js';
+import { quoteHeader } from '../../support/mime/media-type.js';
 import { isTexts } from '../../support/option-kinds.js';
 import { checkOptions } from '../../support/options.js';
 import { getOwn } from '../../support/own-keys.js';

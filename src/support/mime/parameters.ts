@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { iconvLite } from '../libraries/lazy.js';
-import { parseMediaType, quoteHeader } from '../media-type.js';
+import { parseMediaType, quoteHeader } from './media-type.js';
 
 /** A parameter to append to a header, or nothing if it has no value. */
 export const parameter = (name: string, value: string | undefined): string =>

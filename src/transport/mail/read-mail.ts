@@ -3,8 +3,8 @@
 import type { Limits, Payload } from '../../public.js';
 import { chunksOf } from '../../support/content.js';
 import { LimitError } from '../../support/errors.js';
-import { parseMediaType, quoteHeader } from '../../support/media-type.js';
 import { postalMime } from '../../support/libraries/pop3.js';
+import { parseMediaType, quoteHeader } from '../../support/mime/media-type.js';
 import { splitMultipart } from '../../support/mime/multipart.js';
 import { filenameOf } from '../../support/mime/parameters.js';
 import { type Entity, parseEntity } from './entity.js';

@@ -2,8 +2,8 @@ import { validateHeaderValue } from 'node:http';
 import type MimeNode from 'nodemailer/lib/mime-node';
 import type { ClientRequest } from '../../public.js';
 import { readAll } from '../../support/content.js';
-import { parseMediaType } from '../../support/media-type.js';
 import { mimeNode } from '../../support/libraries/nodemailer.js';
+import { parseMediaType } from '../../support/mime/media-type.js';
 import { splitMultipart } from '../../support/mime/multipart.js';
 import { parseEntity } from './entity.js';
 

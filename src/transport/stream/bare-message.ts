@@ -2,8 +2,8 @@
 // goes as a MIME entity: header lines, an empty line, and the body.
 import type { Payload, SoapRequest, SoapResponse, TransportHost } from '../../public.js';
 import { afterStream, type Chunks, chunksOf, type Content, withDeadline } from '../../support/content.js';
-import { parseMediaType } from '../../support/media-type.js';
 import { findBody, parseHeaders } from '../../support/mime/headers.js';
+import { parseMediaType } from '../../support/mime/media-type.js';
 import { prefixed } from '../streams.js';
 
 const OPENINGS = ['mime-version:', 'content-type:'];

@@ -1,7 +1,7 @@
 import { formatName } from '../../../plugin.js';
 import type { Attachment, HeaderBlock, SoapFault } from '../../../public.js';
-import { showId } from '../../../support/content-id.js';
 import { LimitError } from '../../../support/errors.js';
+import { showId } from '../../../support/mime/content-id.js';
 import { quote, shorten } from '../../../support/quote.js';
 import type { Envelope, SecuredEnvelope } from '../header/envelope.js';
 import { OptionGroup, readKey } from '../keys/certificates.js';

@@ -1,5 +1,5 @@
 import type { Principal } from '../../../public.js';
-import { showId } from '../../../support/content-id.js';
+import { showId } from '../../../support/mime/content-id.js';
 import type { SecuredEnvelope } from '../header/envelope.js';
 import { OptionGroup } from '../keys/certificates.js';
 import { Trust } from '../keys/trust.js';

@@ -1,4 +1,4 @@
-import { shorten } from './quote.js';
+import { shorten } from '../quote.js';
 
 /** Whether the text can stand in a header without ending it. */
 export const fitsHeader = (text: string): boolean => !/[\p{Cc}\p{Cs}]/u.test(text);

@@ -1,7 +1,7 @@
-import type { ClientRequest } from '../core/plugins/client-transport.js';
-import { maskXml } from '../core/trace/mask.js';
-import { parseChallenges } from '../support/login.js';
-import { isSecret, MASK } from '../support/secrets.js';
+import type { ClientRequest } from '../../core/plugins/client-transport.js';
+import { maskXml } from '../../core/trace/mask.js';
+import { parseChallenges } from '../../support/login.js';
+import { isSecret, MASK } from '../../support/secrets.js';
 import { secretsOf } from './credentials.js';
 
 const EXCERPT_LENGTH = 1000;

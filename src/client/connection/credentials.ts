@@ -3,8 +3,8 @@ import type {
   ClientRequest,
   ConnectionOptions,
   NegotiateAuthentication,
-} from '../core/plugins/client-transport.js';
-import { ConfigurationError } from '../support/errors.js';
+} from '../../core/plugins/client-transport.js';
+import { ConfigurationError } from '../../support/errors.js';
 import {
   basicCredentials,
   type Login,
@@ -15,8 +15,8 @@ import {
   rememberSecret,
   sealAuth,
   secretsOfLogin,
-} from '../support/login.js';
-import { quote } from '../support/quote.js';
+} from '../../support/login.js';
+import { quote } from '../../support/quote.js';
 
 /** By the `auth` that each stands for, as a transport may tell identities apart by the object. */
 const sealed = new WeakMap<object, object>();

@@ -1,7 +1,7 @@
-import type { ClientRequest, ClientResponse, ClientTransport } from '../core/plugins/client-transport.js';
-import { ConfigurationError } from '../support/errors.js';
-import { type Awaitable, isPromise } from '../support/promises.js';
-import { quote } from '../support/quote.js';
+import type { ClientRequest, ClientResponse, ClientTransport } from '../../core/plugins/client-transport.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { type Awaitable, isPromise } from '../../support/promises.js';
+import { quote } from '../../support/quote.js';
 
 /** Makes the built-in transport of each scheme. Schemes that share a function share the transport. */
 type Makers = Readonly<Record<string, () => Awaitable<ClientTransport>>>;

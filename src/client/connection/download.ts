@@ -1,16 +1,16 @@
-import { TransportError } from '../core/http/transport-error.js';
+import { TransportError } from '../../core/http/transport-error.js';
 import type {
   ClientRequest,
   ClientResponse,
   ClientTransport,
   ConnectionOptions,
-} from '../core/plugins/client-transport.js';
-import { chunksOf, readAll } from '../support/content.js';
-import { loginOf } from '../support/login.js';
-import { charsetOf } from '../support/media-type.js';
-import type { Download } from '../wsdl/gather.js';
+} from '../../core/plugins/client-transport.js';
+import { chunksOf, readAll } from '../../support/content.js';
+import { loginOf } from '../../support/login.js';
+import { charsetOf } from '../../support/mime/media-type.js';
+import type { Download } from '../../wsdl/gather.js';
+import { decompressResponse } from '../response/content-encoding.js';
 import { withoutCredentials } from './connection-options.js';
-import { decompressResponse } from './content-encoding.js';
 import { withinTime } from './deadline.js';
 import { excerptOf, offeredSchemes } from './excerpts.js';
 

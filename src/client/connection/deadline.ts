@@ -1,7 +1,7 @@
-import { TransportError } from '../core/http/transport-error.js';
-import { SoapFault } from '../core/message/fault.js';
-import { maskUrls } from '../support/secrets.js';
-import { startTimer } from '../support/timers.js';
+import { TransportError } from '../../core/http/transport-error.js';
+import { SoapFault } from '../../core/message/fault.js';
+import { maskUrls } from '../../support/secrets.js';
+import { startTimer } from '../../support/timers.js';
 
 const DEFAULT_TIMEOUT = 120_000;
 

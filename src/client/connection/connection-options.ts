@@ -1,9 +1,9 @@
-import type { ConnectionOptions } from '../core/plugins/client-transport.js';
-import { thresholdOf } from '../support/compression.js';
-import { ConfigurationError } from '../support/errors.js';
-import { isFunction, isText, USUAL_KINDS } from '../support/option-kinds.js';
-import { checkOptions, type OptionKinds } from '../support/options.js';
-import { quote } from '../support/quote.js';
+import type { ConnectionOptions } from '../../core/plugins/client-transport.js';
+import { thresholdOf } from '../../support/compression.js';
+import { ConfigurationError } from '../../support/errors.js';
+import { isFunction, isText, USUAL_KINDS } from '../../support/option-kinds.js';
+import { checkOptions, type OptionKinds } from '../../support/options.js';
+import { quote } from '../../support/quote.js';
 
 export const CONNECTION_OPTIONS = Object.keys({
   timeout: 1,

@@ -1,8 +1,8 @@
-import { OBJECT_HEADER_NS, SoapData, SoapValues } from '../core/message/data.js';
-import type { SoapHeaders } from '../core/message/headers.js';
-import type { Message, Parameter } from '../core/message/message.js';
-import { isStruct, type Struct } from '../schema/values/rules.js';
-import { getOwn, setOwn } from '../support/own-keys.js';
+import { OBJECT_HEADER_NS, SoapData, SoapValues } from '../../core/message/data.js';
+import type { SoapHeaders } from '../../core/message/headers.js';
+import type { Message, Parameter } from '../../core/message/message.js';
+import { isStruct, type Struct } from '../../schema/values/rules.js';
+import { getOwn, setOwn } from '../../support/own-keys.js';
 
 /** The first parameter of a response that has no contract. What was sent takes what came back for it. */
 export function untypedResult(message: Message, input: unknown, headers: SoapHeaders): unknown {

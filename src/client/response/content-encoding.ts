@@ -1,8 +1,8 @@
 import type { Readable } from 'node:stream';
-import { decompress } from '../core/http/content-encoding.js';
-import { TransportError } from '../core/http/transport-error.js';
-import type { Content } from '../support/content.js';
-import { quote } from '../support/quote.js';
+import { decompress } from '../../core/http/content-encoding.js';
+import { TransportError } from '../../core/http/transport-error.js';
+import type { Content } from '../../support/content.js';
+import { quote } from '../../support/quote.js';
 
 /** The same for a client, where a coding that it did not ask for is the other side's failure. */
 export function decompressResponse(response: {

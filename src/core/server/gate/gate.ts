@@ -1,9 +1,9 @@
 // Refuses a caller with no credentials as early as a server's middleware allows. The members' own `around` hooks would
 // refuse the same callers, but only after the body was read and dispatched.
-import { SoapFault } from '../message/fault.js';
-import type { ServerContext } from '../plugins/context.js';
-import type { Dispatcher } from '../plugins/dispatcher.js';
-import type { Middleware, MiddlewareHooks } from '../plugins/middleware.js';
+import { SoapFault } from '../../message/fault.js';
+import type { ServerContext } from '../../plugins/context.js';
+import type { Dispatcher } from '../../plugins/dispatcher.js';
+import type { Middleware, MiddlewareHooks } from '../../plugins/middleware.js';
 import { isIdentified, lacksCredentials, memberOf } from './gate-members.js';
 
 type Hooks = MiddlewareHooks<ServerContext>;

@@ -1,19 +1,19 @@
-import { type Chain, requireXml } from '../core/compose/chain.js';
-import { type Codec, withContent } from '../core/compose/codec.js';
-import { TransportError } from '../core/http/transport-error.js';
-import { SoapFault } from '../core/message/fault.js';
-import type { Message } from '../core/message/message.js';
-import type { ClientRequest, ClientResponse } from '../core/plugins/client-transport.js';
-import type { ClientContext } from '../core/plugins/context.js';
-import type { Unpacked } from '../core/plugins/packager.js';
-import { BrokenStreamError, LimitError } from '../support/errors.js';
-import { parseMediaType, quoteHeader } from '../support/media-type.js';
-import { isPromise } from '../support/promises.js';
-import { quote } from '../support/quote.js';
-import { maskUrls } from '../support/secrets.js';
-import { CharsetError, XmlError } from '../xml/errors.js';
-import type { ClientCall, Outcome } from './client-call.js';
-import { excerptOf, maskEchoes, offeredSchemes } from './excerpts.js';
+import { type Chain, requireXml } from '../../core/compose/chain.js';
+import { type Codec, withContent } from '../../core/compose/codec.js';
+import { TransportError } from '../../core/http/transport-error.js';
+import { SoapFault } from '../../core/message/fault.js';
+import type { Message } from '../../core/message/message.js';
+import type { ClientRequest, ClientResponse } from '../../core/plugins/client-transport.js';
+import type { ClientContext } from '../../core/plugins/context.js';
+import type { Unpacked } from '../../core/plugins/packager.js';
+import { BrokenStreamError, LimitError } from '../../support/errors.js';
+import { parseMediaType, quoteHeader } from '../../support/mime/media-type.js';
+import { isPromise } from '../../support/promises.js';
+import { quote } from '../../support/quote.js';
+import { maskUrls } from '../../support/secrets.js';
+import { CharsetError, XmlError } from '../../xml/errors.js';
+import type { ClientCall, Outcome } from '../client-call.js';
+import { excerptOf, maskEchoes, offeredSchemes } from '../connection/excerpts.js';
 import type { ResponseBody } from './response-body.js';
 
 /** The first line of a MIME message, with a header after it. */

@@ -1,8 +1,8 @@
-import type { Composer } from '../core/compose/composer.js';
-import type { ClientTransport } from '../core/plugins/client-transport.js';
-import type { ClientContext } from '../core/plugins/context.js';
-import { ConfigurationError } from '../support/errors.js';
-import type { ClientOptions } from './api.js';
+import type { Composer } from '../../core/compose/composer.js';
+import type { ClientTransport } from '../../core/plugins/client-transport.js';
+import type { ClientContext } from '../../core/plugins/context.js';
+import { ConfigurationError } from '../../support/errors.js';
+import type { ClientOptions } from '../api.js';
 import { schemeOf, type SchemeTransport } from './scheme-transport.js';
 
 /** A client's transports: the one for every call, those by scheme, and the default. */

@@ -1,6 +1,6 @@
-import type { ClientResponse } from '../core/plugins/client-transport.js';
-import { chunksOf, type Content, isWhole, transformed } from '../support/content.js';
-import type { Awaitable } from '../support/promises.js';
+import type { ClientResponse } from '../../core/plugins/client-transport.js';
+import { chunksOf, type Content, isWhole, transformed } from '../../support/content.js';
+import type { Awaitable } from '../../support/promises.js';
 import { decompressResponse } from './content-encoding.js';
 
 const EXCERPT_BYTES = 2048;

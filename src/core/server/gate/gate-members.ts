@@ -1,14 +1,14 @@
 // The two kinds of middleware that make up a server's gate: those that identify a caller, and those that judge a call.
-import { ConfigurationError } from '../../support/errors.js';
-import { isTexts } from '../../support/option-kinds.js';
-import { checkOptions } from '../../support/options.js';
-import type { Awaitable } from '../../support/promises.js';
-import { quote, shorten } from '../../support/quote.js';
-import type { Operation } from '../../wsdl/model.js';
-import { SoapFault } from '../message/fault.js';
-import type { Message } from '../message/message.js';
-import type { Principal, ServerContext } from '../plugins/context.js';
-import type { MiddlewareHooks } from '../plugins/middleware.js';
+import { ConfigurationError } from '../../../support/errors.js';
+import { isTexts } from '../../../support/option-kinds.js';
+import { checkOptions } from '../../../support/options.js';
+import type { Awaitable } from '../../../support/promises.js';
+import { quote, shorten } from '../../../support/quote.js';
+import type { Operation } from '../../../wsdl/model.js';
+import { SoapFault } from '../../message/fault.js';
+import type { Message } from '../../message/message.js';
+import type { Principal, ServerContext } from '../../plugins/context.js';
+import type { MiddlewareHooks } from '../../plugins/middleware.js';
 
 /** Turns away a caller whose credentials are wrong. The challenge is by default the scheme's own. */
 type Refuse = (message: string, challenge?: string) => never;
