@@ -3,7 +3,7 @@ import { ComposedClient } from './client/client.js';
 import { SchemeTransport } from './client/connection/scheme-transport.js';
 import type { Defaults } from './core/compose/composer.js';
 import type { Writing } from './core/message/lax-types.js';
-import type { ClientTransport } from './core/plugins/client-transport.js';
+import type { Authentication, ClientTransport } from './core/plugins/client-transport.js';
 import type { ClientContext, ServerContext, Settings } from './core/plugins/context.js';
 import type { ServerOptions } from './core/server/options.js';
 import { ComposedServer, type DisposableServer } from './core/server/server.js';
@@ -69,10 +69,12 @@ export function createServer<Service extends ServiceTypes<Service> = UntypedServ
  * const { order } = await client.operations.GetOrder({ id: 7 });
  */
 export function createClient<Service extends ServiceTypes<Service>, Mode extends Writing = Writing>(
-  options: ClientOptions<Service, NoInfer<Mode>> & { contract: Contract<Service>; writing?: Mode },
+  options: ClientOptions<Service, NoInfer<Mode>, Authentication> & { contract: Contract<Service>; writing?: Mode },
 ): DisposableClient<Service, Mode>;
 /** Composes a client that needs only an `endpoint` and a `namespace`. */
-export function createClient<Service = unknown>(options: ClientOptions<Service>): DisposableClient<Contractless>;
-export function createClient(options: ClientOptions<unknown> = {}): unknown {
-  return new ComposedClient(options, clientDefaults);
+export function createClient<Service = unknown>(
+  options: ClientOptions<Service, Writing, Authentication>,
+): DisposableClient<Contractless>;
+export function createClient(options: ClientOptions<unknown, Writing, Authentication> = {}): unknown {
+  return new ComposedClient(options as ClientOptions<unknown>, clientDefaults);
 }

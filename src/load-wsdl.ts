@@ -2,7 +2,7 @@ import { checkConnection, CONNECTION_OPTIONS } from './client/connection/connect
 import { downloader } from './client/connection/download.js';
 import { type Limits, resolveLimits } from './core/compose/limits.js';
 import { checkUsualOptions } from './core/compose/settings.js';
-import type { ConnectionOptions } from './core/plugins/client-transport.js';
+import type { Authentication, ConnectionOptions, UsualAuthentication } from './core/plugins/client-transport.js';
 import { HttpClientTransport } from './transport/http-client/http-client-transport.js';
 import { buildContract } from './wsdl/build-contract.js';
 import type { Contract } from './wsdl/contract.js';
@@ -11,7 +11,7 @@ import type { WsdlInMemory } from './wsdl/load/source.js';
 import type { UntypedService } from './wsdl/typing.js';
 
 /** The options of `loadWsdl`. */
-export interface LoadOptions extends GatherOptions, ConnectionOptions {
+export interface LoadOptions<Auth = UsualAuthentication> extends GatherOptions, ConnectionOptions<Auth> {
   limits?: Partial<Limits>;
 }
 
@@ -24,7 +24,7 @@ export interface LoadOptions extends GatherOptions, ConnectionOptions {
  */
 export async function loadWsdl<Service = UntypedService>(
   source: WsdlSource,
-  options: LoadOptions = {},
+  options: LoadOptions<Authentication> = {},
 ): Promise<Contract<Service>> {
   checkUsualOptions('loadWsdl', options, ['catalog', 'allowRemote', 'onDocument', 'limits', ...CONNECTION_OPTIONS]);
   checkConnection(options);

@@ -8,7 +8,12 @@ import type { SoapFault } from '../core/message/fault.js';
 import type { SoapHeaders } from '../core/message/headers.js';
 import type { InPort, KeyOfAny, ValueInAny, Writable, Writing } from '../core/message/lax-types.js';
 import type { Warning } from '../core/message/warnings.js';
-import type { ClientTransport, ConnectionOptions } from '../core/plugins/client-transport.js';
+import type {
+  Authentication,
+  ClientTransport,
+  ConnectionOptions,
+  UsualAuthentication,
+} from '../core/plugins/client-transport.js';
 import type { ClientContext } from '../core/plugins/context.js';
 import type { ReceivedHeaders, SentHeaders } from '../core/server/handlers.js';
 import type { TraceOptions } from '../core/trace/trace.js';
@@ -19,7 +24,7 @@ import type { OperationTypes, ServiceTypes, UntypedService, ValueTypes } from '.
 import type { XmlElement } from '../xml/element.js';
 
 /** What one call can set. Given to `createClient`, each is the default for all its calls. */
-export interface CallOptions<Headers = SoapHeaders> extends ConnectionOptions {
+export interface CallOptions<Headers = SoapHeaders, Auth = UsualAuthentication> extends ConnectionOptions<Auth> {
   /** By default the port's address. With a list, the next is tried when one fails, and the one that works is kept. */
   endpoint?: string | URL | readonly (string | URL)[];
   /** By default that of the first port that has the operation, or 1.1. */
@@ -62,8 +67,8 @@ type DefaultHeaders<Service, Mode extends Writing> = unknown extends Service
   : SentHeaders<Merged<HeadersOf<Service[keyof Service]>>, Mode>;
 
 /** The options of `createClient`. */
-export interface ClientOptions<Service = UntypedService, Mode extends Writing = Writing>
-  extends ValueOptions<Service>, CodecOptions, CallOptions<NoInfer<DefaultHeaders<Service, Mode>>> {
+export interface ClientOptions<Service = UntypedService, Mode extends Writing = Writing, Auth = UsualAuthentication>
+  extends ValueOptions<Service>, CodecOptions, CallOptions<NoInfer<DefaultHeaders<Service, Mode>>, Auth> {
   /** Takes every call, whatever the endpoint's scheme. */
   transport?: Plugin<ClientTransport>;
   /** Transports by the endpoint's scheme, as `{ amqp: MyTransport }`, beside the built-in ones. */
@@ -119,7 +124,7 @@ type Arguments<Input, Options> =
 
 type TypedArguments<Types extends OperationTypes, Mode extends Writing, Deciding> = Arguments<
   NoInfer<Writable<Types['input']['write'], Mode>>,
-  CallOptions<NoInfer<SentHeaders<Types['headers']['write'], Mode>>> & Deciding
+  CallOptions<NoInfer<SentHeaders<Types['headers']['write'], Mode>>, Authentication> & Deciding
 >;
 
 /** The input and the options of a call. `writing` and `port` in the options decide what the input may be. */
@@ -161,7 +166,10 @@ type ClientOperations<Service extends ServiceTypes<Service>, Usual extends Writi
   ) => Promise<string extends Port ? Service[Name]['output']['read'] : InPort<Service[Name], Port>['output']['read']>;
 };
 
-type Changes<Service, Mode extends Writing> = Omit<ClientOptions<Service, NoInfer<Mode>>, 'contract'> & {
+type Changes<Service, Mode extends Writing> = Omit<
+  ClientOptions<Service, NoInfer<Mode>, Authentication>,
+  'contract'
+> & {
   writing?: Mode;
   addMiddleware?: readonly MiddlewareOption<ClientContext>[];
 };

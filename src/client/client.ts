@@ -85,7 +85,8 @@ export class ComposedClient implements DisposableClient<Contractless> {
     this.#trace?.('objects', 'client created');
   }
 
-  async call(method: string | SoapData, input?: unknown, own?: CallOptions): Promise<Reply> {
+  async call(method: string | SoapData, input?: unknown, given?: object): Promise<Reply> {
+    const own = given as CallOptions | undefined;
     const attempts: ClientCall[] = [];
     try {
       const element = method instanceof SoapData ? checkMethod(method, this.#settings) : undefined;
@@ -118,7 +119,8 @@ export class ComposedClient implements DisposableClient<Contractless> {
     }
   }
 
-  with(changes: Options & { addMiddleware?: Options['middleware'] }): DisposableClient<Contractless> {
+  with(given: object): DisposableClient<Contractless> {
+    const changes = given as Options & { addMiddleware?: Options['middleware'] };
     checkCallOptions('client.with', changes, [...CLIENT_OPTIONS, 'addMiddleware']);
     const { addMiddleware, ...options } = changes;
     const merged = mergeOptions(this.#options, options);

@@ -17,6 +17,7 @@ import type { Operation } from '../wsdl/model.js';
 import { formatName, type QName, sameName } from '../xml/names.js';
 import { mergeHttpHeaders } from './call-options.js';
 import type { ClientCall, Outcome } from './client-call.js';
+import { optionsForTransport } from './connection/credentials.js';
 import { maskSecrets } from './connection/excerpts.js';
 import type { Transports } from './connection/transports.js';
 import { ResponseBody } from './response/response-body.js';
@@ -86,7 +87,7 @@ export class Exchange {
     const merged = added
       ? { ...plan.options, httpHeaders: mergeHttpHeaders(plan.options.httpHeaders, call.httpHeaders) }
       : plan.options;
-    const options = merged as ClientRequest['options'];
+    const options = optionsForTransport(merged);
     const confidential = Object.keys(call.headers).length > 0 || this.#chain.sends;
     call.trace?.('transport', 'request', { url, ...headers, ...options.httpHeaders }, outcome.requestXml);
     return { url, headers, content, size, idempotent: plan.idempotent, signal, confidential, options };

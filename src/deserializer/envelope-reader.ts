@@ -1,6 +1,6 @@
 import { clientFault, SoapFault } from '../core/message/fault.js';
 import type { BodyPart, HeaderBlock } from '../core/message/message.js';
-import { ACTOR_ATTRIBUTE, isEncodingNamespace, RPC_NS, versionOf } from '../core/message/soap.js';
+import { ACTOR_ATTRIBUTE, ENVELOPE_NS, isEncodingNamespace, RPC_NS, versionOf } from '../core/message/soap.js';
 import { rulesOf } from '../core/message/value-rules.js';
 import type { CallContext } from '../core/plugins/context.js';
 import type { Unpacked } from '../core/plugins/packager.js';
@@ -26,6 +26,8 @@ export interface ReadPart extends BodyPart {
 
 /** What a further typed part counts against `limits.untypedNodes`, as it takes the memory of that many. */
 export const PART_NODES = 4;
+
+const BOOLEAN = /^(?:[01]|true|false)$/;
 
 /** Checks an envelope's structure, and hands each header and body part to a tree builder or a value reader. */
 export class EnvelopeReader implements XmlHandler {
@@ -163,8 +165,14 @@ export class EnvelopeReader implements XmlHandler {
   #block(element: XmlElement): HeaderBlock {
     const { name, namespace } = element;
     const flag = element.attribute('mustUnderstand', this.namespace)?.trim() ?? '0';
-    if (!/^(?:[01]|true|false)$/.test(flag)) {
+    if (!BOOLEAN.test(flag)) {
       throw clientFault(`Expected mustUnderstand on <${shorten(name)}> to be 0 or 1, got ${quote(flag)}`);
+    }
+    if (this.rules.full) {
+      const relay = element.attribute('relay', ENVELOPE_NS['1.2'])?.trim() ?? '0';
+      if (namespace === '') throw clientFault(`Expected the header <${shorten(name)}> to have a namespace`);
+      if (!BOOLEAN.test(relay))
+        throw clientFault(`Expected relay on <${shorten(name)}> to be true or false, got ${quote(relay)}`);
     }
     const actor = element.attribute(ACTOR_ATTRIBUTE[this.#context.version], this.namespace)?.trim();
     return { name, namespace, mustUnderstand: flag === '1' || flag === 'true', actor, element };

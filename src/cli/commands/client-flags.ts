@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { type ClientOptions, type Middleware, SoapSerializer } from '../../index.js';
-import type { WsSecurityOptions } from '../../middleware/security/index.js';
+import type { FullWsSecurityOptions } from '../../middleware/security/index.js';
 import { type ConnectionFlags, connectionOf, defined, moduleOptionsOf, pairOf } from './connection-flags.js';
 import { EXIT, Failure } from './failure.js';
 import { readInput } from './input.js';
@@ -41,7 +41,7 @@ export function addClientFlags(command: Command): Command {
     .optionsGroup('Options:');
 }
 
-async function signerOf(file: string, passphrase: string | undefined): Promise<WsSecurityOptions['sign']> {
+async function signerOf(file: string, passphrase: string | undefined): Promise<FullWsSecurityOptions['sign']> {
   const bytes = await readInput(file);
   return defined(bytes.includes('-----BEGIN ') ? { key: bytes, cert: bytes, passphrase } : { pfx: bytes, passphrase });
 }
@@ -58,7 +58,7 @@ async function securityOf({
   if (!wsUser && !wsTimestamp && !wsSign && !wsTrust) return [];
   const login = wsUser ? pairOf(wsUser, '--ws-user must be "name:password".') : undefined;
   const { wsSecurity } = await import('../../middleware/security/index.js');
-  const options: WsSecurityOptions = {
+  const options: FullWsSecurityOptions = {
     usernameToken: login && { username: login[0], password: login[1], digest: wsDigest === true },
     timestamp: wsTimestamp,
     sign: wsSign ? await signerOf(wsSign, passphrase) : undefined,

@@ -28,7 +28,12 @@ const SCHEMES = new Map<unknown, { needed: OptionKinds; optional?: OptionKinds }
   ['negotiate', { needed: { token: [isFunction, 'a function that gives a Kerberos token'] } }],
 ]);
 
-export function checkConnection({ timeout = 1, auth, proxyTls, compression = false }: ConnectionOptions): void {
+export function checkConnection({
+  timeout = 1,
+  auth,
+  proxyTls,
+  compression = false,
+}: ConnectionOptions<unknown>): void {
   thresholdOf(compression);
   if (typeof timeout !== 'number' || !(timeout > 0)) {
     throw new ConfigurationError(`"timeout" must be milliseconds above 0, or Infinity, not ${quote(timeout)}.`);
@@ -72,7 +77,10 @@ function checkAuth(auth: Record<string, unknown>): void {
 const anonymous = new WeakMap<object, ConnectionOptions['tls']>();
 
 /** The options for another origin. Any header of the caller's may be a credential, and so is a client certificate. */
-export function withoutCredentials({ tls, ...options }: ConnectionOptions): ConnectionOptions & { auth: undefined } {
+export function withoutCredentials({
+  tls,
+  ...options
+}: ConnectionOptions<unknown>): ConnectionOptions & { auth: undefined } {
   // The same object each time, which spares a transport from comparing it again.
   if (tls && !anonymous.has(tls)) {
     const entries = Object.entries(tls).filter(([name]) => !/^(cert|key|pfx|servername|secureContext)$/.test(name));

@@ -25,7 +25,7 @@ const sealed = new WeakMap<object, object>();
 export function optionsForTransport(options: ConnectionOptions): ClientRequest['options'] {
   const auth = options.auth as Authentication | undefined;
   const isPlain = !auth || (typeof auth === 'object' && (('scheme' in auth && auth.scheme) || 'basic') === 'basic');
-  if (isPlain) return options as ClientRequest['options'];
+  if (isPlain) return options;
   if (!sealed.has(auth)) sealed.set(auth, sealAuth(auth));
   return { ...options, auth: sealed.get(auth) as Login };
 }

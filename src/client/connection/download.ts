@@ -1,5 +1,6 @@
 import { TransportError } from '../../core/http/transport-error.js';
 import type {
+  Authentication,
   ClientRequest,
   ClientResponse,
   ClientTransport,
@@ -17,7 +18,11 @@ import { excerptOf, offeredSchemes } from './excerpts.js';
 const EXCERPT_BYTES = 2048;
 
 /** Fetches a contract's documents. Credentials go to the first origin only: an import may name any host. */
-export function downloader(transport: ClientTransport, given: ConnectionOptions, maximum: number): Download {
+export function downloader(
+  transport: ClientTransport,
+  given: ConnectionOptions<Authentication>,
+  maximum: number,
+): Download {
   let home: string | undefined;
   let atHome = given;
   return (url) => {

@@ -1,5 +1,6 @@
 import { type Chain, requireXml } from '../../core/compose/chain.js';
 import { type Codec, withContent } from '../../core/compose/codec.js';
+import type { Limits } from '../../core/compose/limits.js';
 import { TransportError } from '../../core/http/transport-error.js';
 import { SoapFault } from '../../core/message/fault.js';
 import type { Message } from '../../core/message/message.js';
@@ -37,6 +38,7 @@ export class ResponseReader {
     const [response, body] = [outcome.response!, outcome.body!];
     const { replyCharset, rewriteReply } = call.plan.options;
     try {
+      refuseTooLong(response, call.settings.limits);
       const opening = body.open(response);
       if (opening) await opening;
       call.show(outcome);
@@ -80,6 +82,13 @@ export class ResponseReader {
       throw cause instanceof XmlError ? cause : new HookFailure('A hook failed', { cause });
     }
   }
+}
+
+/** A bare message that says it is too long is refused before any of it is awaited. */
+function refuseTooLong(response: ClientResponse, { xmlBytes }: Limits): void {
+  if (!(Number(response.header('content-length')) > xmlBytes)) return;
+  if (/^$|^text\/|xml$/.test(parseMediaType(response.header('content-type')).type))
+    throw new LimitError('xmlBytes', xmlBytes);
 }
 
 function inCharset(payload: Unpacked, charset: string): Unpacked {

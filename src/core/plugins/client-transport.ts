@@ -41,20 +41,20 @@ export interface NegotiateAuthentication {
   token: (target: { url: string; host: string }) => Awaitable<string | Uint8Array>;
 }
 
+/** A login with a password or a bearer token. The types of options have it, unless they are given `Authentication`. */
+export type UsualAuthentication = PasswordAuthentication | { bearer: string | (() => Awaitable<string>) };
+
 /** How a client logs in. A function is asked at each request: for a bearer token, or for Basic credentials. */
 export type Authentication =
-  | PasswordAuthentication
-  | NegotiateAuthentication
-  | { bearer: string | (() => Awaitable<string>) }
-  | (() => Awaitable<{ username: string; password: string }>);
+  UsualAuthentication | NegotiateAuthentication | (() => Awaitable<{ username: string; password: string }>);
 
 /** How a client, or `loadWsdl`, reaches the other side. */
-export interface ConnectionOptions {
+export interface ConnectionOptions<Auth = UsualAuthentication> {
   /** Milliseconds for one attempt, from connecting to the last byte. By default 120,000. */
   timeout?: number;
   signal?: AbortSignal;
   /** Basic, Digest, NTLM, Kerberos or a bearer token. */
-  auth?: Authentication;
+  auth?: Auth;
   /** As for `tls.connect`: `ca` for your own authority; `cert` and `key`, or `pfx`, for a client certificate. */
   tls?: TlsOptions;
   /** A proxy's URL, with any credentials in it. By default `http_proxy`, `https_proxy` and `no_proxy` decide. */
@@ -86,10 +86,8 @@ export interface ClientRequest {
   readonly signal: AbortSignal;
   /** The envelope has SOAP headers, which often hold credentials, so it must not go to any other origin. */
   readonly confidential: boolean;
-  /** Its `auth` may be any `Authentication`, so read that with `requestHeaders` from `soapwright/plugin`. */
-  readonly options: Omit<ConnectionOptions, 'auth'> & {
-    auth?: { username: string; password: string } | { bearer: string | (() => Awaitable<string>) };
-  };
+  /** Read its `auth` with `requestHeaders` from `soapwright/plugin`. Only a Basic password can be read directly. */
+  readonly options: ConnectionOptions;
 }
 
 /** What came back. A transport that has no answer to give returns 202 and empty content. */

@@ -93,7 +93,7 @@ function unknownOperation({ body, use }: Message, { action, settings, version }:
   const rpc = settings.contract?.operations.some(({ style }) => style === 'rpc') ?? use === 'encoded';
   return new SoapFault({
     code: 'Client',
-    subcodes: version === '1.2' && rpc ? [`{${RPC_NS}}ProcedureNotPresent`] : [],
+    subcodes: version === '1.2' && rpc && first ? [`{${RPC_NS}}ProcedureNotPresent`] : [],
     message:
       `Unknown operation: none takes ${first ? names.join(', ') : 'an empty Body'}` +
       (action ? ` with the action ${JSON.stringify(shorten(action, 200))}` : '') +

@@ -179,5 +179,9 @@ export interface TrustOptions extends FullTrustOptions {
   authorities?: readonly (string | Uint8Array)[];
 }
 
-/** The options of `wsSecurity`. */
-export type WsSecurityOptions = FullWsSecurityOptions;
+/** The usual form of `FullWsSecurityOptions`, which has the usual forms of `sign`, `trust` and `timestamp`. */
+export interface WsSecurityOptions extends FullWsSecurityOptions {
+  sign?: SignOptions;
+  trust?: TrustOptions;
+  timestamp?: boolean;
+}

@@ -1,6 +1,8 @@
 import {
+  type Authentication,
   type ClientOptions,
   ConfigurationError,
+  type ConnectionOptions,
   type Contract,
   createClient,
   createServer,
@@ -25,7 +27,7 @@ const SERVER_OPTIONS = ['transport', 'middleware', 'limits', 'compression', 'con
 export interface GatewayOptions extends Pick<ServerOptions, (typeof SERVER_OPTIONS)[number]>, PathDispatcherOptions {
   contract: Contract<unknown>;
   /** How to reach the service: `endpoint`, `auth`, `tls`, `middleware` and the other options of a client. */
-  client?: Omit<ClientOptions, 'contract' | 'scalars'> | undefined;
+  client?: (Omit<ClientOptions, 'contract' | 'scalars' | 'auth'> & ConnectionOptions<Authentication>) | undefined;
 }
 
 function describing(base: string | undefined): Page {

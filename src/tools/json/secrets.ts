@@ -1,6 +1,6 @@
 import type { ClientOptions } from '../../index.js';
 
-type Credentials = Pick<ClientOptions, 'auth' | 'httpHeaders' | 'headers' | 'endpoint' | 'proxy'>;
+type Credentials = Pick<ClientOptions, 'httpHeaders' | 'headers' | 'endpoint' | 'proxy'> & { auth?: unknown };
 
 /** Takes secrets out of a JSON value. */
 export type Mask = <Json>(json: Json) => Json;

@@ -131,6 +131,19 @@ describe('a client', () => {
     expect((await content.next()).done).toBe(true);
   });
 
+  test('refuses a Content-Length above the limit before any content comes, and lets go of it', async () => {
+    const content = new PassThrough();
+    const send = async () => ({
+      status: 200,
+      content,
+      header: (name) => (name === 'content-length' ? '1e9' : undefined),
+    });
+    await expect(createClient({ contract: desk, transport: { send } }).call('Bare', 1)).rejects.toThrow(
+      'limits.xmlBytes',
+    );
+    await vi.waitFor(() => expect(content.destroyed).toBe(true));
+  });
+
   test('takes an empty 202 for a response only in lax reading, with a warning', async () => {
     const call = (options) => answeredBy('', { contract: desk, status: 202, ...options }).call('Bare', 1);
     expect((await call({})).warnings).toHaveLength(1);

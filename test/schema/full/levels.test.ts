@@ -97,6 +97,12 @@ describe('SOAP 1.2', async () => {
     expect(await answer(name, 'full')).toMatchObject({ status: 200, text: expect.not.stringContaining('result') });
   });
 
+  test.for(['<Hop/>', '<t:Hop e:relay="9"/>'])('the header %s is refused by full validation only', async (header) => {
+    const xml = String(caseFile('soap/void-result.xml')).replace('<e:Body>', `<e:Header>${header}</e:Header>$&`);
+    const status = async (validation) => (await post(createServer({ contract, handlers, validation }), xml)).status;
+    expect([await status('strict'), await status('full')]).toEqual([200, 400]);
+  });
+
   test.for(['style-on-envelope', 'style-on-body', 'bare-attribute'])(
     '%s is refused by full validation only',
     async (name) => {

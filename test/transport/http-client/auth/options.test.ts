@@ -55,6 +55,34 @@ test.for([
 });
 
 test.for([
+  ['NTLM', { scheme: 'ntlm', ...login }],
+  ['Digest', { scheme: 'digest', ...login }],
+  ['Kerberos', { scheme: 'negotiate', token: () => 'sesame-1' }],
+  ['a function', () => login],
+])('a transport that reads auth itself gets no password of %s', async ([, auth]) => {
+  let copies;
+  const send = async ({ options }) => {
+    copies = inspect([options, { ...options.auth }, JSON.stringify(options.auth)], { depth: null, showHidden: true });
+    throw new Error(`Sent ${options.auth.username}:${options.auth.password}`);
+  };
+  const call = clientOf('http://127.0.0.1/', { auth, transport: { send } }).operations.Bare(1);
+  await expect(call).rejects.toThrow(/reads "auth" itself/);
+  expect(copies).not.toContain('sesame-1');
+});
+
+test('Digest works through a wrapper that copies the request, its options and their auth', async () => {
+  const challenge = answering('', 401, { 'www-authenticate': 'Digest realm="r", nonce="n"' });
+  const { url, requests } = await rawServer((request, response) =>
+    (request.headers.authorization ? answering('', 202) : challenge)(request, response),
+  );
+  const http = new HttpClientTransport();
+  const send = ({ options, ...rest }) => http.send({ ...rest, options: { ...options, auth: { ...options.auth } } });
+  await clientOf(url, { auth: { scheme: 'digest', ...login }, transport: { send } }).operations.Bare(1);
+  await http.close();
+  expect(requests.at(-1).headers.authorization).toMatch(/^Digest username="ann"/);
+});
+
+test.for([
   ['a function', () => new Promise(() => undefined)],
   ['Kerberos', { scheme: 'negotiate', token: () => new Promise(() => undefined) }],
 ])('%s that never answers ends at the timeout, with nothing sent', async ([, auth]) => {
