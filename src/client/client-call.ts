@@ -52,6 +52,7 @@ export class Outcome {
   value: unknown = undefined;
   /** Whether an exchange has begun with it. */
   begun = false;
+  succeeded = false;
   disposed = false;
 
   /** Lets go of the response's connection and temporary files. */
@@ -149,9 +150,10 @@ export class ClientCall implements ClientContext {
     this.xml = outcome.xml;
   }
 
-  /** Gives the outcome that a value came from, or else the latest, and disposes the others. */
-  end(value?: unknown): Outcome {
-    const kept = this.#outcomes.findLast((one) => value !== undefined && one.value === value) ?? this.#current;
+  /** Disposes all outcomes but one, and gives that: the one that the call's value came from, or else the latest. */
+  end(result?: { value: unknown }): Outcome {
+    const succeeded = result ? this.#outcomes.filter((one) => one.succeeded) : [];
+    const kept = succeeded.findLast((one) => one.value === result!.value) ?? succeeded.at(-1) ?? this.#current;
     this.#ended = true;
     if (kept !== this.#current) this.show(kept);
     // Their failure to close is no reason to fail the call.

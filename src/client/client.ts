@@ -113,7 +113,8 @@ export class ComposedClient implements DisposableClient<Contractless> {
       throw mismatch;
     } finally {
       // Searching the input costs time, and a request that went out has shown all its attachments.
-      if (!attempts.some((call) => call.answered)) discardAttachments(input, own?.attachments);
+      if (!attempts.some((call) => call.answered)) discardAttachments(input);
+      if (own?.attachments) discardAttachments(own.attachments);
       for (const { plan, attachments } of attempts)
         for (const attachment of [...plan.seen, ...attachments]) attachment?.discard?.();
     }
@@ -124,7 +125,10 @@ export class ComposedClient implements DisposableClient<Contractless> {
     checkCallOptions('client.with', changes, [...CLIENT_OPTIONS, 'addMiddleware']);
     const { addMiddleware, ...options } = changes;
     const merged = mergeOptions(this.#options, options);
-    if (addMiddleware) merged.middleware = [options.middleware ?? this.#middleware, addMiddleware].flat();
+    // The parent's own instances, so that middleware which is a class keeps its state.
+    const inherited = options.container && !addMiddleware ? merged.middleware : this.#middleware;
+    if (options.middleware ?? inherited)
+      merged.middleware = [options.middleware ?? inherited!, addMiddleware ?? []].flat();
     if ((options.validation ?? 'lax') !== 'lax') merged.onInvalid = options.onInvalid;
     const sharesTransports = OWN_TRANSPORTS.every((name) => options[name] === undefined);
     const derived = new ComposedClient(merged, this.#defaults, { client: this, sharesTransports });

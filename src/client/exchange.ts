@@ -48,9 +48,10 @@ export class Exchange {
       outcome.body = new ResponseBody(response);
       if (outcome.disposed) return undefined;
       const message = await this.#reader.read(request, outcome, call);
-      if (!message) return undefined;
-      if (this.#chain.receives) await this.#chain.receive(message, call);
-      return (outcome.value = this.#valueOf(message, request, outcome, call));
+      if (message && this.#chain.receives) await this.#chain.receive(message, call);
+      outcome.value = message && this.#valueOf(message, request, outcome, call);
+      outcome.succeeded = true;
+      return outcome.value;
     } finally {
       call.plan.seen.push(...(call[CALL_STATE].binary?.seen ?? []));
       if (outcome.disposed) await outcome.dispose();

@@ -41,7 +41,7 @@ export class Failover {
           return this.#attempt(call);
         });
         if (endpoints.length > 1) this.working = endpoint;
-        return new CallReply(value, call!.end(value), plan);
+        return new CallReply(value, call!.end({ value }), plan);
       } catch (error) {
         const outcome = call?.end();
         await outcome?.dispose().catch(() => undefined);

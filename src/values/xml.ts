@@ -84,7 +84,8 @@ export async function toXml(
     discardAttachments(value);
     throw error;
   }
-  if (settings.fullValidation && !fault) await read(xml, settings, definition, response);
+  if ((settings.fullValidation || options.limits) && !fault && options.validation !== 'lax')
+    await read(xml, settings, definition, response);
   return xml;
 }
 

@@ -83,6 +83,7 @@ test('an invalid value or message tells all its issues at once, up to a cap', as
 test('they keep to the limits, and refuse an unknown option', async () => {
   const xml = await toXml(orders, 'GetOrder', { id: 7 });
   await expect(fromXml(orders, xml, { limits: { depth: 3 } })).rejects.toThrow('limits.depth');
+  await expect(toXml(orders, 'GetOrder', { id: 7 }, { limits: { xmlBytes: 20 } })).rejects.toThrow('limits.xmlBytes');
   expect(() => conform(orders, 'GetOrder', {}, { respones: true })).toThrow('Did you mean "response"?');
   await expect(toXml(desk, 'Notify', '', { response: true })).rejects.toThrow('one-way');
 });

@@ -35,6 +35,8 @@ export class ResponseBody {
   release(): void {
     const raw = this.#raw;
     const source = this.#source ?? (isWhole(raw) ? undefined : chunksOf(raw));
+    // The iterator of a Node stream closes it only once a read has begun.
+    if (!this.#source) (raw as { destroy?(): void }).destroy?.();
     source?.return?.().catch(() => undefined);
   }
 

@@ -17,11 +17,12 @@ interface Registration {
 
 /**
  * tsyringe gives an instance to whichever container was first to resolve it, even a parent's singleton, and its public
- * API does not show a token's lifecycle. So these two of its private members are used here, and nowhere else.
+ * API does not show a token's lifecycle. So these of its private members are used here, and nowhere else.
  */
 interface Internals {
   readonly disposables: Set<unknown>;
   resolveRegistration(registration: Registration, context: unknown): unknown;
+  construct(type: unknown, context: unknown): unknown;
 }
 
 const internalsOf = (container: DependencyContainer): Internals => container as unknown as Internals;
@@ -66,7 +67,16 @@ export class Scope {
     this.container = (parent instanceof Scope ? parent.container : parent).createChildContainer();
     const internals = internalsOf(this.container);
     const resolve = internals.resolveRegistration.bind(internals);
+    const construct = internals.construct.bind(internals);
     this.#made = internals.disposables;
+    // tsyringe itself notes only the instances that have a `dispose` method.
+    internals.construct = (type, context) => {
+      const instance = construct(type, context);
+      const standard =
+        typeof type === 'function' && (Symbol.asyncDispose in Object(instance) || Symbol.dispose in Object(instance));
+      if (standard) this.#made.add(instance);
+      return instance;
+    };
     internals.resolveRegistration = (registration, context) =>
       this.#track(registration, () => resolve(registration, context));
   }
@@ -119,7 +129,8 @@ export class Scope {
     // What a singleton depends on must live as long as it does.
     for (const dependency of singleton ? made : []) {
       this.#made.delete(dependency);
-      internalsOf(this.#application).disposables.add(dependency);
+      if (typeof (dependency as { dispose?: unknown }).dispose === 'function')
+        internalsOf(this.#application).disposables.add(dependency);
     }
     return instance;
   }

@@ -43,11 +43,17 @@ export class AttachmentValues implements Externaliser {
   }
 }
 
-/** Closes the unread streams of all attachments in some values, wherever they stand. */
+/** Closes the unread streams of all attachments in some values. */
 export function discardAttachments(...values: unknown[]): void {
+  for (const attachment of attachmentsIn(...values)) attachment.discard();
+}
+
+/** The attachments in some values, wherever they stand. */
+export function attachmentsIn(...values: unknown[]): Attachment[] {
+  const found: Attachment[] = [];
   const reached = new Set(values);
   for (const value of reached) {
-    if (value instanceof Attachment) value.discard();
+    if (value instanceof Attachment) found.push(value);
     else if (typeof value === 'object' && value !== null && !ArrayBuffer.isView(value)) {
       // Getters are left alone, as they may throw.
       const members =
@@ -57,4 +63,5 @@ export function discardAttachments(...values: unknown[]): void {
       for (const member of members) if (typeof member === 'object') reached.add(member);
     }
   }
+  return found;
 }

@@ -7,6 +7,8 @@ export const CALL_STATE = Symbol('state');
 export interface CallState {
   /** Of the message that is being written, for a serializer whose wrapper did not pass it on. */
   binary: AttachmentValues | undefined;
+  /** On a server: what is to be disposed when the call has ended. */
+  scopes?: { dispose(): Promise<void> }[];
   /** Whether broken XML may be repaired. */
   readonly repairsXml: boolean;
   /** Whether a signature may cover the message, so that a header counts only under its very name. */

@@ -6,6 +6,8 @@ import type { Contract } from '../../wsdl/contract.js';
 import type { Operation } from '../../wsdl/model.js';
 import { Scope } from '../compose/scope.js';
 import { isProvider, Tokens } from '../compose/tokens.js';
+import { attachmentsIn } from '../message/attachment-values.js';
+import { stateOf } from '../message/call-state.js';
 import { SoapFault } from '../message/fault.js';
 import type { Handler } from '../plugins/dispatcher.js';
 
@@ -32,12 +34,18 @@ const inOwnScope =
   async (input, context) => {
     const scope = new Scope(parent);
     scope.container.registerInstance(Tokens.context, context);
+    // The call may end first, as time runs out; or later, as attachments are still to be read.
+    const state = stateOf(context);
+    if (state) (state.scopes ??= []).push(scope);
+    let attaches = false;
     try {
       const instance = scope.make('handlers', type) as Methods;
       if (typeof instance[name] !== 'function') throw notImplemented(name);
-      return await instance[name](input, context);
+      const value: unknown = await instance[name](input, context);
+      attaches = state !== undefined && attachmentsIn(value, context.responseAttachments).length > 0;
+      return value;
     } finally {
-      await scope.dispose();
+      if (!attaches) await scope.dispose();
     }
   };
 

@@ -60,7 +60,7 @@ function invokeHandler(call: ServerCall): unknown {
   if (!handler) throw notImplemented(operation);
   call.trace?.('headers', headers);
   call.trace?.('parameters', operation, input);
-  return handler(input, call);
+  return (call.returned = handler(input, call));
 }
 
 /** A handler that ends after its call may still bring attachments, which nobody will send. */

@@ -45,6 +45,8 @@ export class Responder {
     let error = thrown;
     try {
       discardAttachments(call.value);
+      // Middleware may have thrown after the handler gave its value.
+      Promise.resolve(call.returned).then(discardAttachments, () => undefined);
       const fault = intendedFault(thrown);
       if (fault) this.#chain.fault(fault, call, this.#report);
       if (fault) return await this.#write(call, undefined, fault, { ...call.responseHeaders, ...fault.headers });

@@ -51,7 +51,8 @@ export class ServerCall implements ServerContext {
   packager: Packager | undefined = undefined;
   unpacked: Unpacked | undefined = undefined;
 
-  /** What the handler gave. */
+  /** What the handler gave, and what the middleware made of it. */
+  returned: unknown = undefined;
   value: unknown = undefined;
   /** Set when a stage has run out of time, so that no later one starts. */
   expired = false;

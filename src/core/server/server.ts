@@ -9,6 +9,7 @@ import { Composer, type Defaults } from '../compose/composer.js';
 import type { Scope } from '../compose/scope.js';
 import { checkUsualOptions, resolveSettings } from '../compose/settings.js';
 import { ServerResponse, textResponse } from '../http/response.js';
+import { CALL_STATE } from '../message/call-state.js';
 import type { ServerContext, Settings } from '../plugins/context.js';
 import type { SoapRequest, SoapResponse, Transport, TransportHost } from '../plugins/transport.js';
 import { createTracer } from '../trace/trace.js';
@@ -145,7 +146,7 @@ export class ComposedServer implements DisposableServer {
     observed?.(response);
     call.release();
     if (!(response.content instanceof Uint8Array)) response = this.#endingWithStream(call, response);
-    else if (call.unpacked?.dispose) await this.#end(call);
+    else if (call.unpacked?.dispose ?? call[CALL_STATE].scopes) await this.#end(call);
     else call.end();
     if (--this.#calls === 0) this.#whenIdle?.();
     return response;
@@ -160,7 +161,10 @@ export class ComposedServer implements DisposableServer {
   async #end(call: ServerCall): Promise<void> {
     try {
       call.end();
-      await call.unpacked?.dispose?.();
+      await Promise.all([
+        call.unpacked?.dispose?.(),
+        ...(call[CALL_STATE].scopes ?? []).map((scope) => scope.dispose()),
+      ]);
     } catch (error) {
       this.#report(error, call);
     }

@@ -142,6 +142,33 @@ describe('disposing', () => {
     expect(log).toEqual(['socket', 'pool']);
   });
 
+  test("a call's scope lasts while its attachments are sent, and ends when time is up", async () => {
+    const log = [];
+    class Connection {
+      [Symbol.asyncDispose] = async () => void log.push('disposed');
+    }
+    class Handlers {
+      static perRequest = true;
+      Bare(_, { responseAttachments }) {
+        responseAttachments.push(new Attachment({ content: () => (log.push('read'), 'bytes') }));
+        return '';
+      }
+      Empty() {
+        return new Promise(() => {});
+      }
+    }
+    const server = serverOf({ handlers: injecting(Handlers, Connection), limits: { handlerTime: 200 } });
+    await post(server, BARE);
+    await post(server, envelope(''));
+    expect(log).toEqual(['read', 'disposed', 'disposed']);
+  });
+
+  test('a derived client uses the middleware that its parent made', () => {
+    const useFactory = vi.fn(() => (_, next) => next());
+    createClient({ contract: desk, middleware: [{ useFactory }] }).with({ timeout: 5 });
+    expect(useFactory).toHaveBeenCalledOnce();
+  });
+
   test('a server disposes what it made, once, and only when it is disposed', async () => {
     const { log, named } = pool();
     const plugin = (name) => Object.assign(new (named(name))(), { start() {}, stop: () => void log.push('stop') });

@@ -88,6 +88,13 @@ describe('the stream of an attachment that is never sent is closed', () => {
     expect([first.destroyed, second.destroyed]).toEqual([true, finish.length === 1]);
   });
 
+  test('when middleware fails after the handler', async () => {
+    const [stream, attachment] = attach();
+    const failing = async (_, next) => Promise.reject(await next().then(() => 'No'));
+    await post(serverOf({ handlers: () => attachment, middleware: [failing] }), BARE);
+    expect(stream.destroyed).toBe(true);
+  });
+
   test('on a client', async () => {
     const [[first, beside], [second, inside]] = [attach(), attach()];
     await expect(
@@ -122,6 +129,22 @@ describe('a client', () => {
       '2',
       ['1'],
     ]);
+  });
+
+  test('that falls back to a copy of its first value gives the first reply', async () => {
+    const replies = [
+      envelope('<WrappedResponse xmlns="urn:desk"><text/></WrappedResponse>', { header: '<h xmlns="urn:h"/>' }),
+      '<broken',
+    ];
+    const fallingBack = async (_, next) => {
+      const first = await next();
+      return next().catch(() => ({ ...first }));
+    };
+    const reply = await answeredBy(() => replies.shift(), { contract: desk, middleware: [fallingBack] }).call(
+      'Wrapped',
+      { text: '' },
+    );
+    expect(Object.keys(reply.headers)).toEqual(['{urn:h}h']);
   });
 
   test.for([10, 300_000])('refuses a multipart of %d bytes with no boundary, and lets go of it', async (size) => {
