@@ -81,6 +81,8 @@ export class XmlElement {
   /** The element as XML, with the declarations that it needs. */
   toString(): string {
     const out = new XmlWriter();
+    // Lax reading keeps them, and logging such a value must not fail.
+    out.showsControls = this.#line > 0;
     writeTree(out, this);
     return out.finish().toString();
   }

@@ -66,7 +66,9 @@ test('spells each type out once', async () => {
 });
 
 test('--filter keeps the operations that have its words', async () => {
-  expect(await described(fileOf(VARIED), '--filter', 'CAFÉ bal')).toMatch(/service\.invalid\/\n {4}Balance .*\n\nThe contract/);
+  expect(await described(fileOf(VARIED), '--filter', 'CAFÉ bal')).toMatch(
+    /service\.invalid\/\n {4}Balance .*\n\nThe contract/,
+  );
   expect(await described(ORDERS_WSDL, '--filter', 'nothing')).toContain('No operation matches');
 });
 

@@ -133,6 +133,10 @@ test.for([
   expect(getItem(page)).rejects.toThrow(TransportError),
 );
 
+test('a control character in an unknown element can be shown as JSON', async () => {
+  expect(JSON.stringify((await getItem(withFields('<extra>&#1;</extra>'))).value)).toContain('>&#1;</extra>');
+});
+
 test('a Fault in another namespace is a fault', async () => {
   const error = await failureOf(getItem(reply('fault-other-namespace'), { status: 500 }));
   expect(error).toBeInstanceOf(SoapFault);

@@ -157,7 +157,9 @@ withSoapLite('SOAP::Lite as the server', () => {
   test('sees the encoding URI that was asked for', async () => {
     const encodingStyle = 'urn:example:more http://schemas.xmlsoap.org/soap/encoding/';
     const own = client.with({ namespace: 'urn:Headed', serializer: new SoapSerializer({ encodingStyle }) });
-    expect(await own.operations.attribute('{http://schemas.xmlsoap.org/soap/envelope/}encodingStyle')).toBe(encodingStyle);
+    expect(await own.operations.attribute('{http://schemas.xmlsoap.org/soap/envelope/}encodingStyle')).toBe(
+      encodingStyle,
+    );
   });
 
   test('blesses a struct whose type has no namespace', async () => {

@@ -87,38 +87,40 @@ function ignore(): void {}
  * On saxes' public API alone, a message that leaves the fast lane at its end costs too much; see docs/performance.md.
  */
 export class Scanner extends SaxesParser {
-  private known = NO_NAME;
+  #known = NO_NAME;
   /** The start of the long text that saxes is in the middle of. */
-  private earlier = '';
+  #earlier = '';
+  readonly #listener: ScanListener;
 
-  constructor(private readonly listener: ScanListener) {
+  constructor(listener: ScanListener) {
     super(OPTIONS);
-    this.openTagHandler = this.onOpen;
+    this.#listener = listener;
+    this.openTagHandler = this.#onOpen;
     // V8 puts a closure that is assigned to a property in its old space, from where it keeps the whole message alive.
     this.closeTagHandler = listener.close.bind(listener);
-    this.textHandler = this.onText.bind(this);
-    this.cdataHandler = this.onCdata;
-    this.commentHandler = this.onComment;
-    this.piHandler = this.onInstruction;
-    this.xmldeclHandler = this.onDeclaration;
-    this.doctypeHandler = this.onDoctype;
+    this.textHandler = this.#onText.bind(this);
+    this.cdataHandler = this.#onCdata;
+    this.commentHandler = this.#onComment;
+    this.piHandler = this.#onInstruction;
+    this.xmldeclHandler = this.#onDeclaration;
+    this.doctypeHandler = this.#onDoctype;
     // The listener collects attributes and refuses doubles, so saxes need not build its table of them.
-    this.pushAttrib = this.onAttribute;
+    this.pushAttrib = this.#onAttribute;
     this.processAttribs = ignore;
   }
 
   fail(reason: string): never {
-    this.listener.fail(reason.replace(/\.$/, ''));
+    this.#listener.fail(reason.replace(/\.$/, ''));
   }
 
   /** saxes adds to its text at each line end or entity, and each such joint takes 32 bytes until the text is cut. */
   override write(chunk: string | null): void {
-    if (chunk === null) return this.scan(chunk);
+    if (chunk === null) return this.#scan(chunk);
     for (let at = 0; at < chunk.length; at += SLICE) {
-      this.scan(chunk.length > SLICE ? chunk.slice(at, at + SLICE) : chunk);
+      this.#scan(chunk.length > SLICE ? chunk.slice(at, at + SLICE) : chunk);
       if (this.entity.length > LONG_TEXT) this.fail('undefined entity');
       if (this.text.length <= 2 * LONG_TEXT) continue;
-      this.earlier += this.text.slice(0, -LONG_TEXT);
+      this.#earlier += this.text.slice(0, -LONG_TEXT);
       this.text = this.text.slice(-LONG_TEXT);
     }
   }
@@ -128,17 +130,17 @@ export class Scanner extends SaxesParser {
     if (this.tags.length === 0) return super.sText();
     const { length } = this.chunk;
     do {
-      const text = this.takeText();
+      const text = this.#takeText();
       if (unitAt(this.i) !== LESS || this.i + 1 >= length) {
         this.text = text;
         return this.handleTextInRoot();
       }
-      this.advance(1);
+      this.#advance(1);
       this.forbiddenState = 0;
-      if (text !== '') this.onText(text);
+      if (text !== '') this.#onText(text);
       const next = unitAt(this.i);
       if (next === SLASH) {
-        this.advance(1);
+        this.#advance(1);
         this.state = IN_CLOSE_TAG;
         this.sCloseTag();
       } else if (next < 0x80 && STARTS_NAME[next] === 1) {
@@ -150,22 +152,22 @@ export class Scanner extends SaxesParser {
 
   override sAttribValueQuoted(): void {
     const start = this.i;
-    this.skip(IN_VALUE);
+    this.#skip(IN_VALUE);
     this.text += this.chunk.slice(start, this.i);
     super.sAttribValueQuoted();
   }
 
   override sAttribName(): void {
-    this.takeName();
+    this.#takeName();
     super.sAttribName();
   }
 
   /** saxes would give each tag a table for its attributes. */
   override sOpenTag(): void {
-    const name = this.takeName();
+    const name = this.#takeName();
     const next = name && this.tags.length > 0 ? unitAt(this.i) : 0;
     if (next !== GREATER && next !== SPACE) return super.sOpenTag();
-    this.advance(1);
+    this.#advance(1);
     this.tag = name!;
     this.name = '';
     if (next === GREATER) this.openTag();
@@ -177,14 +179,14 @@ export class Scanner extends SaxesParser {
     const open = tags.length > 0 && this.name === '' ? tags[tags.length - 1] : undefined;
     // Such a tag is all ASCII, so its length is its width in columns.
     if (!(open instanceof WrittenName && standsAt(i, open))) return super.sCloseTag();
-    this.advance(open.codes.length);
+    this.#advance(open.codes.length);
     this.name = open.name;
     if (unitAt(this.i) !== GREATER) return super.sCloseTag();
-    this.advance(1);
+    this.#advance(1);
     this.closeTag();
   }
 
-  private scan(slice: string | null): void {
+  #scan(slice: string | null): void {
     // A listener may parse another document meanwhile.
     const outer = load((this.carriedFromPrevious ?? '') + (slice ?? ''));
     try {
@@ -194,71 +196,71 @@ export class Scanner extends SaxesParser {
     }
   }
 
-  private onOpen(tag: { name: string }): void {
-    this.listener.open(tag instanceof WrittenName ? tag : this.split(tag.name));
+  #onOpen(tag: { name: string }): void {
+    this.#listener.open(tag instanceof WrittenName ? tag : this.#split(tag.name));
   }
 
-  private onText(text: string): void {
-    this.listener.text(this.whole(text));
+  #onText(text: string): void {
+    this.#listener.text(this.#whole(text));
   }
 
-  private onCdata(text: string): void {
-    this.onText(text);
-    this.listener.countNode();
+  #onCdata(text: string): void {
+    this.#onText(text);
+    this.#listener.countNode();
   }
 
-  private onComment(text: string): void {
-    this.listener.comment(this.whole(text));
+  #onComment(text: string): void {
+    this.#listener.comment(this.#whole(text));
   }
 
-  private onInstruction({ target, body }: { target: string; body: string }): void {
-    this.listener.instruction(target, this.whole(body));
+  #onInstruction({ target, body }: { target: string; body: string }): void {
+    this.#listener.instruction(target, this.#whole(body));
   }
 
-  private onDeclaration(): void {
-    this.earlier = '';
+  #onDeclaration(): void {
+    this.#earlier = '';
   }
 
-  private onDoctype(text: string): void {
-    this.listener.doctype(this.whole(text));
+  #onDoctype(text: string): void {
+    this.#listener.doctype(this.#whole(text));
   }
 
-  private onAttribute(name: string, value: string): void {
-    this.listener.attribute(this.split(name), this.whole(value));
+  #onAttribute(name: string, value: string): void {
+    this.#listener.attribute(this.#split(name), this.#whole(value));
   }
 
-  private whole(end: string): string {
-    if (this.earlier === '') return end;
-    const text = this.earlier + end;
-    this.earlier = '';
+  #whole(end: string): string {
+    if (this.#earlier === '') return end;
+    const text = this.#earlier + end;
+    this.#earlier = '';
     return text;
   }
 
-  private split(name: string): WrittenName {
-    return this.known.name === name ? this.known : new WrittenName(name);
+  #split(name: string): WrittenName {
+    return this.#known.name === name ? this.#known : new WrittenName(name);
   }
 
-  private advance(characters: number): void {
+  #advance(characters: number): void {
     this.i += characters;
     this.column += characters;
   }
 
   /** Steps over ordinary characters, and gives the one that it stops at. */
-  private skip(ordinary: Uint8Array): number {
+  #skip(ordinary: Uint8Array): number {
     let end = this.i;
     let code = unitAt(end);
     while (code < 0x80 ? ordinary[code] === 1 : code < 0xd800) code = unitAt(++end);
-    this.advance(end - this.i);
+    this.#advance(end - this.i);
     return code;
   }
 
   /** Takes from saxes the text so far, with the ordinary characters and the line ends that follow. */
-  private takeText(): string {
+  #takeText(): string {
     const { chunk, i: first } = this;
     let { text } = this;
     let start = first;
     if (text !== '') this.text = '';
-    for (let code = this.skip(IN_TEXT); code === LF || code === CR; code = this.skip(IN_TEXT)) {
+    for (let code = this.#skip(IN_TEXT); code === LF || code === CR; code = this.#skip(IN_TEXT)) {
       if (code === CR) {
         if (unitAt(this.i + 1) !== LF) break;
         text += chunk.slice(start, this.i);
@@ -272,24 +274,24 @@ export class Scanner extends SaxesParser {
   }
 
   /** Takes the ASCII start of a name, unless the chunk before held a part of it, or this one ends in it. */
-  private takeName(): WrittenName | undefined {
+  #takeName(): WrittenName | undefined {
     const { chunk, i: start } = this;
     if (this.name !== '') return undefined;
-    const guess = nameAfter(this.known);
+    const guess = nameAfter(this.#known);
     const after = standsAt(start, guess) ? unitAt(start + guess.codes.length) : 0x80;
-    const name = after < 0x80 && IN_NAME[after] === 0 ? guess : this.findName(chunk, start);
+    const name = after < 0x80 && IN_NAME[after] === 0 ? guess : this.#findName(chunk, start);
     if (name === undefined) return undefined;
-    this.advance(name.name.length);
+    this.#advance(name.name.length);
     this.name = name.name;
-    return (this.known = name);
+    return (this.#known = name);
   }
 
-  private findName(chunk: string, start: number): WrittenName | undefined {
+  #findName(chunk: string, start: number): WrittenName | undefined {
     for (let end = start, hash = 0; end < chunk.length; end++) {
       const code = unitAt(end);
       if (code >= 0x80) break;
       if (IN_NAME[code] === 1) hash = (hash * 31 + code) & 0xffffff;
-      else return knownName(chunk, start, end, hash, this.known);
+      else return knownName(chunk, start, end, hash, this.#known);
     }
     return undefined;
   }

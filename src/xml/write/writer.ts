@@ -49,6 +49,8 @@ let spare: { buffer: Buffer; view: DataView } | undefined;
 /** Writes UTF-8 straight into a buffer: escaping, checking and encoding are one pass. */
 export class XmlWriter {
   size = 0;
+  /** Writes a control character as a reference, for text that is shown and never sent. */
+  showsControls = false;
   #buffer = spare?.buffer ?? Buffer.allocUnsafeSlow(INITIAL_BYTES);
   #view = spare?.view ?? viewOf(this.#buffer);
 
@@ -173,7 +175,8 @@ export class XmlWriter {
       if (code < 0x80 && plain[code] === 1) buffer[at++] = code;
       else {
         const point = text.codePointAt(i)!;
-        at = writeSpecial(buffer, at, point);
+        const control = point < 0x20 && this.showsControls;
+        at = control ? at + buffer.write(`&#${point};`, at) : writeSpecial(buffer, at, point);
         if (point > 0xffff) i++;
       }
     }

@@ -135,7 +135,7 @@ describe('disposing', () => {
       }
     }
     const server = serverOf({ container: application, handlers: injecting(Handlers, 'pool', 'unit') });
-    for (const _ of [1, 2]) expect((await post(server, BARE)).status).toBe(200);
+    for (let call = 0; call < 2; call++) expect((await post(server, BARE)).status).toBe(200);
     await server.dispose();
     expect(log.splice(0)).toEqual(['handlers', 'unit', 'handlers', 'unit']);
     await application.dispose();

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { createServer, HttpTransport, TcpTransport } from 'soapwright';
 import { describe, expect, test } from 'vitest';
 import { desk, deskHandlers } from '../../support/desk.js';

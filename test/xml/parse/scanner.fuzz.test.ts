@@ -24,8 +24,8 @@ const ours = (note) =>
     close: () => note('close'),
     doctype: (text) => note('doctype', text),
     comment() {},
-      instruction() {},
-      countNode: () => undefined,
+    instruction() {},
+    countNode: () => undefined,
     fail(reason) {
       throw new Error(reason);
     },

@@ -9,6 +9,7 @@ export class InnerXml {
   /** `before` is the text since the last element. `outer` is the default namespace, which needs no declaration. */
   add(before: string, element: XmlElement | undefined, outer = ''): string {
     const out = new XmlWriter();
+    out.showsControls = true;
     out.text(before);
     if (element) writeTree(out, element, new Map([['', outer]]));
     return (this.#xml += out.finish().toString());
