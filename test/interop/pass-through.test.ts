@@ -192,7 +192,7 @@ withPeers('xmlsec1')('a document that xmlsec1 has signed', () => {
 
   describe.for(Object.entries(FORMS))('inside an envelope that declares its prefixes, and written %s', ([, form]) => {
     test.for(['$any', 'a header'])('holds in another envelope and alone, when it came in %s', async (place) => {
-      const xml = assertion('', '').replace('SIGNATURE', signatureOf('exclusive'));
+      const xml = assertion('', '').replace('SIGNATURE', signatureOf('exclusive', 'xsd'));
       const [body, header] = place === '$any' ? [xml, ''] : ['', xml];
       const request = await sign(envelope(`<t:root xmlns:t="urn:t">${body}</t:root>`, { header }));
       const received = [];

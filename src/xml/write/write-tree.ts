@@ -112,6 +112,10 @@ export class TreeWriter {
     for (const prefix in tree.namespaces)
       if (prefix !== '' || usesDefault) needed.set(prefix, tree.namespaces[prefix]!);
     if (!usesDefault && this.#levels.length > 1) needed.set('', this.#scope.get('') ?? '');
+    // A signature's list of inclusive prefixes expects those of the envelope on the document's own root.
+    for (const [prefix, namespace] of this.#standalone && this.#levels.length === 1 ? inheritedPrefixes(tree) : []) {
+      if (!needed.has(prefix)) needed.set(prefix, namespace);
+    }
     for (const child of tree.children) {
       if (!(child instanceof RawXml)) continue;
       for (const prefix of inspectRaw(child).freePrefixes) {
@@ -125,6 +129,25 @@ export class TreeWriter {
     }
     return needed;
   }
+}
+
+/** The prefixes that a tree uses, and that were declared around it. */
+function inheritedPrefixes(root: Tree): Map<string, string> {
+  const inherited = new Map<string, string>();
+  const pending: [Tree, ReadonlySet<string>][] = [[root, new Set(['', 'xml'])]];
+  for (const [tree, outer] of pending) {
+    const own = originalOf(tree)?.declarations;
+    const declared = own ? new Set([...outer, ...own.map(([prefix]) => prefix)]) : outer;
+    const used = [
+      ...[tree, ...tree.attributes].map(({ prefix, namespace }) => [prefix, namespace] as const),
+      ...Object.entries(tree.namespaces),
+    ];
+    for (const [prefix, namespace] of used)
+      if (namespace && !declared.has(prefix) && !inherited.has(prefix)) inherited.set(prefix, namespace);
+    for (const child of tree.children)
+      if (typeof child !== 'string' && !isVerbatim(child)) pending.push([child, declared]);
+  }
+  return inherited;
 }
 
 /** Writes a whole tree at once. */
