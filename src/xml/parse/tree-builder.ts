@@ -1,8 +1,8 @@
 import { LimitError } from '../../support/errors.js';
 import { setOwn } from '../../support/own-keys.js';
-import { requireWellFormed } from '../characters.js';
+import { detached, requireWellFormed, SHORTEST_SHARED } from '../characters.js';
 import { NO_NAMESPACES, XmlElement } from '../element.js';
-import type { StartTag, XmlHandler } from '../events.js';
+import type { StartTag, XmlAttribute, XmlHandler } from '../events.js';
 import { XML_LIMITS, type XmlLimits } from '../limits.js';
 import type { PrefixResolver } from '../names.js';
 import { keepOriginal } from '../original.js';
@@ -11,6 +11,9 @@ import { XmlParser } from './parser.js';
 
 /** What looks like a prefix in a text. */
 export const PREFIX_USE = /(?<![\w.\-\u0080-\uFFFF])[\w.\-\u0080-\uFFFF]+(?=:)/g;
+
+const detachedAttribute = (attribute: XmlAttribute): XmlAttribute =>
+  attribute.value.length < SHORTEST_SHARED ? attribute : { ...attribute, value: detached(attribute.value) };
 
 /** Builds trees from events, one after another, and counts their nodes against the limit. */
 export class TreeBuilder implements XmlHandler {
@@ -37,7 +40,8 @@ export class TreeBuilder implements XmlHandler {
 
   open(tag: StartTag): void {
     this.count(1 + tag.attributes.length);
-    const { name, namespace, prefix, attributes, line } = tag;
+    const { name, namespace, prefix, line } = tag;
+    const attributes = tag.attributes.length === 0 ? tag.attributes : tag.attributes.map(detachedAttribute);
     const element = new XmlElement({ name, namespace, prefix, attributes, line });
     const declarations = tag.declarations?.();
     if (declarations) {
@@ -47,7 +51,8 @@ export class TreeBuilder implements XmlHandler {
     this.#stack.push(element);
   }
 
-  text(text: string): void {
+  text(cut: string): void {
+    const text = detached(cut);
     const { children } = this.#stack.at(-1)!;
     const last = children.at(-1);
     if (typeof last === 'string') children[children.length - 1] = last + text;

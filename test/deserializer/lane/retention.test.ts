@@ -65,9 +65,6 @@ const ONLY_OUTSIDE = {
   '$any name': inside(`<open><${TEXT}/></open>`, 'open', '$any', 0, 'name'),
 };
 
-/** Trees share their strings with a message that the general reader is given as text, so that pairing is not checked. */
-const IN_TREES = ['header text', 'header attribute', '$any text', '$any attribute'];
-
 /** For each case it prints a value that was kept, and how many bytes are freed when all of them are let go. */
 const PROGRAM = `
 import { json } from 'node:stream/consumers';
@@ -133,12 +130,11 @@ describe.for([
   });
 
   test.for(['text', 'bytes'])('a string that a handler keeps does not hold a message that came as %s', async (form) => {
-    const checked = cases.filter(({ name }) => taken || form === 'bytes' || !IN_TREES.includes(name));
-    const { control, ...results } = await measure(form, [...checked, { name: 'control', message: cases[0].message }]);
+    const { control, ...results } = await measure(form, [...cases, { name: 'control', message: cases[0].message }]);
     const all = MESSAGES * FILLER.length;
     // The control keeps a plain slice of each message, which shows that a held message is seen.
     expect(control.held).toBeGreaterThan(all / 2);
-    for (const { name, value } of checked) {
+    for (const { name, value } of cases) {
       expect.soft(results[name].values, name).toEqual(Array(MESSAGES).fill(value));
       expect.soft(results[name].held, name).toBeLessThan(all / 4);
     }
