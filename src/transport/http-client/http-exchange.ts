@@ -119,7 +119,9 @@ export class Exchange {
       chunks.push(chunk);
       if ((size += chunk.length) > SMALL_BODY) stream();
     };
-    this.#connection.keepFor(linesOf(incoming, 'keep-alive')[0]);
+    // A server that was asked to close need not say that it will.
+    if (/\bclose\b/i.test(String(this.#outgoing!.getHeader('connection')))) this.#connection.idleTime = 0;
+    else this.#connection.keepFor(linesOf(incoming, 'keep-alive')[0]);
     incoming.on('error', (cause) => this.#fail(cause)).on('data', collect);
     incoming.on('end', () => {
       // A server may answer before it has read the request. The rest of it would spoil the connection.

@@ -166,6 +166,11 @@ describe('a kept-alive connection', () => {
     expect(await operations.Bare(2)).toBe('done');
   });
 
+  test('is not used again after a request that asked to close it, though the answer did not say so', async () => {
+    const { operations, requests } = await withStaleConnections({ httpHeaders: { Connection: 'close' } });
+    expect([await operations.Bare(4), requests.length]).toEqual(['done', 1]);
+  });
+
   test('is closed before the time that the server names', async () => {
     const { url, open } = await wireServer((socket) =>
       socket.write(OK.replace('\r\n', '\r\nKeep-Alive: timeout=3\r\n')),
