@@ -16,6 +16,7 @@ const LONGEST_PIECE = 256 * 1024;
 const LONGEST_REMEMBERED = 2048;
 const REMEMBERED = 8;
 const BODY_START = /<(?:([\w.-]+):)?Body(?:\s(?:[^<>"']|"[^<"]*"|'[^<']*')*)?>/g;
+const MAY_BE_XML = /^[\s\xEF\xBB\xBF]*(?:<|$)/;
 const NOT_UTF8 = /\uFFFD|<\?xml[^>]*encoding\s*=\s*["'](?!utf-8["'])/i;
 const NOTHING = Buffer.alloc(0);
 
@@ -135,6 +136,8 @@ export class EnvelopeLane {
       parser.write(text);
       cursor.at = end;
     };
+    // What is no XML must be refused at once, though its sender has not finished.
+    if (this.#parsed === 0 && !MAY_BE_XML.test(cursor.latin1)) throw UNEXPECTED;
     BODY_START.lastIndex = 0;
     const match = BODY_START.exec(cursor.latin1);
     if (!match) return void feed(Math.max(cursor.latin1.lastIndexOf('<'), 0));
