@@ -1,5 +1,6 @@
 import type { CallContext } from '../../core/plugins/context.js';
 import type { SchemaType } from '../../schema/model.js';
+import { Form } from '../../schema/simple/forms.js';
 import { QNAME } from '../../schema/simple/lexical.js';
 import type { SimpleCodec } from '../../schema/simple/simple-type.js';
 import { isInstanceAttribute } from '../../schema/values/read/attributes.js';
@@ -14,7 +15,7 @@ import { resolveName, XSI_NS } from '../../xml/names.js';
 import { type EnvelopeReader, PART_NODES, partDeclaration } from '../envelope-reader.js';
 import { findStep, isNil, takeAttributes, valid } from './checks.js';
 import { type Cursor, NEEDS_MORE, UNEXPECTED } from './cursor.js';
-import { type ElementPlan, Form, Literal, planOf, type StatePlan, statePlanOf, Tag } from './plan.js';
+import { type ElementPlan, Literal, planOf, type StatePlan, statePlanOf, Tag } from './plan.js';
 import { type Declared, LaneStartTag } from './start-tag.js';
 
 /** An element with children, while it is open. */

@@ -1,5 +1,6 @@
 import { isSpace, SHORTEST_SHARED } from '../../xml/characters.js';
-import { Form, Literal, type Tag } from './plan.js';
+import { Form } from '../../schema/simple/forms.js';
+import { Literal, type Tag } from './plan.js';
 
 /** Thrown where the bytes end inside a tag or a text. The lane then waits, and reads that piece again. */
 export const NEEDS_MORE = Symbol('needs more');

@@ -1,6 +1,6 @@
 import type { Move, State } from '../../schema/content-model.js';
 import type { ElementDeclaration } from '../../schema/model.js';
-import { LARGEST_INTEGERS } from '../../schema/simple/built-in-types.js';
+import { Form, formOf, largestOf } from '../../schema/simple/forms.js';
 import type { SimpleCodec } from '../../schema/simple/simple-type.js';
 import type { Field, Shape } from '../../schema/values/shape.js';
 import { intern } from '../../xml/names.js';
@@ -38,33 +38,6 @@ export class Tag {
     this.start = new Literal(`<${name}>`);
     this.end = new Literal(`</${name}>`);
   }
-}
-
-/** How the text of a simple element becomes its value. */
-export enum Form {
-  /** It is the value. */
-  Text,
-  /** The usual spellings of these three are read from the bytes. */
-  Integer,
-  Boolean,
-  Decimal,
-  Simple,
-  Complex,
-}
-
-const largestOf = (type: SimpleCodec | undefined): number =>
-  (type?.checks.length === 0 && LARGEST_INTEGERS.get(type.builtIn)) || 0;
-
-function formOf(type: SimpleCodec): Form {
-  if (type.verbatim) return Form.Text;
-  if (type.checks.length > 0) return Form.Simple;
-  return type.builtIn === 'boolean'
-    ? Form.Boolean
-    : type.builtIn === 'decimal'
-      ? Form.Decimal
-      : largestOf(type) > 0
-        ? Form.Integer
-        : Form.Simple;
 }
 
 export interface AttributePlan {

@@ -3,23 +3,11 @@ import { intern, XSI_NS } from '../../../xml/names.js';
 import { Snippet, type XmlWriter } from '../../../xml/write/writer.js';
 import { ContractError } from '../../errors.js';
 import type { Declaration, ElementDeclaration } from '../../model.js';
-import { LARGEST_INTEGERS } from '../../simple/built-in-types.js';
+import { Form, formOf, largestOf } from '../../simple/forms.js';
 import type { SimpleCodec, SimpleContext } from '../../simple/simple-type.js';
 import { canBeNil, type Struct } from '../rules.js';
 import type { Field, Shape } from '../shape.js';
 import type { Prefixes } from './prefixes.js';
-
-/** How a step writes its value. */
-enum Form {
-  Text,
-  Integer,
-  Boolean,
-  Decimal,
-  Simple,
-  Complex,
-  /** Only the general writer can. */
-  Other,
-}
 
 /** A list longer than this is left to the general writer, which can pause between its items. */
 const LONGEST_LIST = 512;
@@ -53,20 +41,13 @@ class Step {
       declaration.fixed !== undefined ||
       declaration.default !== undefined ||
       key in Object.prototype ||
+      // A packager may want to take these bytes out of the XML.
+      simple?.builtIn === 'base64Binary' ||
       (declaration as ElementDeclaration).abstract;
     this.namespace = intern(declaration.namespace);
-    this.largest = (simple?.checks.length === 0 && LARGEST_INTEGERS.get(simple.builtIn)) || 0;
-    this.form = special ? Form.Other : simple ? formOf(simple, this.largest) : Form.Complex;
+    this.largest = largestOf(simple);
+    this.form = special ? Form.Other : simple ? formOf(simple) : Form.Complex;
   }
-}
-
-function formOf(type: SimpleCodec, largest: number): Form {
-  if (type.verbatim) return Form.Text;
-  if (largest > 0) return Form.Integer;
-  if (type.builtIn === 'boolean' && type.checks.length === 0) return Form.Boolean;
-  if (type.builtIn === 'decimal' && type.checks.length === 0) return Form.Decimal;
-  // A packager may want to take these bytes out of the XML.
-  return type.builtIn === 'base64Binary' ? Form.Other : Form.Simple;
 }
 
 interface Plan {
