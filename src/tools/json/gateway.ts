@@ -67,8 +67,9 @@ export function createGateway(options: GatewayOptions): DisposableServer {
   }
 
   const clientOptions = { limits: options.limits, ...client, contract: contract as Contract<UntypedService> };
-  const caller = createClient({ ...clientOptions, scalars: 'json' });
-  const forwarder = new Forwarder(caller, secretMasker(clientOptions), options.onError);
+  const { auth, mask } = secretMasker(clientOptions);
+  const caller = createClient({ ...clientOptions, auth, scalars: 'json' });
+  const forwarder = new Forwarder(caller, mask, options.onError);
   const server = createServer({
     ...serving,
     contract: contract as Contract<UntypedService>,

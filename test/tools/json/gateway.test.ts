@@ -147,6 +147,20 @@ describe('a fault of the service', () => {
     expect(json.detail).toContain('"authorization":"Basic ***"');
     expect(json.detail).not.toContain('hush');
   });
+
+  test.for([
+    ['Basic', async () => ({ username: 'ann', password: 'hush-1' })],
+    ['Bearer', { bearer: () => 'hush-2\n' }],
+    ['Negotiate', { scheme: 'negotiate', token: () => Buffer.from('hush-3') }],
+  ])('that quotes the %s credentials from a function shows them nowhere', async ([scheme, auth]) => {
+    const { url } = await rawServer((request, response) => {
+      const { authorization } = request.headers;
+      const fault = faultWith('s:Client', authorization).replace('</s:Fault>', `<detail>${authorization}</detail>$&`);
+      answering(fault, 500)(request, response);
+    });
+    const { json } = await gatewayTo(url, { client: { auth } }).book();
+    expect([json.detail, json.fault.detail]).toEqual([`${scheme} ***`, `${scheme} ***`]);
+  });
 });
 
 describe('a service that fails', () => {
