@@ -8,6 +8,7 @@ import type { ClientRequest, ClientResponse } from '../core/plugins/client-trans
 import type { ClientContext, Settings } from '../core/plugins/context.js';
 import type { Unpacked } from '../core/plugins/packager.js';
 import type { Tracer } from '../core/trace/trace.js';
+import type { LazyController } from '../support/lazy-signal.js';
 import { isPromise } from '../support/promises.js';
 import type { Operation, SoapVersion } from '../wsdl/model.js';
 import type { CallOptions } from './api.js';
@@ -81,6 +82,7 @@ export class ClientCall implements ClientContext {
   responseAttachments: Attachment[];
   message: Message | undefined = undefined;
   xml: string | undefined = undefined;
+  declare readonly signal: AbortSignal;
   readonly [CALL_STATE]: CallState;
 
   // These hold credentials, and a context may well be logged.
@@ -91,11 +93,7 @@ export class ClientCall implements ClientContext {
   #ended = false;
   #request: ClientRequest | undefined;
 
-  constructor(
-    plan: CallPlan,
-    endpoint: string,
-    readonly signal: AbortSignal,
-  ) {
+  constructor(plan: CallPlan, endpoint: string, controller: LazyController) {
     this.#plan = plan;
     this.#endpoint = endpoint;
     this.settings = plan.settings;
@@ -111,6 +109,7 @@ export class ClientCall implements ClientContext {
     this.responseHeaders = this.#current.headers;
     this.responseAttachments = this.#current.attachments;
     this[CALL_STATE] = { binary: undefined, repairsXml: plan.repairsXml, exactXml: plan.exactXml };
+    controller.lendTo(this);
   }
 
   get plan(): CallPlan {

@@ -9,6 +9,7 @@ import type { ClientRequest } from '../core/plugins/client-transport.js';
 import type { ClientContext } from '../core/plugins/context.js';
 import type { Serialized } from '../core/plugins/packager.js';
 import { ValidationError } from '../schema/errors.js';
+import { abortOf, withSignalOf } from '../support/lazy-signal.js';
 import { quoteHeader } from '../support/mime/media-type.js';
 import { setOwn } from '../support/own-keys.js';
 import { type Awaitable, isPromise } from '../support/promises.js';
@@ -43,7 +44,7 @@ export class Exchange {
     try {
       const writing = this.#write(call, outcome);
       const request = (call.request = this.#requestFor(isPromise(writing) ? await writing : writing, call, outcome));
-      call.signal.throwIfAborted();
+      abortOf(call).throwIfAborted();
       const response = (outcome.response = await this.#transports.for(call.endpoint).send(request));
       outcome.body = new ResponseBody(response);
       if (outcome.disposed) return undefined;
@@ -81,7 +82,7 @@ export class Exchange {
   }
 
   #requestFor({ contentType, content, size }: Serialized, call: ClientCall, outcome: Outcome): ClientRequest {
-    const { plan, endpoint: url, signal } = call;
+    const { plan, endpoint: url } = call;
     const headers: Record<string, string> = { 'content-type': contentType };
     if (call.version === '1.1') headers.soapaction = quoteHeader(call.action);
     const added = Object.keys(call.httpHeaders).length > 0;
@@ -91,7 +92,7 @@ export class Exchange {
     const options = optionsForTransport(merged);
     const confidential = Object.keys(call.headers).length > 0 || this.#chain.sends;
     call.trace?.('transport', 'request', { url, ...headers, ...options.httpHeaders }, outcome.requestXml);
-    return { url, headers, content, size, idempotent: plan.idempotent, signal, confidential, options };
+    return withSignalOf(call, { url, headers, content, size, idempotent: plan.idempotent, confidential, options });
   }
 
   #valueOf(message: Message, request: ClientRequest, outcome: Outcome, call: ClientCall): unknown {

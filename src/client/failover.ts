@@ -35,8 +35,8 @@ export class Failover {
       plan.trace?.('debug', `calling ${plan.operation} at ${endpoint}`);
       let call: ClientCall | undefined;
       try {
-        const value = await withinTime(endpoint, timeout, [signal, this.#signal], (aborted) => {
-          attempts.push((call = new ClientCall(plan, endpoint, aborted)));
+        const value = await withinTime(endpoint, timeout, [signal, this.#signal], (controller) => {
+          attempts.push((call = new ClientCall(plan, endpoint, controller)));
           for (const warning of plan.warnings) call.warn(plan.operation, warning);
           return this.#attempt(call);
         });

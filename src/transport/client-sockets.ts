@@ -5,6 +5,7 @@ import { type Authentication, TransportError } from '../public.js';
 import { ConfigurationError } from '../support/errors.js';
 import { openAuth } from '../support/login.js';
 import { withReadableKeys } from './tls-keys.js';
+import type { Abortable } from '../support/lazy-signal.js';
 
 /** A URL's host as a socket takes it, with no brackets round an IPv6 address. */
 export const hostOf = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g, '');
@@ -65,10 +66,13 @@ export async function connectSecure(
 }
 
 /** Waits for something of the user's, such as a token, but no longer than the call lasts. */
-export function untilAborted<T>(work: T | PromiseLike<T>, signal: AbortSignal, mayHaveArrived: boolean): Promise<T> {
+export function untilAborted<T>(work: T | PromiseLike<T>, signal: Abortable, mayHaveArrived: boolean): Promise<T> {
   return new Promise((resolve, reject) => {
-    const abort = (): void => reject(new TransportError('The call was given up', { mayHaveArrived }));
-    signal.addEventListener('abort', abort, { once: true });
+    const abort = (): void => {
+      signal.removeEventListener('abort', abort);
+      reject(new TransportError('The call was given up', { mayHaveArrived }));
+    };
+    signal.addEventListener('abort', abort);
     if (signal.aborted) abort();
     void Promise.resolve(work)
       .finally(() => signal.removeEventListener('abort', abort))

@@ -31,15 +31,17 @@ export function optionsForTransport(options: ConnectionOptions): ClientRequest['
 }
 
 /** The Authorization header for a request's `auth`, or else for the login in its URL. */
-async function authorizationOf({ url, options, signal }: ClientRequest): Promise<string | undefined> {
+async function authorizationOf(request: ClientRequest): Promise<string | undefined> {
+  const { url, options } = request;
   const auth: Authentication | undefined = openAuth<Authentication | undefined>(options.auth) ?? loginOf(url);
   if (!auth) return undefined;
-  if (typeof auth === 'function') return basicCredentials(rememberLogin(signal, checkedLogin(await auth())));
-  if ('bearer' in auth && auth.bearer) return `Bearer ${rememberSecret(signal, await bearerToken(auth.bearer))}`;
+  if (typeof auth === 'function') return basicCredentials(rememberLogin(request.signal, checkedLogin(await auth())));
+  if ('bearer' in auth && auth.bearer)
+    return `Bearer ${rememberSecret(request.signal, await bearerToken(auth.bearer))}`;
   const scheme = ('scheme' in auth && auth.scheme) || 'basic';
   if (scheme === 'basic') return basicCredentials(auth as Login);
   if (scheme === 'negotiate')
-    return `Negotiate ${rememberSecret(signal, await kerberosToken(auth as NegotiateAuthentication, url))}`;
+    return `Negotiate ${rememberSecret(request.signal, await kerberosToken(auth as NegotiateAuthentication, url))}`;
   throw new ConfigurationError(
     `This transport cannot log in with the scheme ${quote(scheme)}, which answers a server's challenge. ` +
       'Send the request through an HttpClientTransport, or use another "auth".',

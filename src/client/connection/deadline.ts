@@ -1,5 +1,6 @@
 import { TransportError } from '../../core/http/transport-error.js';
 import { SoapFault } from '../../core/message/fault.js';
+import { LazyController } from '../../support/lazy-signal.js';
 import { maskUrls } from '../../support/secrets.js';
 import { startTimer } from '../../support/timers.js';
 
@@ -32,12 +33,12 @@ export function withinTime<T>(
   endpoint: string,
   timeout: number | undefined = DEFAULT_TIMEOUT,
   signals: readonly (AbortSignal | undefined)[],
-  attempt: (signal: AbortSignal) => T | PromiseLike<T>,
+  attempt: (controller: LazyController) => T | PromiseLike<T>,
 ): Promise<T> {
   return new Promise((resolve, reject) => {
     const aborted = (): AbortSignal | undefined => signals.find((signal) => signal?.aborted);
     aborted()?.throwIfAborted();
-    const controller = new AbortController();
+    const controller = new LazyController();
     let late = false;
     const release = (): void => {
       clearTimeout(timer);
@@ -73,7 +74,7 @@ export function withinTime<T>(
     });
     for (const signal of signals) if (signal) watch(signal, abort);
     try {
-      Promise.resolve(attempt(controller.signal)).then((value) => {
+      Promise.resolve(attempt(controller)).then((value) => {
         release();
         resolve(value);
       }, fail);

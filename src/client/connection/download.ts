@@ -31,7 +31,7 @@ export function downloader(
       [home, atHome] = [url.origin, auth ? { ...given, auth } : given];
     }
     const options = (url.origin === home ? atHome : withoutCredentials(given)) as ClientRequest['options'];
-    return withinTime(url.href, options.timeout, [options.signal], async (signal) => {
+    return withinTime(url.href, options.timeout, [options.signal], async ({ signal }) => {
       const request = { url: url.href, headers: {}, content: undefined, signal, confidential: false, options };
       const response = await transport.send(request);
       const { status } = response;

@@ -1,4 +1,4 @@
-import { Agent } from 'node:http';
+import { Agent, type AgentOptions } from 'node:http';
 import type { Socket } from 'node:net';
 
 /** Milliseconds for which an unused connection is kept, unless the server says how long it keeps it. */
@@ -15,7 +15,8 @@ class SocketAgent extends Agent {
   readonly #onFree: () => void;
 
   constructor(socket: Socket, protocol: string, onFree: () => void) {
-    super({ keepAlive: true });
+    // The socket is there already, so Node need not work out a name for TLS at each request.
+    super({ keepAlive: true, servername: '' } as AgentOptions);
     this.protocol = protocol;
     this.defaultPort = protocol === 'https:' ? 443 : 80;
     this.#socket = socket;

@@ -1,5 +1,6 @@
 import { type ClientRequest, type CookieStore, TransportError } from '../../public.js';
 import { isRepeatable } from '../../support/content.js';
+import { abortOf } from '../../support/lazy-signal.js';
 import { basicCredentials } from '../../support/login.js';
 import { untilAborted } from '../client-sockets.js';
 import type { ConnectionPool } from './connection-pool.js';
@@ -65,7 +66,7 @@ export class Hop {
   /** Sends one request. If that is safe, it goes again on a new connection when a kept one has gone stale. */
   async send(message: HttpMessage, options: SendOptions = {}): Promise<HttpResponse> {
     const { pinned, hold = false } = options;
-    const { signal, idempotent } = this.request;
+    const { idempotent } = this.request;
     const { content } = message;
     const once = !this.repeatable && content !== EMPTY;
     const harmless = !pinned && (idempotent === true || content === undefined || content === EMPTY);
@@ -81,8 +82,8 @@ export class Hop {
         connection = undefined;
       }
       while (!response) {
-        connection ??= await this.#pool.connect(this.route, signal);
-        const exchange = new Exchange(connection, wire, signal);
+        connection ??= await this.#pool.connect(this.route, this.request.signal);
+        const exchange = new Exchange(connection, wire, abortOf(this.request));
         this.spent ||= once;
         try {
           response = await exchange.response;
@@ -146,11 +147,11 @@ export class Hop {
   }
 
   #cookies(jar: CookieStore): Promise<string> {
-    return untilAborted(jar.getCookieString(this.route.url.href), this.request.signal, false);
+    return untilAborted(jar.getCookieString(this.route.url.href), abortOf(this.request), false);
   }
 
   async #keepCookies(jar: CookieStore, response: HttpResponse): Promise<void> {
     for (const line of response.headerLines('set-cookie'))
-      await untilAborted(jar.setCookie(line, this.route.url.href, { ignoreError: true }), this.request.signal, true);
+      await untilAborted(jar.setCookie(line, this.route.url.href, { ignoreError: true }), abortOf(this.request), true);
   }
 }

@@ -9,6 +9,7 @@ import {
 } from '../../public.js';
 import { ACCEPTED_CODINGS, compress, thresholdOf } from '../../support/compression.js';
 import { isRepeatable } from '../../support/content.js';
+import { abortOf } from '../../support/lazy-signal.js';
 import { openAuth, rememberLogin } from '../../support/login.js';
 import { untilAborted } from '../client-sockets.js';
 import { Authenticators, connectionOwner, schemeOf } from './auth/authenticators.js';
@@ -22,6 +23,7 @@ import { Routes } from './routes.js';
 type Headers = Readonly<Record<string, string>>;
 
 const REDIRECTS = [301, 302, 303, 307, 308];
+const ignore = (): void => undefined;
 
 /**
  * Calls over HTTP and HTTPS, on kept-alive connections. A client makes its own; make one yourself to wrap it, or to
@@ -41,22 +43,24 @@ export class HttpClientTransport implements ClientTransport {
   readonly #authenticators = new Authenticators();
   /** The origins that have refused a compressed request. */
   readonly #plainOrigins = new RecentMap<true>(1000);
-  readonly #sending = new Set<Promise<unknown>>();
+  readonly #sending = new Set<Promise<void>>();
 
   async send(request: ClientRequest): Promise<ClientResponse> {
     const sending = this.#follow(withOpenAuth(request));
-    this.#sending.add(sending);
+    // A set's old tables outlive their entries, so one that held the responses would keep them for a full collection.
+    const settled = sending.then(ignore, ignore);
+    this.#sending.add(settled);
     try {
       const { status, content, header, url } = await sending;
       return url === undefined ? { status, content, header } : { status, content, header, url };
     } finally {
-      this.#sending.delete(sending);
+      this.#sending.delete(settled);
     }
   }
 
   /** Closes the connections, once their calls have ended. */
   async close(): Promise<void> {
-    await Promise.allSettled(this.#sending);
+    await Promise.all(this.#sending);
     await this.#pool.close();
   }
 
@@ -143,7 +147,7 @@ function headersOf(request: ClientRequest, url: URL): Promise<Headers> {
   const auth = request.options.auth as Authentication | undefined;
   if (schemeOf(auth))
     return requestHeaders({ ...request, url: url.origin, options: { ...request.options, auth: undefined } });
-  return auth ? untilAborted(requestHeaders(request), request.signal, false) : requestHeaders(request);
+  return auth ? untilAborted(requestHeaders(request), abortOf(request), false) : requestHeaders(request);
 }
 
 const without = <T>(all: Record<string, T>, dropped: object): Record<string, T> =>

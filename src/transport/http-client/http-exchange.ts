@@ -1,6 +1,7 @@
 import { type ClientRequest as NodeRequest, type IncomingMessage, request as nodeRequest } from 'node:http';
 import type { ClientResponse, TransportError } from '../../public.js';
 import { afterStream, type Chunks, chunksOf, type Content } from '../../support/content.js';
+import type { Abortable } from '../../support/lazy-signal.js';
 import { socketFailure } from '../client-sockets.js';
 import type { Connection } from './connection.js';
 import { CLOSED_EARLY, CODES, withOurCode } from './error-codes.js';
@@ -35,7 +36,7 @@ export interface HttpResponse extends ClientResponse {
 export class Exchange {
   readonly response: Promise<HttpResponse>;
   readonly #connection: Connection;
-  readonly #signal: AbortSignal;
+  readonly #signal: Abortable;
   readonly #bytesBefore: number;
   #resolve!: (response: HttpResponse) => void;
   #reject!: (error: unknown) => void;
@@ -44,8 +45,9 @@ export class Exchange {
   #source: Chunks | undefined;
   #failure: TransportError | undefined;
   #ended = false;
+  readonly #giveUp = (): void => this.#fail(new Error('The call was given up'));
 
-  constructor(connection: Connection, request: WireRequest, signal: AbortSignal) {
+  constructor(connection: Connection, request: WireRequest, signal: Abortable) {
     this.#connection = connection;
     this.#signal = signal;
     this.#bytesBefore = connection.socket.bytesRead;
@@ -63,15 +65,10 @@ export class Exchange {
     return closed && requests > 1 && !this.#incoming && socket.bytesRead <= this.#bytesBefore;
   }
 
-  /** The signal has aborted. */
-  handleEvent(): void {
-    this.#fail(new Error('The call was given up'));
-  }
-
   #start({ url, method, path, headers, content, size, hold }: WireRequest): void {
     const connection = this.#connection;
     connection.begin(hold);
-    if (this.#signal.aborted) return this.handleEvent();
+    if (this.#signal.aborted) return this.#giveUp();
     if (!connection.isOpen) return this.#fail(CLOSED_EARLY);
     try {
       // The socket is there already. The address is for tools that trace Node's requests.
@@ -82,7 +79,7 @@ export class Exchange {
       // Node's message names the header, and does not quote its value.
       return this.#fail({ message: (cause as Error).message, code: CODES.invalidHeader });
     }
-    this.#signal.addEventListener('abort', this);
+    this.#signal.addEventListener('abort', this.#giveUp);
     this.#outgoing
       .on('response', (incoming) => this.#receive(incoming))
       .on('error', (cause) => this.#broken(cause))
@@ -182,7 +179,7 @@ export class Exchange {
   #end(): boolean {
     if (this.#ended) return false;
     this.#ended = true;
-    this.#signal.removeEventListener('abort', this);
+    this.#signal.removeEventListener('abort', this.#giveUp);
     void this.#source?.return();
     return true;
   }
