@@ -9,6 +9,8 @@ const { typed, request } = SHAPES[name];
 const content = Buffer.from(request(Number(scale)));
 
 function megabytesInUse() {
+  // V8 keeps the last string that a pattern matched, which may be the text of the call before.
+  /./.exec(name);
   // Buffers that one collection finds dead are counted until the next.
   globalThis.gc();
   globalThis.gc();
