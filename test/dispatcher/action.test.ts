@@ -16,6 +16,15 @@ test("a user's dispatcher gets the action check in one line", async () => {
   expect(faultOf(text).message).toMatch('names EchoOrder, but the body is for GetOrder');
 });
 
+test('the action chooses from a list of names, as it does from a list of operations', async () => {
+  const ask = (names) => {
+    const dispatcher = (_, context) => ({ operation: checkAction(names, context)[0] });
+    return post(createServer({ contract: orders, handlers, dispatcher }), getOrder(), actionOf('GetOrder'));
+  };
+  expect((await ask(['EchoOrder', 'GetOrder'])).text).toContain('GetOrderResponse');
+  expect(faultOf((await ask(['EchoOrder'])).text).message).toMatch('names GetOrder, but the body is for EchoOrder');
+});
+
 describe.for(['', 'urn:other'])('a body element in the namespace "%s"', (namespace) => {
   const request = envelope(`<GetOrder xmlns="${namespace}"><id>4711</id></GetOrder>`);
   const ask = async (options, headers) => {

@@ -53,26 +53,30 @@ export function operationsByBody(
  */
 export function checkAction(operation: string, context: ServerContext, named?: readonly (string | Operation)[]): string;
 /** Of several operations that fit the body, returns those that the action allows. It throws if that leaves none. */
-export function checkAction(
-  operations: readonly Operation[],
+export function checkAction<Choice extends string | Operation>(
+  operations: readonly Choice[],
   context: ServerContext,
   named?: readonly (string | Operation)[],
-): readonly Operation[];
+): readonly Choice[];
 export function checkAction(
-  chosen: string | readonly Operation[],
+  chosen: string | readonly (string | Operation)[],
   context: ServerContext,
   named: readonly (string | Operation)[] | undefined = operationsByAction(context),
-): string | readonly Operation[] {
+): string | readonly (string | Operation)[] {
   if (!named?.length) return chosen;
   if (typeof chosen === 'string') {
-    if (named.some((one) => nameOf(one) === chosen || (typeof one !== 'string' && one.input.name === chosen)))
-      return chosen;
+    if (isAmong(chosen, named)) return chosen;
     throw conflict(context.action, named[0]!, chosen);
   }
   if (chosen.length === 0 || (chosen.length === 1 && named.includes(chosen[0]!))) return chosen;
-  const agreed = chosen.filter((operation) => named.includes(operation) || named.includes(operation.name));
+  const agreed = chosen.filter((operation) => isAmong(operation, named));
   if (agreed.length === 0) throw conflict(context.action, named[0]!, chosen[0]!);
   return agreed;
+}
+
+function isAmong(operation: string | Operation, named: readonly (string | Operation)[]): boolean {
+  if (typeof operation !== 'string') return named.includes(operation) || named.includes(operation.name);
+  return named.some((one) => nameOf(one) === operation || (typeof one !== 'string' && one.input.name === operation));
 }
 
 const nameOf = (operation: string | Operation): string => (typeof operation === 'string' ? operation : operation.name);
