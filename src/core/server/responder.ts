@@ -16,7 +16,7 @@ import type { Serialized } from '../plugins/packager.js';
 import type { SoapRequest, SoapResponse } from '../plugins/transport.js';
 import type { Report } from './report.js';
 import type { ServerCall } from './server-call.js';
-import { intendedFault } from './to-fault.js';
+import { abandonedFault, intendedFault } from './to-fault.js';
 
 /** Turns a handler's value, or whatever was thrown, into a response. A response is whole, or it is a fault. */
 export class Responder {
@@ -47,7 +47,7 @@ export class Responder {
       discardAttachments(call.value);
       // Middleware may have thrown after the handler gave its value.
       Promise.resolve(call.returned).then(discardAttachments, () => undefined);
-      const fault = intendedFault(thrown);
+      const fault = intendedFault(thrown) ?? abandonedFault(thrown, call.request);
       if (fault) this.#chain.fault(fault, call, this.#report);
       if (fault) return await this.#write(call, undefined, fault, { ...call.responseHeaders, ...fault.headers });
     } catch (failure) {

@@ -9,6 +9,7 @@ import { clientFault, readFault, SoapFault, type SoapFaultOptions, withoutForeig
 import { naming } from '../message/headers.js';
 import { ENVELOPE_NS, RPC_NS, versionOf } from '../message/soap.js';
 import type { ServerContext } from '../plugins/context.js';
+import type { SoapRequest } from '../plugins/transport.js';
 
 const LIMIT_STATUS = new Map([
   ['xmlBytes', 413],
@@ -55,6 +56,14 @@ export function intendedFault(thrown: unknown): SoapFault | undefined {
     return readFault(root, (detail) => detail.children);
   }
   return new SoapFault({ message: APPLICATION_ERROR, detail: nodes });
+}
+
+/** A handler that gives up because its caller has gone did as it was asked, so that is no unexpected error. */
+export function abandonedFault(thrown: unknown, { signal }: SoapRequest): SoapFault | undefined {
+  if (!signal?.aborted) return undefined;
+  // Node's own functions reject with an error of theirs, which has the signal's reason as its cause.
+  const gaveUp = thrown === signal.reason || (thrown instanceof Error && thrown.cause === signal.reason);
+  return gaveUp ? new SoapFault({ message: 'The caller has gone', cause: thrown }) : undefined;
 }
 
 export function versionMismatch(got: string, supported: readonly SoapVersion[]): SoapFault {

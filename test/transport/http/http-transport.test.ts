@@ -148,6 +148,21 @@ describe('the server lives on after a caller that', () => {
     expect((await send(url, envelope(BODIES.Add))).status).toBe(200);
   });
 
+  test.for([
+    ['with the reason', (signal) => once(signal, 'abort').then(() => signal.throwIfAborted()), 0],
+    ["by one of Node's functions", (signal) => once(new EventTarget(), 'never', { signal }), 0],
+    ['with an error of its own', (signal) => once(signal, 'abort').then(() => Promise.reject(new Error('bug'))), 1],
+  ])('leaves, and the handler gives up %s', async ([, wait, reported]) => {
+    let socket;
+    const onError = vi.fn();
+    const Bare = vi.fn((_, { signal }) => (socket.destroy(), wait(signal)));
+    const { url, server } = await serve({ handlers: { ...deskHandlers, Bare }, onError });
+    (socket = await open(url)).write(head(CALL.length) + CALL);
+    await vi.waitFor(() => expect(Bare.mock.settledResults).toMatchObject([{ type: 'rejected' }]), 20_000);
+    await server.stop();
+    expect(onError).toHaveBeenCalledTimes(reported);
+  });
+
   test('never reads, and so cannot hold up stop()', async () => {
     const Bare = vi.fn(() => 'x'.repeat(20_000_000));
     const { url, server } = await serve({ handlers: { ...deskHandlers, Bare } }, { idleTimeout: 500 });
