@@ -13,12 +13,13 @@ import { QNAME } from '../../simple/lexical.js';
 import { plainContext, type SimpleCodec, type SimpleContext } from '../../simple/simple-type.js';
 import { checkFixed, defaultValue, type Struct, type ValueRules } from '../rules.js';
 import type { Shape } from '../shape.js';
-import { place } from './notes.js';
+import { type Notes, place } from './notes.js';
 import type { ReaderFrame } from './reader-frame.js';
 
 /** What reading attributes needs of the reader of their element. */
 export interface AttributeInput extends SimpleContext {
   readonly rules: ValueRules;
+  readonly notes: Notes;
   readonly options: {
     readonly trees: TreeBuilder | undefined;
     readonly ignores?: ((attribute: XmlAttribute) => boolean) | undefined;
@@ -63,10 +64,11 @@ export function readAttributes(reader: AttributeInput, frame: ReaderFrame, tag: 
     for (const other of tag.attributes) if (sameName(other, attribute)) given = other;
     if (!given && reader.lax && (given = inOtherNamespace(reader, shape, tag, attribute))) {
       (moved ??= []).push(given);
-      reader.complain(
-        `expected it in ${inNamespace(attribute.namespace)}, got it in ${inNamespace(given.namespace)}`,
-        below,
-      );
+      if (reader.notes.isFirstMove(attribute))
+        reader.complain(
+          `expected it in ${inNamespace(attribute.namespace)}, got it in ${inNamespace(given.namespace)}`,
+          below,
+        );
     }
     if (given) {
       matched++;

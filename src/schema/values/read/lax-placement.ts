@@ -5,12 +5,11 @@ import { formatName, type QName } from '../../../xml/names.js';
 import { allows } from '../../derivation.js';
 import type { Field } from '../shape.js';
 import { type AttributeInput, inNamespace } from './attributes.js';
-import { type Notes, Unsettled } from './notes.js';
+import { Unsettled } from './notes.js';
 import { countOf, type ReaderFrame } from './reader-frame.js';
 
 /** What placing an element needs of its reader. */
 export interface PlacementInput extends AttributeInput {
-  readonly notes: Notes;
   /** Notes a problem, in lax reading too. */
   refuse(reason: string, below?: string): void;
 }
@@ -39,8 +38,7 @@ export function placeUnexpected(reader: PlacementInput, frame: ReaderFrame, tag:
   const simple = field.content.kind === 'simple' && field.max === 1;
   const element = simple ? new XmlElement({ name, namespace: tag.namespace, attributes: tag.attributes }) : undefined;
   (frame.moved ??= new Map()).set(field, element);
-  // One warning speaks for all the items of a list.
-  if (count === 0)
+  if (reader.notes.isFirstMove(field))
     reader.complain(
       `expected <${name}> in ${inNamespace(namespace)}, got it in ${inNamespace(tag.namespace)}`,
       `/${name}`,

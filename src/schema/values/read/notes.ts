@@ -20,6 +20,17 @@ export class Notes {
   readonly problems: ValidationError[] = [];
   readonly warnings: { readonly path: string; readonly message: string }[] = [];
   readonly unsettled: Unsettled[] = [];
+  #moved: Set<object> | undefined;
+
+  /**
+   * Whether a declaration's name comes in the wrong namespace for the first time. One `xmlns=""` moves every name in a
+   * long list, and a warning for each would leave no room for those that matter more.
+   */
+  isFirstMove(declaration: object): boolean {
+    if (this.#moved?.has(declaration)) return false;
+    (this.#moved ??= new Set()).add(declaration);
+    return true;
+  }
 
   /** Asks `onInvalid` for each text that waits for it, and puts what it gives in its place. Gives the whole value. */
   settle(value: unknown, onInvalid: OnInvalid | undefined): unknown {
