@@ -183,6 +183,18 @@ test.for(['wrapper', 'child'])('a %s in the wrong namespace keeps its key', asyn
   expect([value, warnings.length]).toEqual([{ name: 'Annex' }, 1]);
 });
 
+test('a long list in the wrong namespace leaves room for other warnings', async () => {
+  const items = (item) => item.repeat(500) + item.replace('</name>', '</name><count/>');
+  const { warnings } = await getItem(String(reply('children-unqualified')).replace(/<item>.*<\/item>/, items));
+  expect(warnings.map(({ path }) => path.replace('GetItemResponse/', ''))).toEqual([
+    'item',
+    'item[1]/id',
+    'item[1]/name',
+    'item[501]/count',
+    'item[501]/count',
+  ]);
+});
+
 test('warnings are capped and masked, and limits hold in a repaired reply', async () => {
   const many = String(reply('empty-int')).replace(/<item>.*<\/item>/, (item) => item.repeat(500));
   const { warnings } = await getItem(many);
@@ -294,6 +306,15 @@ describe('with keepXml', () => {
     );
     expect(error.message).toMatch(/401.*Negotiate, NTLM/);
     expect(error.requestXml).toContain('GetItem');
+  });
+
+  test('a 401 says whether a login was refused', async () => {
+    const { url } = await rawServer(answering('', 401, { 'www-authenticate': 'Basic realm=a' }));
+    const call = (auth) => createClient({ contract: quirks, endpoint: url, auth }).call('GetItem', { id: 7 });
+    const login = { username: 'shop', password: 'lavender' };
+    await expect(call(undefined)).rejects.toThrow(/401 \(it offers Basic\)$/);
+    await expect(call(login)).rejects.toThrow(/401 \(it offers Basic\), and refused the login$/);
+    await expect(call(() => ({ ...login, scheme: 'digest' }))).rejects.toThrow('is for Basic only');
   });
 });
 

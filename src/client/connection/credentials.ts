@@ -51,6 +51,10 @@ async function authorizationOf(request: ClientRequest): Promise<string | undefin
 function checkedLogin(given: unknown): Login {
   const { username, password, scheme = 'basic' } = Object(given) as Record<string, unknown>;
   if (typeof username === 'string' && typeof password === 'string' && scheme === 'basic') return { username, password };
+  if (scheme !== 'basic')
+    throw new TypeError(
+      `A function in "auth" is for Basic only. For the scheme ${quote(scheme)}, give the object itself.`,
+    );
   throw new TypeError('The function in "auth" must give { username, password } for Basic, with strings');
 }
 

@@ -129,7 +129,9 @@ export function unusableResponse(
   const body = excerptOf(text, request);
   const shown = body.replace(/\s+/g, ' ').trim().slice(0, 200);
   const offered = status === 401 ? offeredSchemes(response!.header('www-authenticate')) : '';
-  const cause = status < 300 || !text || /<(?:\w+:)?Envelope/.test(text) ? `, but ${excerptOf(reason, request)}` : '';
+  const soapWasDue = status < 300 || (!text && status !== 401) || /<(?:\w+:)?Envelope/.test(text);
+  const refused = status === 401 && request.options.auth ? ', and refused the login' : '';
+  const cause = soapWasDue ? `, but ${excerptOf(reason, request)}` : refused;
   return new TransportError(
     `${maskUrls(request.url)} answered HTTP ${status}${offered}${cause}${shown && `: ${shown}`}`,
     { status, body },

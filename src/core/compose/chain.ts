@@ -76,7 +76,9 @@ export class Chain<Context> {
     this.#all = middleware.map((step) => {
       if (typeof step === 'function') return { around: step };
       if ([...HOOKS, ...FLAGS].some((name) => step?.[name])) return step;
-      throw new ConfigurationError(`Middleware must be a function (context, next), or have hooks; got ${quote(step)}.`);
+      throw new ConfigurationError(
+        `Middleware must be a function (context, next), or have hooks; got ${quote(step)}. The hooks are: ${HOOKS.join(', ')}.`,
+      );
     });
     this.#wrapping = this.#all.filter((step) => step.around);
     this.understands = this.#all.flatMap((step) => step.understands ?? []);

@@ -39,7 +39,7 @@ describe('middleware', () => {
   });
 
   test('is refused with no hooks, or with an async prepare', () => {
-    expect(() => serverOf({ middleware: [class {}] })).toThrow('or have hooks');
+    expect(() => serverOf({ middleware: [class {}] })).toThrow(/or have hooks.*receive, around/);
     expect(() => serverOf({ middleware: [{ prepare: failing }] })).toThrow('cannot be async');
     expect(() => serverOf({ dispatcher: { prepare: failing, dispatch() {} } })).toThrow('cannot be async');
   });
