@@ -18,7 +18,14 @@ export async function growth() {
     rows.push([shape, figure(SHAPES[shape].request(10).length / 1e6), ...costs]);
   }
   printTable('Ten times the input', [
-    ['shape', 'MB of XML', 'ms', 'speed for each byte, to a tenth', 'MB held', 'bytes for each MB held, to a tenth'],
+    [
+      'shape',
+      'MB of XML',
+      'ms',
+      'times as fast as the small one, per byte',
+      'MB held',
+      'times as compact as the small one',
+    ],
     ...rows,
   ]);
 }
