@@ -1,4 +1,5 @@
 import { BrokenStreamError, LimitError } from './errors.js';
+import { ignore } from './promises.js';
 import { startTimer } from './timers.js';
 
 /** A message's body: text, bytes, or a stream of bytes such as a Node `Readable` or a web `ReadableStream`. */
@@ -18,7 +19,6 @@ export const isRepeatable = (content: Content): boolean =>
   isWhole(content) || (content as { repeatable?: unknown }).repeatable === true;
 
 const END = Object.freeze({ done: true, value: undefined });
-const ignore = (): void => undefined;
 
 class ChunkReader implements Chunks {
   readonly #content: Content;

@@ -5,6 +5,7 @@ import { afterStream, type Chunks, chunksOf, type Content, isWhole, readAll } fr
 import { ConfigurationError } from '../../support/errors.js';
 import { fitsHeader, showId, unbracket } from '../../support/mime/content-id.js';
 import { checkOptions } from '../../support/options.js';
+import { ignore } from '../../support/promises.js';
 import { quote } from '../../support/quote.js';
 import { clientFault } from './fault.js';
 
@@ -139,8 +140,6 @@ export class Attachment {
     return ownedChunks(content);
   }
 }
-
-const ignore = (): void => undefined;
 
 // By their methods, as libraries bring stream classes of their own.
 const isNodeStream = (content: unknown): content is Readable =>

@@ -11,6 +11,7 @@ import { ACCEPTED_CODINGS, compress, thresholdOf } from '../../support/compressi
 import { isRepeatable } from '../../support/content.js';
 import { abortOf } from '../../support/lazy-signal.js';
 import { openAuth, rememberLogin } from '../../support/login.js';
+import { ignore } from '../../support/promises.js';
 import { untilAborted } from '../client-sockets.js';
 import { Authenticators, connectionOwner, schemeOf } from './auth/authenticators.js';
 import { ConnectionPool } from './connection-pool.js';
@@ -23,7 +24,6 @@ import { Routes } from './routes.js';
 type Headers = Readonly<Record<string, string>>;
 
 const REDIRECTS = [301, 302, 303, 307, 308];
-const ignore = (): void => undefined;
 
 /**
  * Calls over HTTP and HTTPS, on kept-alive connections. A client makes its own; make one yourself to wrap it, or to
