@@ -314,6 +314,8 @@ describe('with keepXml', () => {
     const login = { username: 'shop', password: 'lavender' };
     await expect(call(undefined)).rejects.toThrow(/401 \(it offers Basic\)$/);
     await expect(call(login)).rejects.toThrow(/401 \(it offers Basic\), and refused the login$/);
+    const byUrl = createClient({ contract: quirks, endpoint: url.replace('//', '//shop:lavender@') });
+    await expect(byUrl.call('GetItem', { id: 7 })).rejects.toThrow(/, and refused the login$/);
     await expect(call(() => ({ ...login, scheme: 'digest' }))).rejects.toThrow('is for Basic only');
   });
 });

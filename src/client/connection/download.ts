@@ -13,7 +13,7 @@ import type { Download } from '../../wsdl/gather.js';
 import { decompressResponse } from '../response/content-encoding.js';
 import { withoutCredentials } from './connection-options.js';
 import { withinTime } from './deadline.js';
-import { excerptOf, offeredSchemes } from './excerpts.js';
+import { excerptOf, unauthorizedDetails } from './excerpts.js';
 
 const EXCERPT_BYTES = 2048;
 
@@ -38,8 +38,8 @@ export function downloader(
       if (status >= 300) {
         const body = excerptOf(await startOf(response), request);
         const kind = /<html/i.test(body) ? ', with an HTML page' : '';
-        const offered = status === 401 ? offeredSchemes(response.header('www-authenticate')) : '';
-        throw new TransportError(`the server answered HTTP ${status}${offered}${kind}`, { status, body });
+        const details = unauthorizedDetails(response, request);
+        throw new TransportError(`the server answered HTTP ${status}${details}${kind}`, { status, body });
       }
       const content = await readAll(decompressResponse(response), maximum);
       return { content, charset: charsetOf(response.header('content-type')), url: new URL(response.url ?? url) };

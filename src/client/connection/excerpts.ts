@@ -1,6 +1,6 @@
-import type { ClientRequest } from '../../core/plugins/client-transport.js';
+import type { ClientRequest, ClientResponse } from '../../core/plugins/client-transport.js';
 import { maskXml } from '../../core/trace/mask.js';
-import { parseChallenges } from '../../support/login.js';
+import { loginOf, parseChallenges } from '../../support/login.js';
 import { isSecret, MASK } from '../../support/secrets.js';
 import { secretsOf } from './credentials.js';
 
@@ -26,9 +26,11 @@ export function maskSecrets(text: string, request: ClientRequest): string {
   return masked;
 }
 
-/** The end of an error's sentence about a 401: the schemes in its WWW-Authenticate header. */
-export function offeredSchemes(header: string | null | undefined): string {
-  const schemes = parseChallenges(header ?? '').map(({ scheme }) => scheme);
+/** What an error adds to a 401: the schemes in its WWW-Authenticate header, and whether the request had a login. */
+export function unauthorizedDetails(response: ClientResponse, { url, options }: ClientRequest): string {
+  if (response.status !== 401) return '';
+  const schemes = parseChallenges(response.header('www-authenticate') ?? '').map(({ scheme }) => scheme);
   const names = [...new Set(schemes)].filter((name) => /^[\w.-]{1,32}$/.test(name)).slice(0, 10);
-  return names.length > 0 ? ` (it offers ${names.join(', ')})` : '';
+  const offered = names.length > 0 ? ` (it offers ${names.join(', ')})` : '';
+  return (options.auth ?? loginOf(url)) ? `${offered}, and refused the login` : offered;
 }

@@ -14,7 +14,7 @@ import { quote } from '../../support/quote.js';
 import { maskUrls } from '../../support/secrets.js';
 import { CharsetError, XmlError } from '../../xml/errors.js';
 import type { ClientCall, Outcome } from '../client-call.js';
-import { excerptOf, maskEchoes, offeredSchemes } from '../connection/excerpts.js';
+import { excerptOf, maskEchoes, unauthorizedDetails } from '../connection/excerpts.js';
 import type { ResponseBody } from './response-body.js';
 
 /** The first line of a MIME message, with a header after it. */
@@ -128,12 +128,11 @@ export function unusableResponse(
   const text = content!.start.trim() && content!.start;
   const body = excerptOf(text, request);
   const shown = body.replace(/\s+/g, ' ').trim().slice(0, 200);
-  const offered = status === 401 ? offeredSchemes(response!.header('www-authenticate')) : '';
+  const details = unauthorizedDetails(response!, request);
   const soapWasDue = status < 300 || (!text && status !== 401) || /<(?:\w+:)?Envelope/.test(text);
-  const refused = status === 401 && request.options.auth ? ', and refused the login' : '';
-  const cause = soapWasDue ? `, but ${excerptOf(reason, request)}` : refused;
+  const cause = soapWasDue ? `, but ${excerptOf(reason, request)}` : '';
   return new TransportError(
-    `${maskUrls(request.url)} answered HTTP ${status}${offered}${cause}${shown && `: ${shown}`}`,
+    `${maskUrls(request.url)} answered HTTP ${status}${details}${cause}${shown && `: ${shown}`}`,
     { status, body },
   );
 }

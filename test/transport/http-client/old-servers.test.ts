@@ -38,6 +38,8 @@ describe('headers', () => {
     const offers = ['Negotiate', 'NTLM', 'Digest realm="a, Fake b", qop="auth,auth-int", Basic realm=c'];
     const { url } = await rawServer(answering('', 401, { 'www-authenticate': offers }));
     await expect(loadWsdl(url)).rejects.toThrow('HTTP 401 (it offers Negotiate, NTLM, Digest, Basic)');
+    const auth = { username: 'shop', password: 'lavender' };
+    await expect(loadWsdl(url, { auth })).rejects.toThrow('Digest, Basic), and refused the login');
   });
 });
 
